@@ -1,0 +1,3 @@
+from exactlp.cli import main
+
+raise SystemExit(main())

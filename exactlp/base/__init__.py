@@ -1,0 +1,1 @@
+"""What every layer needs: rationals, errors, limits, files and processes."""

@@ -1,0 +1,111 @@
+"""Arb's intervals. Every result encloses the true one, and a comparison answers only when it is sure."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat
+from gmpy2 import mpq
+
+from exactlp.base.errors import Breakdown, Undecided
+from exactlp.fields.arrays import Array
+from exactlp.fields.field import Field
+from exactlp.fields.flint_support import midpoint, precision, to_fmpq
+
+_Operation = Callable[[Any, Any], Any]
+
+
+def _arithmetic(operation: _Operation) -> Callable[["Ball", Any], Any]:
+    def method(self: "Ball", other: Any) -> Any:
+        if not isinstance(other, Ball | int):
+            return NotImplemented
+        with precision(self.bits):
+            return Ball(operation(self.interval, getattr(other, "interval", other)), self.bits)
+
+    return method
+
+
+def _comparison(holds: _Operation, fails: _Operation) -> Callable[["Ball", Any], Any]:
+    def method(self: "Ball", other: Any) -> Any:
+        if not isinstance(other, Ball | int):
+            return NotImplemented
+        sides = self.interval, getattr(other, "interval", other)
+        if not holds(*sides) and not fails(*sides):
+            raise Undecided(f"cannot compare {self} with {other} at {self.bits} bits: the intervals overlap")
+        return holds(*sides)
+
+    return method
+
+
+class Ball:
+    """An interval that carries its own precision; a bare `arb` would use FLINT's process-wide one."""
+
+    __slots__ = ("bits", "interval")
+
+    def __init__(self, interval: arb, bits: int) -> None:
+        if not interval.is_finite():
+            raise Undecided(f"an interval became unbounded at {bits} bits")
+        self.interval, self.bits = interval, bits
+
+    __add__ = __radd__ = _arithmetic(operator.add)
+    __mul__ = __rmul__ = _arithmetic(operator.mul)
+    __sub__ = _arithmetic(operator.sub)
+    __rsub__ = _arithmetic(lambda a, b: b - a)
+    __truediv__ = _arithmetic(operator.truediv)
+    __rtruediv__ = _arithmetic(lambda a, b: b / a)
+    __lt__ = _comparison(operator.lt, operator.ge)
+    __le__ = _comparison(operator.le, operator.gt)
+    __gt__ = _comparison(operator.gt, operator.le)
+    __ge__ = _comparison(operator.ge, operator.lt)
+    __eq__ = _comparison(operator.eq, operator.ne)  # type: ignore[assignment]
+    __ne__ = _comparison(operator.ne, operator.eq)  # type: ignore[assignment]
+
+    def __pow__(self, exponent: int) -> Any:
+        power = self * 0 + 1  # by products: Arb's own power is nan for an interval around 0
+        for _ in range(abs(exponent)):
+            power = power * self
+        return power if exponent >= 0 else 1 / power
+
+    def __neg__(self) -> Any:
+        return 0 - self
+
+    def __abs__(self) -> "Ball":
+        with precision(self.bits):
+            return Ball(abs(self.interval), self.bits)
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    def __repr__(self) -> str:
+        return str(self.interval.str(6, more=True))
+
+
+class Balls(Field):
+    bits: int
+
+    def __init__(self, bits: int) -> None:
+        self.name, self.bits = f"ball:{bits}", bits
+
+    def from_rational(self, value: mpq) -> Ball:
+        with precision(self.bits):
+            return Ball(arb(to_fmpq(value)), self.bits)
+
+    def to_rational(self, value: Ball) -> mpq:
+        """The midpoint."""
+        return midpoint(value.interval)
+
+    def sqrt(self, value: Ball) -> Ball:
+        if value < 0:
+            raise Breakdown("square root of a negative number")
+        with precision(self.bits):
+            return Ball(value.interval.sqrt(), self.bits)
+
+    def solve(self, matrix: Array, rhs: Array) -> Array:
+        with precision(self.bits):
+            left = arb_mat(len(rhs), len(rhs), [entry.interval for entry in matrix.flat])
+            try:
+                solution = left.solve(arb_mat(len(rhs), 1, [entry.interval for entry in rhs]))
+            except ZeroDivisionError:
+                raise Undecided(f"the matrix may be singular at {self.bits} bits") from None
+        return np.array([Ball(entry, self.bits) for entry in solution.entries()], dtype=object)

@@ -1,0 +1,89 @@
+"""The protocol that every field follows."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactlp.base import limits
+from exactlp.base.errors import Breakdown
+from exactlp.base.rationals import power_of_two, to_rational
+from exactlp.base.sparse import SparseMatrix
+from exactlp.fields.arrays import Array, Scalar
+from exactlp.fields.matrix import Matrix
+
+
+class Field(ABC):
+    """A number system. Its numbers have the ordinary operators, and its vectors are numpy arrays of them.
+
+    A new field sets `name` and `bits` and defines `from_rational`, `to_rational` and `sqrt`. The linear
+    algebra here works for any field; override it only for speed.
+    """
+
+    name: str
+    bits: int | None
+    """The precision, or None if + - * / are exact."""
+    dtype: Any = object
+    dense_limit = limits.DENSE_ENTRIES
+
+    @abstractmethod
+    def from_rational(self, value: mpq) -> Scalar:
+        """Round a rational (it has `numerator` and `denominator`) into the field."""
+
+    @abstractmethod
+    def to_rational(self, value: Scalar) -> Any:
+        """The exact value of a number of the field, as a Fraction or any other rational type."""
+
+    @abstractmethod
+    def sqrt(self, value: Scalar) -> Scalar: ...
+
+    @property
+    def epsilon(self) -> mpq:
+        """The spacing of numbers just above 1. Every tolerance derives from it."""
+        return mpq(0) if self.bits is None else power_of_two(1 - self.bits)
+
+    def number(self, value: Any) -> Scalar:
+        return self.from_rational(to_rational(value))
+
+    def array(self, values: Any) -> Array:
+        """A vector or dense matrix of rationals, rounded into the field."""
+        given = np.array(values, dtype=object)
+        return np.array([self.number(value) for value in given.flat], dtype=self.dtype).reshape(given.shape)
+
+    def full(self, shape: int | tuple[int, int], value: Any) -> Array:
+        return np.full(shape, self.number(value), dtype=self.dtype)
+
+    def exact(self, value: Scalar) -> mpq:
+        return to_rational(self.to_rational(value))
+
+    def exact_vector(self, values: Array) -> list[mpq]:
+        return [self.exact(value) for value in values]
+
+    def floats(self, values: Array) -> Array:
+        """Approximations, for choices that any arithmetic may make."""
+        return np.array([float(value) for value in self.exact_vector(values)])
+
+    def dot(self, u: Array, v: Array) -> Scalar:
+        return u @ v if len(u) else self.number(0)
+
+    def matrix(self, rationals: SparseMatrix) -> Matrix:
+        """A constraint matrix, rounded once and prepared for the work of many steps."""
+        return Matrix(self, rationals)
+
+    def solve(self, matrix: Array, rhs: Array) -> Array:
+        """Solve a dense square system by Gaussian elimination with partial pivoting."""
+        rows = np.column_stack([matrix, rhs])
+        for k in range(len(rows)):
+            best = k + int(np.argmax([abs(value) for value in self.exact_vector(rows[k:, k])]))
+            if rows[best, k] == 0:
+                raise Breakdown("the matrix is singular")
+            rows[[k, best]] = rows[[best, k]]
+            rows[k + 1 :, k + 1 :] -= np.outer(rows[k + 1 :, k] / rows[k, k], rows[k, k + 1 :])
+        x = rows[:, -1].copy()
+        for k in reversed(range(len(rows))):
+            x[k] = (x[k] - self.dot(rows[k, k + 1 : -1], x[k + 1 :])) / rows[k, k]
+        return x
+
+    def __repr__(self) -> str:
+        return f"<field {self.name}>"

@@ -1,0 +1,68 @@
+"""Exact rationals: FLINT's fmpq, which is the element type of sympy's QQ."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+from gmpy2 import is_square, isqrt, mpq
+
+from exactlp.base.errors import Breakdown
+from exactlp.base.rationals import magnitude, power_of_two, to_rational
+from exactlp.base.sparse import SparseMatrix
+from exactlp.fields.arrays import Array, LinearMap
+from exactlp.fields.field import Field
+from exactlp.fields.flint_support import to_fmpq
+from exactlp.fields.matrix import Matrix
+
+_ROOT_BITS = 64
+
+
+class Rationals(Field):
+    name = "rational"
+    bits = None
+
+    def from_rational(self, value: mpq) -> fmpq:
+        return to_fmpq(value)
+
+    def to_rational(self, value: fmpq) -> mpq:
+        return to_rational(value)
+
+    def sqrt(self, value: fmpq) -> fmpq:
+        """Exact for a square; otherwise rounded up to 64 bits, so that a step divided by it is never too long."""
+        square = to_rational(value)
+        if square < 0:
+            raise Breakdown("square root of a negative number")
+        if is_square(square.numerator) and is_square(square.denominator):
+            return to_fmpq(mpq(isqrt(square.numerator), isqrt(square.denominator)))
+        unit = power_of_two(magnitude(square) // 2 - _ROOT_BITS)
+        return to_fmpq((isqrt(square // unit**2) + 1) * unit)
+
+    def matrix(self, rationals: SparseMatrix) -> Matrix:
+        return RationalMatrix(self, rationals)
+
+    def solve(self, matrix: Array, rhs: Array) -> Array:
+        return _solve(fmpq_mat(len(rhs), len(rhs), list(matrix.flat)), rhs)
+
+
+class RationalMatrix(Matrix):
+    @cached_property
+    def _transposed(self) -> Any:
+        return fmpq_mat(*self.shape, list(self.dense().flat)).transpose()
+
+    def normal_solver(self, weights: Array, *, guarded: bool = False) -> LinearMap:
+        scaled = self._spread(self.entries * weights[self.column_of])
+        normal = fmpq_mat(*self.shape, list(scaled.flat)) * self._transposed
+        return lambda rhs: _solve(normal, rhs)
+
+    def projector(self, scale: Array) -> LinearMap:
+        """With no rounding every route gives the same vector, and the normal equations are the cheapest."""
+        solve = self.normal_solver(scale * scale)
+        return lambda v: v - scale * (self.T @ solve(self @ (scale * v)))
+
+
+def _solve(matrix: fmpq_mat, rhs: Array) -> Array:
+    try:
+        return np.array(matrix.solve(fmpq_mat(len(rhs), 1, list(rhs))).entries(), dtype=object)
+    except ZeroDivisionError:
+        raise Breakdown("the matrix is singular") from None

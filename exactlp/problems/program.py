@@ -1,0 +1,70 @@
+"""The general linear program."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from gmpy2 import mpq
+
+from exactlp.base.rationals import ZERO
+from exactlp.base.sparse import SparseMatrix, dot
+
+Bound = mpq | None
+"""None is minus infinity for a lower bound and plus infinity for an upper one."""
+
+
+@dataclass(frozen=True, repr=False)
+class LinearProgram:
+    """Minimise or maximise cost.x + constant, with row_lower <= matrix x <= row_upper and lower <= x <= upper.
+
+    Get one from `read_problem` or `LinearProgram.from_arrays`.
+    """
+
+    matrix: SparseMatrix
+    cost: list[mpq]
+    row_lower: list[Bound]
+    row_upper: list[Bound]
+    lower: list[Bound]
+    upper: list[Bound]
+    row_names: list[str]
+    column_names: list[str]
+    maximize: bool = False
+    constant: mpq = ZERO
+    name: str = field(default="", compare=False)
+
+    @staticmethod
+    def from_arrays(
+        c: object,
+        A_ub: object = None,
+        b_ub: object = None,
+        A_eq: object = None,
+        b_eq: object = None,
+        bounds: object = (0, None),
+    ) -> "LinearProgram":
+        """The minimisation that these arguments describe to `linprog`."""
+        from exactlp.problems.arrays import from_arrays
+
+        return from_arrays(c, A_ub, b_ub, A_eq, b_eq, bounds)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.matrix.shape
+
+    @property
+    def sense(self) -> int:
+        """The factor that turns the objective into one to minimise."""
+        return -1 if self.maximize else 1
+
+    def objective(self, x: Sequence[mpq]) -> mpq:
+        return dot(self.cost, x) + self.constant
+
+    def reduced_costs(self, y: Sequence[mpq]) -> list[mpq]:
+        return [c - price for c, price in zip(self.cost, self.matrix.transposed_times(y), strict=True)]
+
+    def __repr__(self) -> str:
+        height, width = self.shape
+        goal = "maximise" if self.maximize else "minimise"
+        return f"<LinearProgram {self.name!r}: {goal}, {height} rows, {width} columns>"
+
+
+def numbered(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{index}" for index in range(count)]

@@ -1,0 +1,69 @@
+"""Scaling by powers of two, which loses nothing in any field."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from exactlp.base.rationals import magnitude, power_of_two
+from exactlp.base.sparse import SparseMatrix
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+def split(values: Sequence[mpq]) -> tuple[Floats, Integers]:
+    """Approximate mantissas and exact binary exponents, for values inside or beyond the range of a double."""
+    try:
+        floats = np.array(list(map(float, values)))
+        suspects = np.flatnonzero(np.abs(floats) < 1e-300).tolist()
+    except OverflowError:
+        floats, suspects = np.zeros(len(values)), list(range(len(values)))
+    mantissas, small_exponents = np.frexp(floats)
+    exponents = small_exponents.astype(np.int64)
+    for k in suspects:
+        if values[k]:
+            exponents[k] = magnitude(values[k])
+            mantissas[k] = float(values[k] * power_of_two(-int(exponents[k])))
+    return mantissas, exponents
+
+
+@dataclass(frozen=True)
+class FloatEntries:
+    """A matrix's entries, column by column, as numpy arrays."""
+
+    shape: tuple[int, int]
+    rows: Integers
+    columns: Integers
+    mantissas: Floats
+    exponents: Integers
+
+    @classmethod
+    def of(cls, matrix: SparseMatrix) -> "FloatEntries":
+        rows = np.fromiter(chain.from_iterable(matrix.columns), dtype=np.int64)
+        columns = np.repeat(np.arange(len(matrix.columns)), list(map(len, matrix.columns)))
+        values = list(chain.from_iterable(map(dict.values, matrix.columns)))
+        return cls(matrix.shape, rows, columns, *split(values))
+
+    def balancing_exponents(self, passes: int = 6) -> tuple[Integers, Integers]:
+        """Row and column exponents that bring the geometric mean of each row and column near 1."""
+        height, width = self.shape
+        logs = np.log2(np.abs(self.mantissas)) + self.exponents
+        row_counts = np.maximum(np.bincount(self.rows, minlength=height), 1)
+        column_counts = np.maximum(np.bincount(self.columns, minlength=width), 1)
+        by_row, by_column = np.zeros(height), np.zeros(width)
+        for _ in range(passes):
+            by_row = -np.bincount(self.rows, logs + by_column[self.columns], height) / row_counts
+            by_column = -np.bincount(self.columns, logs + by_row[self.rows], width) / column_counts
+        return np.rint(by_row).astype(np.int64), np.rint(by_column).astype(np.int64)
+
+    def scaled(self, by_row: Integers, by_column: Integers) -> Floats:
+        return join(self.mantissas, self.exponents + by_row[self.rows] + by_column[self.columns])
+
+
+def join(mantissas: Floats, exponents: Integers) -> Floats:
+    """The doubles, held inside their range."""
+    return np.asarray(np.ldexp(mantissas, np.clip(exponents, -1100, 1000)))

@@ -1,0 +1,71 @@
+"""Minimise c.x with A x = b and x >= 0, where A has full row rank."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from exactlp.base.rationals import ONE, ZERO
+from exactlp.base.sparse import SparseMatrix, dot
+from exactlp.problems.elimination import Elimination
+from exactlp.problems.program import Bound, LinearProgram
+from exactlp.problems.substitution import Substitution
+
+
+class Contradiction(Exception):
+    """Exact arithmetic found the LP infeasible while rewriting it."""
+
+
+@dataclass(frozen=True)
+class StandardForm:
+    A: SparseMatrix
+    b: list[mpq]
+    c: list[mpq]
+    upper: list[Bound]
+    """All None, unless the form was asked to keep upper bounds apart from its rows."""
+    constant: mpq
+    original: LinearProgram
+    substitution: Substitution
+    kept_rows: list[int]
+
+    def restore(self, x: Sequence[mpq], y: Sequence[mpq]) -> tuple[list[mpq], list[mpq]]:
+        """A primal and a dual point, in the original problem's columns and rows."""
+        height, width = self.original.shape
+        duals = [ZERO] * height
+        for i, value in zip(self.kept_rows, y, strict=False):  # the rows of upper bounds follow
+            duals[i] = self.original.sense * value
+        return self.substitution.restore(x)[:width], duals
+
+
+def to_standard_form(problem: LinearProgram, *, keep_upper_bounds: bool = False) -> StandardForm:
+    height, width = problem.shape
+    # A row's activity is one more variable, with the row's bounds: A x - activity = 0.
+    extended = SparseMatrix(height, problem.matrix.columns + [{i: -ONE} for i in range(height)])
+    substitution = Substitution.of(problem.lower + problem.row_lower, problem.upper + problem.row_upper)
+    upper = substitution.upper
+    if any(bound is not None and bound < 0 for bound in upper):
+        raise Contradiction("a lower bound exceeds its upper bound")
+    A = SparseMatrix(height, substitution.columns(extended.columns))
+    b = [-value for value in extended.times(substitution.offsets)]
+    c = substitution.costs(problem.cost + [ZERO] * height, problem.sense)
+    kept = independent_rows(A, b)
+    if len(kept) < height:
+        A, b = SparseMatrix.from_rows([A.rows[i] for i in kept], len(c)), [b[i] for i in kept]
+    if not keep_upper_bounds:
+        bounded = [j for j, bound in enumerate(upper) if bound is not None]
+        rows = [{j: ONE, len(c) + k: ONE} for k, j in enumerate(bounded)]
+        b, c = b + [upper[j] for j in bounded], c + [ZERO] * len(bounded)
+        A, upper = SparseMatrix.from_rows(A.rows + rows, len(c)), [None] * len(c)
+    constant = problem.sense * (problem.constant + dot(problem.cost, substitution.offsets[:width]))
+    return StandardForm(A, b, c, upper, constant, problem, substitution, kept)
+
+
+def independent_rows(A: SparseMatrix, b: Sequence[mpq]) -> list[int]:
+    """A largest independent set of rows. Raises Contradiction unless the others follow from them."""
+    # A row with a column to itself depends on no other. Most rows go this way, with no arithmetic.
+    alone = {i for column in A.columns if len(column) == 1 for i in column}
+    rest = [i for i in range(A.height) if i not in alone]
+    elimination = Elimination([A.rows[i] for i in rest], len(A.columns))
+    if len(elimination.steps) < len(rest) and elimination.solve([b[i] for i in rest]) is None:
+        raise Contradiction("the equations contradict each other")
+    return sorted(alone.union(rest[k] for k in elimination.pivot_rows))

@@ -15,7 +15,7 @@ from exactlp.base.errors import InputError, quoted
 ZERO = mpq(0)
 ONE = mpq(1)
 
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eEdD]([+-]?[0-9]+))?")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)\.?([0-9]*+)(?:[eEdD]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)/([0-9]+)")
 
 

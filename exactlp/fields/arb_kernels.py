@@ -19,7 +19,7 @@ from exactlp.fields.matrix import Matrix
 # Measured costs of a multiply-add, relative to one inside a FLINT matrix product.
 _PYTHON_COST = 12
 _TILE = 12
-_PANEL = 12
+_PANEL = 24
 
 
 @lru_cache(maxsize=1 << 14)
@@ -85,34 +85,50 @@ class ArbMatrix(Matrix):
         return TiledLdl(normal, self._pivot_rule(guarded)).solve
 
     def projector(self, scale: Array) -> LinearMap:
-        """Gram-Schmidt with a second pass. Finished rows are packed in panels, for FLINT to apply."""
-        width = self.shape[1]
-        panels: list[tuple[arb_mat, arb_mat]] = []
-
-        def project(v: arb_mat) -> arb_mat:
-            for _ in range(2):
-                for panel, transposed in panels:
-                    v = (v - (v * transposed).mid() * panel).mid()
-            return v
-
-        filling: list[arb] = []
-        for row in self._spread(self.entries * scale[self.column_of]).tolist():
+        basis = OrthogonalRows(self.shape[1])
+        for row in self._scaled_rows(scale).tolist():
             check_deadline()
-            v = project(arb_mat(1, width, row).mid())
-            square = (v * v.transpose())[0, 0].mid()
-            if square == 0:
-                raise Breakdown("the rows of the matrix are dependent at this precision")
-            if filling:
-                panels.pop()
-            filling += (v * square.rsqrt().mid()).mid().entries()
-            panel = arb_mat(len(filling) // width, width, filling)
-            panels.append((panel, panel.transpose()))
-            if len(filling) == _PANEL * width:
-                filling = []
-        return lambda v: _unpacked(project(_packed(v[None, :])))
+            basis.append(arb_mat(1, len(row), row).mid())
+        return lambda v: _unpacked(basis.remainder(_packed(v[None, :]))[0])
 
     def _pivot_rule(self, guarded: bool) -> PivotRule:
         return PivotRule(self.zero, self.epsilon, guarded, arb.mid)
+
+
+class OrthogonalRows:
+    """Root-free Gram-Schmidt. Finished rows are packed in panels, for FLINT to apply."""
+
+    def __init__(self, width: int) -> None:
+        self.width, self.count = width, 0
+        self.panels: list[tuple[arb_mat, arb_mat]] = []
+        """Rows, and the diagonal matrix of their reciprocal squared lengths."""
+
+    def remainder(self, v: arb_mat) -> tuple[arb_mat, arb]:
+        """The part of v orthogonal to the rows, and its squared length."""
+        column = v.transpose()
+        square = (v * column)[0, 0].mid()
+        for _ in range(2):  # a second pass restores the orthogonality that cancellation costs
+            for panel, reciprocals in self.panels:
+                v = v - (reciprocals * (panel * column)).mid().transpose() * panel
+            v = v.mid()
+            column = v.transpose()
+            before, square = square, (v * column)[0, 0].mid()
+            if 4 * square > before:
+                break
+        return v, square
+
+    def append(self, row: arb_mat) -> None:
+        v, square = self.remainder(row)
+        if square == 0:
+            raise Breakdown("the rows of the matrix are dependent at this precision")
+        k = self.count % _PANEL
+        if k == 0:
+            self.panels.append((arb_mat(_PANEL, self.width), arb_mat(_PANEL, _PANEL)))
+        panel, reciprocals = self.panels[-1]
+        for j, entry in enumerate(v.entries()):
+            panel[k, j] = entry
+        reciprocals[k, k] = (1 / square).mid()
+        self.count += 1
 
 
 class TiledLdl:

@@ -72,10 +72,8 @@ class FloatMatrix(Matrix):
 
     def projector(self, scale: Array) -> LinearMap:
         """Householder QR, with Q left as reflections."""
-        height = self.shape[0]
-        if not height:
-            return lambda v: v
-        reflections, factors, _, _ = lapack.dgeqrf((self.dense() * scale).T, lwork=32 * height)
+        height = self.shape[0] + 1
+        reflections, factors, _, _ = lapack.dgeqrf(self._scaled_rows(scale).T, lwork=32 * height)
 
         def project(v: Array) -> Array:
             rotated = lapack.dormqr("L", "T", reflections, factors, v[:, None], 1)[0]

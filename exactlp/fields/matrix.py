@@ -60,11 +60,11 @@ class Matrix:
         return SparseLdl(self._analysis, self._normal_entries(weights), self._pivot_rule(guarded)).solve
 
     def projector(self, scale: Array) -> LinearMap:
-        """The orthogonal projection onto the null space of A diag(scale), by a QR factorisation.
+        """The orthogonal projection onto the null space of B = [A diag(scale); e'], by a QR factorisation.
 
         This is root-free Gram-Schmidt. It passes twice, because one pass loses orthogonality.
         """
-        rows = self._spread(self.entries * scale[self.column_of])
+        rows = self._scaled_rows(scale)
         duals = rows.copy()
 
         def project(v: Array, count: int = len(rows)) -> Array:
@@ -92,6 +92,10 @@ class Matrix:
         pattern = self._pattern
         terms = (self.entries * weights[self.column_of])[pattern.first] * self.entries[pattern.second]
         return self._sums(pattern.target, terms, len(pattern.rows))
+
+    def _scaled_rows(self, scale: Array) -> Array:
+        scaled = self._spread(self.entries * scale[self.column_of])
+        return np.vstack([scaled, np.full(self.shape[1], self.zero + 1, dtype=scaled.dtype)])
 
     def _pivot_rule(self, guarded: bool) -> PivotRule:
         return PivotRule(self.zero, self.epsilon, guarded)

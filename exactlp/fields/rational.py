@@ -58,7 +58,18 @@ class RationalMatrix(Matrix):
     def projector(self, scale: Array) -> LinearMap:
         """With no rounding every route gives the same vector, and the normal equations are the cheapest."""
         solve = self.normal_solver(scale * scale)
-        return lambda v: v - scale * (self.T @ solve(self @ (scale * v)))
+
+        def without_rows(v: Array) -> Array:
+            residual = self @ (scale * v)
+            return v - scale * (self.T @ solve(residual)) if any(residual) else v
+
+        e = without_rows(np.full(len(scale), fmpq(1), dtype=object))
+
+        def project(v: Array) -> Array:
+            v = without_rows(v)
+            return np.asarray(v - e * ((e @ v) / (e @ e)))
+
+        return project
 
 
 def _solve(matrix: fmpq_mat, rhs: Array) -> Array:

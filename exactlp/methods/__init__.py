@@ -1,0 +1,1 @@
+"""The algorithms. Each is a generator of immutable iterates, written once for every field."""

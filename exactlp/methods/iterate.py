@@ -1,0 +1,53 @@
+"""What a method hands to whoever runs it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from exactlp.base.errors import InputError
+from exactlp.fields import Field
+
+FAR = math.inf
+
+
+class Iterate(Protocol):
+    @property
+    def distance(self) -> Any:
+        """The method's own guess of its relative error. It decides only when the real residuals are measured."""
+
+    def estimate(self) -> "Estimate": ...
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A point x and row duals y of the original problem. A user's method yields one at each step."""
+
+    x: Sequence[Any]
+    y: Sequence[Any]
+    distance: Any = 0
+
+    def estimate(self) -> "Estimate":
+        return self
+
+
+class Stop(Exception):
+    """A method ends without an optimum."""
+
+    def __init__(self, status: str, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+def require_dense_room(what: str, rows: int, columns: int, field: Field) -> None:
+    if rows * columns > field.dense_limit:
+        raise InputError(
+            f"{what} would be a dense {rows} x {columns} matrix, past the limit of {field.dense_limit:,} "
+            f"entries in {field.name}; use the method exact, or predictor-corrector in float64 or mp"
+        )
+
+
+def require_exact_room(rows: int, field: Field) -> None:
+    """Exact normal equations are dense, however sparse the problem."""
+    if field.bits is None:
+        require_dense_room("the normal equations", rows, rows, field)

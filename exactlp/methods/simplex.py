@@ -1,0 +1,105 @@
+"""The two-phase simplex method on a dense tableau."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactlp.base.errors import Breakdown
+from exactlp.base.rationals import ZERO, max_norm
+from exactlp.fields import Field
+from exactlp.fields.arrays import Array
+from exactlp.methods.iterate import FAR, Estimate, Stop, require_dense_room
+from exactlp.methods.tableau import Tableau
+from exactlp.problems.program import LinearProgram
+from exactlp.problems.standard_form import StandardForm, to_standard_form
+
+
+@dataclass(frozen=True)
+class Vertex:
+    k: int
+    phase: int
+    basis: tuple[int, ...]
+    values: Array
+    """Of the basic variables."""
+    y: Array
+    distance: Any
+    form: StandardForm
+    field: Field
+
+    @property
+    def x(self) -> list[mpq]:
+        """In standard form."""
+        basic = dict(zip(self.basis, self.field.exact_vector(self.values), strict=True))
+        return [basic.get(j, ZERO) for j in range(len(self.form.c))]
+
+    def estimate(self) -> Estimate:
+        return Estimate(*self.form.restore(self.x, self.field.exact_vector(self.y)))
+
+
+def entering(tableau: Tableau, cost_row: int, bland: bool) -> int | None:
+    """Dantzig takes the most negative reduced cost, Bland the first negative one."""
+    while True:
+        costs = tableau.entries[cost_row, : tableau.width]
+        negative = np.flatnonzero(costs < 0)
+        if not len(negative):
+            return None
+        column = int(negative[0 if bland else np.argmin(costs[negative])])
+        if not tableau.discard_if_noise(cost_row, column):
+            return column
+
+
+def leaving(tableau: Tableau, column: int, bland: bool) -> int | None:
+    """The ratio test. Among ties Bland takes the first variable, and Dantzig the largest pivot."""
+    while True:
+        rates = tableau.entries[: tableau.height, column]
+        rows = np.flatnonzero(rates > 0)
+        if not len(rows):
+            return None
+        longest = ((tableau.values[rows] + tableau.value_noise[rows]) / rates[rows]).min()
+        ties = rows[tableau.values[rows] / rates[rows] <= longest].tolist()
+        row: int = min(ties, key=lambda i: tableau.basis[i] if bland else -rates[i])
+        if not tableau.discard_if_noise(row, column):
+            return row
+
+
+def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str = "dantzig") -> Iterator[Vertex]:
+    """Dantzig's rule gives way to Bland's when a basis comes round again, until the point moves."""
+    form = to_standard_form(problem)
+    require_dense_room("the simplex tableau", form.A.height, sum(form.A.shape), field)
+    tableau, k = Tableau(field, form.A, form.b, form.c), 0
+
+    def vertex(phase: int, distance: Any = FAR) -> Vertex:
+        return Vertex(k, phase, tuple(tableau.basis), tableau.values.copy(), tableau.duals(), distance, form, field)
+
+    for phase, cost_row in ((1, tableau.height + 1), (2, tableau.height)):
+        bland, visited = rule == "bland", set()
+        while (phase == 2 or tableau.artificial_rows()) and (column := entering(tableau, cost_row, bland)) is not None:
+            row = leaving(tableau, column, bland)
+            if row is None and phase == 1:  # phase one is bounded, so this reduced cost is noise
+                tableau.entries[cost_row, column] = field.number(0)
+                continue
+            yield vertex(phase)
+            if row is None:
+                raise Stop("unbounded", "the objective improves without limit along an edge")
+            moved = tableau.values[row] > 0
+            tableau.pivot(row, column)
+            k, basis = k + 1, frozenset(tableau.basis)
+            if basis in visited and bland:
+                raise Breakdown("rounding made Bland's rule return to a basis")
+            if basis in visited:
+                bland, visited = True, set()
+            elif moved:
+                bland = rule == "bland"
+                visited = visited if len(visited) < 1000 else set()
+            visited.add(basis)
+        for row in tableau.artificial_rows():
+            yield vertex(phase)
+            if field.exact(tableau.values[row]) > min(tolerance, field.exact(tableau.small) ** 2) * (1 + max_norm(form.b)):
+                raise Stop("infeasible", "phase one ended above zero")
+            tableau.values[row] = field.number(0)
+            tableau.pivot(row, int(np.argmax(abs(tableau.entries[row, : tableau.width]))))
+            k += 1
+    yield vertex(2, distance=0)

@@ -1,0 +1,1 @@
+"""Exact answers, their certificates, and a checker that imports no solver."""

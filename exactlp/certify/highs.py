@@ -1,0 +1,136 @@
+"""HiGHS proposes bases in doubles. Nothing that it says is believed."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+from gmpy2 import mpq
+
+from exactlp.base.deadline import check_deadline, seconds_left
+from exactlp.base.rationals import ZERO
+from exactlp.certify.basis import AT_LOWER, AT_UPPER, BASIC, Basis
+from exactlp.problems.program import Bound, LinearProgram
+from exactlp.problems.scaling import FloatEntries, Floats, Integers, join, split
+
+_HUGE = 1e15
+_STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
+
+
+class Proposer:
+    """The problem in doubles, scaled by powers of two so that data of any size fits."""
+
+    def __init__(self, problem: LinearProgram) -> None:
+        self.problem = problem
+        self.entries = entries = FloatEntries.of(problem.matrix)
+        by_row, by_column = entries.balancing_exponents()
+        if max(np.abs(by_row).max(initial=0), np.abs(by_column).max(initial=0)) <= SCALE:
+            by_row, by_column = 0 * by_row, 0 * by_column
+        self.values = entries.scaled(by_row, by_column)
+        self.units = np.concatenate([by_column, -by_row])
+        """The binary exponent of the unit in which each variable, then each row, is measured."""
+
+    def propose(self) -> tuple[bool, list[int] | None]:
+        """Whether HiGHS believes that it found an optimum, and its last basis."""
+        problem, n = self.problem, self.problem.shape[1]
+        sides = [problem.lower + problem.row_lower, problem.upper + problem.row_upper]
+        lower, upper = _bounds(sides, -self.units)
+        mantissas, exponents = split(problem.cost)
+        cost = problem.sense * join(mantissas, _recentred(mantissas, exponents + self.units[:n]))
+        solver = self._load(cost, (lower[:n], upper[:n]), (lower[n:], upper[n:]), slacks=False)
+        # The dual simplex method is fastest on most problems, and hopeless on a few large ones.
+        solver.setOptionValue("simplex_iteration_limit", max(1000, WORK // (sum(problem.shape) + 1)))
+        status = _run(solver)
+        if status == highspy.HighsModelStatus.kIterationLimit:
+            solver.clearSolver()
+            solver.setOptionValue("simplex_iteration_limit", 50 * sum(problem.shape))
+            solver.setOptionValue("solver", "ipm")
+            status = _run(solver)
+        basis = solver.getBasis()
+        statuses = [*map(int, basis.col_status), *map(int, basis.row_status)] if basis.valid else None
+        return status == highspy.HighsModelStatus.kOptimal, statuses
+
+    def refine(self, basis: Basis, reduced: tuple[list[mpq], mpq]) -> list[int] | None:
+        """Move the origin to the basis's exact solution, magnify what is wrong with it, and solve again from there."""
+        (values, scale), height = basis.scaled_values, self.problem.shape[0]
+        lower, upper = (
+            _quotients([None if bound is None else bound * scale - value for bound, value in zip(side, values, strict=True)], scale, -self.units)
+            for side in (basis.lower, basis.upper)
+        )
+        cost = _quotients(*reduced, self.units)
+        wrong = [(lower if side < 0 else upper)[1][k] for k, side in basis.violations.items()]
+        zoom, cost_zoom = -max(wrong, default=0), -max(cost[1][basis.improving(reduced[0])], default=0)
+        bounds = [np.nan_to_num(join(m, e + zoom), nan=side * np.inf) for side, (m, e) in ((-1, lower), (1, upper))]
+        bounds = [np.where(np.abs(bound) > 1e9, side * np.inf, bound) for side, bound in zip((-1, 1), bounds, strict=True)]
+        for k, status in enumerate(basis.statuses):  # a non-basic variable keeps the bound that it rests on
+            if status in (AT_LOWER, AT_UPPER):
+                bounds[status == AT_UPPER][k] = 0
+        zeros = np.zeros(height)
+        solver = self._load(np.clip(join(cost[0], cost[1] + cost_zoom), -1e6, 1e6), bounds, (zeros, zeros), slacks=True)
+        start = highspy.HighsBasis()
+        start.col_status = [_STATUSES[status] for status in basis.statuses]
+        start.row_status = [_STATUSES[AT_LOWER]] * height
+        solver.setBasis(start)
+        solver.setOptionValue("simplex_iteration_limit", 1000 + 20 * height)
+        _run(solver)
+        found = solver.getBasis()
+        if not found.valid:
+            return None
+        statuses = [*map(int, found.col_status)]
+        for i, status in enumerate(found.row_status):  # HiGHS's own slack stands in for ours
+            if int(status) == BASIC:
+                statuses[basis.n + i] = BASIC
+        return statuses
+
+    def _load(self, cost: Floats, bounds: Sequence[Floats], row_bounds: Sequence[Floats], slacks: bool) -> Any:
+        """With `slacks`, each row gets a column for its activity, which can then carry a cost."""
+        height, width = self.problem.shape
+        rows, values = self.entries.rows, np.clip(self.values, -_HUGE / 2, _HUGE / 2)
+        starts = np.searchsorted(self.entries.columns, np.arange(width + 1))
+        if slacks:
+            starts = np.append(starts, starts[-1] + np.arange(1, height + 1))
+            rows, values = np.append(rows, np.arange(height)), np.append(values, -np.ones(height))
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("small_matrix_value", 1e-12)
+        solver.passModel(
+            len(cost), height, len(values), int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0,
+            cost, *bounds, *row_bounds, starts.astype(np.int32), rows.astype(np.int32), values, np.zeros(len(cost), dtype=np.int32),
+        )  # fmt: skip
+        return solver
+
+
+import os
+SCALE = int(os.environ.get("SCALE", 10))
+WORK = int(float(os.environ.get("WORK", 2e7)))
+
+
+def _run(solver: Any) -> Any:
+    solver.setOptionValue("time_limit", solver.getRunTime() + seconds_left())
+    solver.run()
+    check_deadline()
+    return solver.getModelStatus()
+
+
+def _recentred(mantissas: Floats, exponents: Integers) -> Integers:
+    """The exponents, all shifted to a median of 0 if they are far from it. That changes no optimal basis."""
+    present = exponents[np.nan_to_num(mantissas) != 0]
+    middle = int(np.median(present)) if len(present) else 0
+    return exponents - middle if abs(middle) > 14 else exponents
+
+
+def _bounds(sides: list[list[Bound]], units: Integers) -> list[Floats]:
+    mantissas, exponents = _quotients(sides[0] + sides[1], 1, np.tile(units, 2))
+    lower, upper = np.split(join(mantissas, _recentred(mantissas, exponents)), 2)
+    return [
+        np.where(lower > -1e19, np.minimum(lower, 1e19), -np.inf),
+        np.where(upper < 1e19, np.maximum(upper, -1e19), np.inf),
+    ]
+
+
+def _quotients(values: Sequence[Bound], divisor: mpq, shifts: Integers) -> tuple[Floats, Integers]:
+    """Mantissas and exponents of values / divisor * 2^shifts, with nan for None."""
+    mantissas, exponents = split([ZERO if value is None else value for value in values])
+    mantissas[np.array([value is None for value in values], dtype=bool)] = np.nan
+    below, shift = split([mpq(divisor)])
+    return mantissas / below[0], exponents - shift[0] + shifts

@@ -69,5 +69,8 @@ class SparseMatrix:
     def transposed_times(self, y: Sequence[mpq]) -> list[mpq]:
         return [sparse_dot(column, y) for column in self.columns]
 
+    def magnitudes(self) -> "SparseMatrix":
+        return SparseMatrix(self.height, [{i: abs(value) for i, value in column.items()} for column in self.columns])
+
     def to_dense(self) -> list[list[mpq]]:
         return [[row.get(j, ZERO) for j in range(len(self.columns))] for row in self.rows]

@@ -11,14 +11,11 @@ from gmpy2 import mpq
 
 from exactlp.base.rationals import ONE, ZERO, over_common_denominator
 from exactlp.base.sparse import SparseMatrix, SparseVector
-from exactlp.problems.elimination import Elimination, TooMuchFill
+from exactlp.problems.elimination import Elimination, TooLong
 from exactlp.problems.program import Bound, LinearProgram
 
 AT_LOWER, BASIC, AT_UPPER, AT_ZERO = range(4)
 """These are HiGHS's codes too."""
-
-_WORK_PER_ENTRY = 12
-_WORK_FLOOR = 60_000
 
 
 def slack_statuses(problem: LinearProgram) -> list[int]:
@@ -47,26 +44,32 @@ class Basis:
         place = {i: k for k, i in enumerate(self.rows)}
         kept = [{place[i]: v for i, v in problem.matrix.columns[j].items() if i in place} for j in self.columns]
         self._kernel = SparseMatrix(len(self.rows), kept)
-        self._solver: Any = self._factor()
+        self._solver: Any = None
         self.values = self._values()
         """Of the variables. Row activities are in `scaled_values`."""
+        self.duals = self.prices(self.cost, {})  # here, so that a singular basis shows itself at once
 
-    def _factor(self) -> Any:
-        """Eliminate in rationals while that is cheap; past that, numeric lifting wins."""
-        if len(self.rows) == len(self.columns) > 60:
-            work_limit = _WORK_FLOOR + _WORK_PER_ENTRY * self._kernel.nonzero_count
+    def _solved(self, solve: Callable[[Any], list[mpq]]) -> list[mpq]:
+        """Eliminate in rationals until that has cost about half of what numeric lifting would, then lift."""
+        size, entries = len(self.rows), self._kernel.nonzero_count
+        if self._solver is None or isinstance(self._solver, Elimination):
             try:
-                return self._eliminate(work_limit)
-            except TooMuchFill:
-                from exactlp.certify.lifting import Lifting, LiftingFailed
+                if self._solver is None:
+                    liftable = size == len(self.columns) > 40
+                    self._solver = self._eliminate((lambda words: 30_000 + 4 * entries + words * (3 * size + 500)) if liftable else None)
+                return solve(self._solver)
+            except TooLong:
+                self._solver = None
+        from exactlp.certify.lifting import Lifting, LiftingFailed  # scipy takes long to load
 
-                try:
-                    return Lifting(self._kernel)
-                except LiftingFailed:
-                    pass
-        return self._eliminate(float("inf"))
+        try:
+            self._solver = self._solver or Lifting(self._kernel)
+            return solve(self._solver)
+        except LiftingFailed:
+            self._solver = self._eliminate(None)
+            return solve(self._solver)
 
-    def _eliminate(self, work_limit: float) -> Elimination:
+    def _eliminate(self, work_limit: Callable[[int], float] | None) -> Elimination:
         elimination = Elimination(self._kernel.rows, len(self.columns), work_limit)
         if len(elimination.steps) == len(self.rows) == len(self.columns):
             return elimination
@@ -77,16 +80,6 @@ class Basis:
         for k, j in enumerate(self.columns):
             statuses[j] = BASIC if k in columns else AT_LOWER
         raise _Singular(statuses)
-
-    def _solved(self, solve: Callable[[Any], list[mpq]]) -> list[mpq]:
-        if not isinstance(self._solver, Elimination):
-            from exactlp.certify.lifting import LiftingFailed
-
-            try:
-                return solve(self._solver)
-            except LiftingFailed:
-                self._solver = self._eliminate(float("inf"))
-        return solve(self._solver)
 
     def _complete(self, x: list[mpq], activity: Callable[[int], mpq]) -> list[mpq]:
         """Fill in the basic variables of x so that each non-basic row has the given activity."""
@@ -120,10 +113,6 @@ class Basis:
     @cached_property
     def cost(self) -> list[mpq]:
         return [-c for c in self.problem.cost] if self.problem.maximize else self.problem.cost
-
-    @cached_property
-    def duals(self) -> list[mpq]:
-        return self.prices(self.cost, {})
 
     @cached_property
     def scaled_values(self) -> tuple[list[mpq], mpq]:

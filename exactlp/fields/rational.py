@@ -15,7 +15,14 @@ from exactlp.fields.field import Field
 from exactlp.fields.flint_support import to_fmpq
 from exactlp.fields.matrix import Matrix
 
-_ROOT_BITS = 64
+
+def root_from_above(square: mpq, bits: int) -> fmpq:
+    if square < 0:
+        raise Breakdown("square root of a negative number")
+    if is_square(square.numerator) and is_square(square.denominator):
+        return to_fmpq(mpq(isqrt(square.numerator), isqrt(square.denominator)))
+    unit = power_of_two(magnitude(square) // 2 - bits)
+    return to_fmpq((isqrt(square // unit**2) + 1) * unit)
 
 
 class Rationals(Field):
@@ -30,13 +37,7 @@ class Rationals(Field):
 
     def sqrt(self, value: fmpq) -> fmpq:
         """Exact for a square; otherwise rounded up to 64 bits, so that a step divided by it is never too long."""
-        square = to_rational(value)
-        if square < 0:
-            raise Breakdown("square root of a negative number")
-        if is_square(square.numerator) and is_square(square.denominator):
-            return to_fmpq(mpq(isqrt(square.numerator), isqrt(square.denominator)))
-        unit = power_of_two(magnitude(square) // 2 - _ROOT_BITS)
-        return to_fmpq((isqrt(square // unit**2) + 1) * unit)
+        return root_from_above(to_rational(value), 64)
 
     def matrix(self, rationals: SparseMatrix) -> Matrix:
         return RationalMatrix(self, rationals)

@@ -88,5 +88,4 @@ class Tableau:
 
     @cached_property
     def _magnitudes(self) -> Matrix:
-        columns = [{i: abs(value) for i, value in column.items()} for column in self.rationals.columns]
-        return self.field.matrix(SparseMatrix(self.height, columns))
+        return self.field.matrix(self.rationals.magnitudes())

@@ -1,8 +1,7 @@
 """Sparse Gaussian elimination in rationals: the rank, the dependent rows, and exact solves."""
 
 import heapq
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from gmpy2 import mpq
 
@@ -11,17 +10,18 @@ from exactlp.base.rationals import ZERO
 from exactlp.base.sparse import SparseVector
 
 
-class TooMuchFill(Exception):
-    """The elimination passed its work limit."""
+class TooLong(Exception):
+    """The numbers or the fill have grown past the work limit."""
 
 
 class Elimination:
     """An LU factorisation of any rectangular matrix. Singletons go first, then short columns.
 
-    The work limit counts machine words in the entries that are updated.
+    Work counts the machine words of the entries that are updated. Its limit, for the factorisation and for
+    each solve, is a function of the length in words that the numbers have reached.
     """
 
-    def __init__(self, rows: Sequence[SparseVector], width: int, work_limit: float = math.inf) -> None:
+    def __init__(self, rows: Sequence[SparseVector], width: int, work_limit: Callable[[int], float] | None = None) -> None:
         self.width = width
         self.steps: list[tuple[int, int, mpq, list[tuple[int, mpq]]]] = []
         """Pivot row, pivot column, pivot, and the multiples of that row taken from the others."""
@@ -30,7 +30,8 @@ class Elimination:
         for i, row in enumerate(rows):
             for j in row:
                 self._holders[j].add(i)
-        self._work_left = work_limit
+        self.work_limit = work_limit
+        self._work = self._longest = 0
         self._eliminate()
 
     @property
@@ -43,9 +44,10 @@ class Elimination:
 
     def solve(self, rhs: Sequence[mpq]) -> list[mpq] | None:
         """A solution of A x = rhs that is zero outside the pivot columns, or None if there is none."""
-        rest = list(rhs)
+        rest, self._work = list(rhs), 0
         for i, _, _, multiples in self.steps:
-            if value := rest[i]:
+            if multiples and (value := rest[i]):
+                self._charge(len(multiples), value)
                 for other, multiple in multiples:
                     rest[other] -= multiple * value
         x = [ZERO] * self.width
@@ -55,22 +57,34 @@ class Elimination:
                 if x[k]:
                     total -= value * x[k]
             x[j] = total / pivot
+            self._charge(len(self._rows[i]), total)
         return None if any(rest) else x
 
     def solve_transposed(self, rhs: Sequence[mpq]) -> list[mpq]:
         """The y that is zero outside the pivot rows and has A'y = rhs in the pivot columns."""
-        rest = list(rhs)
+        rest, self._work = list(rhs), 0
         y = [ZERO] * len(self._rows)
         for i, j, pivot, _ in self.steps:
             if rest[j]:
                 y[i] = value = rest[j] / pivot
+                self._charge(len(self._rows[i]), value)
                 for k, entry in self._rows[i].items():
                     rest[k] -= entry * value
         for i, _, _, multiples in reversed(self.steps):
             for other, multiple in multiples:
                 if y[other]:
                     y[i] -= multiple * y[other]
+            if multiples:
+                self._charge(len(multiples), y[i])
         return y
+
+    def _charge(self, operations: int, sample: mpq) -> None:
+        words = 1 + sample.denominator.bit_length() // 64
+        if words > 2 or operations > 50:
+            check_deadline()
+            self._work, self._longest = self._work + operations * words, max(self._longest, words)
+            if self.work_limit and self._work > self.work_limit(self._longest):
+                raise TooLong
 
     def _eliminate(self) -> None:
         rows, holders = self._rows, self._holders
@@ -139,9 +153,8 @@ class Elimination:
                 else:
                     del target[k]
                     holders[k].discard(other)
-            self._work_left -= len(row) * (1 + multiple.denominator.bit_length() // 64)
-        if self._work_left < 0:
-            raise TooMuchFill
+        if multiples and row:
+            self._charge(len(multiples) * len(row), multiples[-1][1])
         holders[j] = set()
         self.steps.append((i, j, pivot, multiples))
         return multiples

@@ -1,0 +1,111 @@
+"""The size L of an LP, and the bounds that it gives on vertices."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from exactlp.claims import array, assume, ceil, det, dimensions, floor, frac, iff, log, ones, rank, reals, solve
+from exactlp.claims.arrays import to_rationals, to_sparse
+from exactlp.problems import size
+from proofs_checks.common import STORED, Matrix, Number, Statement, Vector, optimum, printed, stated, whole_numbers
+
+rows, columns = dimensions(1, 4), dimensions(2, 24)
+few_rows, few_columns = dimensions(1, 2), dimensions(2, 5)
+
+
+def size_of(A: Matrix, b: Vector, c: Vector) -> int:
+    return size.input_size(to_sparse(A), to_rationals(b), to_rationals(c))
+
+
+def size_by_logarithms(A: Matrix, b: Vector, c: Vector, bracket: Any = floor) -> Number:
+    m, n = A.shape
+    return sum(bracket(log_sum(part)) for part in (A.ravel(), b, c, array([n]), array([m]))) + m * n + n + m + 1
+
+
+def log_sum(entries: Vector) -> Number:
+    """The sum of log2(|v| + 1). Whole powers of two are counted apart, as no interval can show them whole."""
+    twos, logarithms = 0, frac(0)
+    for term in abs(entries) + 1:
+        whole = int(term) if term.rational.denominator == 1 else 1
+        count = (whole & -whole).bit_length() - 1
+        twos, logarithms = twos + count, logarithms + log(term / 2**count)
+    return twos + logarithms / log(2)
+
+
+def vertices(A: Matrix, b: Vector) -> list[Vector]:
+    """Of A x = b, x >= 0, where A has full row rank."""
+    found = []
+    for basis in map(list, combinations(range(A.shape[1]), len(b))):
+        if det(A[:, basis]) != 0 and (values := solve(A[:, basis], b)) >= 0:
+            found.append(0 * ones(A.shape[1]))
+            found[-1][basis] = values
+    return found
+
+
+@stated("section 1.2", A=whole_numbers(rows, columns, largest=10**6), b=whole_numbers(rows), c=whole_numbers(columns, largest=1000))
+def input_size(A: Matrix, b: Vector, c: Vector) -> Statement:
+    """L, computed from bit lengths, is the sum of the floors of its five sums of logarithms, plus mn + n + m + 1."""
+    return size_of(A, b, c) == size_by_logarithms(A, b, c)
+
+
+@printed("section 1.2", A=whole_numbers(rows, columns), b=whole_numbers(rows), c=whole_numbers(columns))
+def input_size_as_printed(A: Matrix, b: Vector, c: Vector) -> Statement:
+    """The same L comes out with ceilings for the floors."""
+    return size_of(A, b, c) == size_by_logarithms(A, b, c, ceil)
+
+
+def example_data(corner: int) -> tuple[Matrix, Vector, Vector]:
+    return array([[3, -9, 6, -4], [2, 3, -2, corner]]), array([12, 21]), array([5, 7, 9, 12])
+
+
+@stated("example 1.1")
+def example_1_1() -> Statement:
+    """The example has L = 54 with a24 = 1 and 56 with a24 = 7; ceilings would give 59 and 61."""
+    for corner, floors, ceilings in ((1, 54, 59), (7, 56, 61)):
+        yield frac(size_of(*example_data(corner))) == floors
+        yield size_by_logarithms(*example_data(corner), ceil) == ceilings
+    for part, thousandths in zip(example_data(1), (16621, 8159, 12607), strict=True):
+        yield floor(1000 * log_sum(part.ravel())) == thousandths
+
+
+@printed("example 1.1", note=STORED)
+def example_1_1_as_printed() -> Statement:
+    """The problem as its constraints state it, with a24 = 7, has L = 54."""
+    return frac(size_of(*example_data(7))) == 54
+
+
+@stated("lemma 3.7", A=whole_numbers(few_rows, few_columns), x=whole_numbers(few_columns))
+def lemma_3_7(A: Matrix, x: Vector) -> Statement:
+    """A non-empty set {A x = b, x >= 0} is bounded exactly when no d >= 0 but 0 has A d = 0."""
+    assume(rank(A) == len(A))
+    e, with_sum = ones(len(x)), array(np.vstack([A, ones(len(x))]))
+    is_bounded = optimum(A, A @ abs(x), e, maximize=True)[0] == "optimal"
+    # If e is a combination of the rows, A d = 0 forces e.d = 0.
+    has_direction = rank(with_sum) > len(A) and vertices(with_sum, array([0] * len(A) + [1]))
+    return iff(is_bounded, not has_direction)
+
+
+@stated("lemma 3.8", probes=40, A=whole_numbers(rows, columns, largest=1000), x=whole_numbers(columns, largest=1000), c=whole_numbers(columns, largest=1000))
+def lemma_3_8(A: Matrix, x: Vector, c: Vector) -> Statement:
+    """For integer data and a bounded feasible set, |c.x| < 2^L on all of it."""
+    A[0] = abs(A[0]) + 1  # a positive row bounds the set
+    b = A @ abs(x)
+    for maximize in (False, True):
+        yield abs(c @ optimum(A, b, c, maximize=maximize)[1]) < 2 ** size_of(A, b, c)
+
+
+@printed("lemma 3.8", a=reals(0, 1, open="low"))
+def lemma_3_8_as_printed(a: Number) -> Statement:
+    """The same for real data: here, for min x with a x = 1."""
+    return 1 / a < 2 ** size_by_logarithms(array([[a]]), array([1]), array([1]))
+
+
+@stated("section 3.3", A=whole_numbers(few_rows, 4, largest=99), c=whole_numbers(5, largest=99))
+def stopping_rule(A: Matrix, c: Vector) -> Statement:
+    """For integer data, the cost at a vertex of the normal form is 0 or larger in size than 2^-L."""
+    A = array(np.column_stack([A, -A.sum(axis=1)]))
+    with_sum, zeros = array(np.vstack([A, ones(5)])), [0] * len(A)
+    assume(rank(with_sum) > len(A))
+    costs = [c @ vertex for vertex in vertices(with_sum, array([*zeros, 1]))]
+    return (array([abs(cost) for cost in costs if cost != 0]) > frac(1, 2 ** size_of(A, array(zeros), c)))

@@ -1,0 +1,202 @@
+"""From a general LP to Karmarkar's normal form, through the primal-dual system."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactlp.claims import array, assume, composite, dimensions, frac, iff, implies, matrices, ones, rank, simplex_points, vectors
+from exactlp.claims.arrays import to_rationals, to_sparse
+from exactlp.claims.tape import Draw
+from exactlp.problems.normal_form import NormalForm, optimality_system, to_normal_form
+from proofs_checks.common import STORED, Matrix, Statement, Vector, optimum, printed, stated, whole_numbers
+
+
+class Primal(NamedTuple):
+    """max d.v with A0 v <= b and v >= 0, and a positive start (v0, u0, s0, r0)."""
+
+    A0: Matrix
+    b: Vector
+    d: Vector
+    start: Vector
+
+    def data(self) -> tuple[Any, ...]:
+        return to_sparse(self.A0), to_rationals(self.b), to_rationals(self.d), to_rationals(self.start)
+
+    def system(self) -> tuple[Matrix, Vector]:
+        A, rhs = optimality_system(*self.data())
+        return array(A), array(rhs)
+
+    def normal_form(self) -> NormalForm:
+        return to_normal_form(*self.data())
+
+    def has_optimum(self) -> bool:
+        return optimum(self.A0, self.b, self.d, maximize=True, equations=False)[0] == "optimal"
+
+
+@composite
+def primals(draw: Draw) -> Primal:
+    height, width = draw.integer(1, 3), draw.integer(1, 3)
+    A0, b, d = (draw(whole_numbers(*shape, largest=5)) for shape in ((height, width), (height,), (width,)))
+    return Primal(A0, b, d, abs(draw(whole_numbers(2 * (height + width), largest=3))) + 1)
+
+
+def best_point(form: NormalForm, favour: Vector | None = None) -> Vector | None:
+    """A minimiser of the normal form; with `favour`, the point of cost 0 that is best in that direction."""
+    rows = [*array(form.A), ones(len(form.c))] + ([] if favour is None else [array(form.c)])
+    rhs = [0] * form.A.height + [1] + [0] * (favour is not None)
+    status, y, _ = optimum(array(rows), array(rhs), array(form.c) if favour is None else -favour)
+    return y if status == "optimal" else None
+
+
+k, l = dimensions(1, 12), dimensions(1, 12)  # noqa: E741
+
+
+@stated("equations 4.3 and 4.4", A0=matrices(k, l), v=vectors(l, 0), u=vectors(k, 0), s=vectors(k, 0), r=vectors(l, 0))
+def eq_4_4(A0: Matrix, v: Vector, u: Vector, s: Vector, r: Vector) -> Statement:
+    """Weak duality: feasible v and u have d.v <= u.A0 v <= b.u."""
+    b, d = A0 @ v + s, A0.T @ u - r
+    return d @ v <= u @ (A0 @ v), u @ (A0 @ v) <= b @ u
+
+
+@stated("equations 4.5 and 4.6", lp=primals())
+def eq_4_5(lp: Primal) -> Statement:
+    """The primal has an optimum exactly when A0 v + s = b, A0'u - r = d, b.u = d.v has a non-negative solution."""
+    A, rhs = lp.system()
+    return iff(lp.has_optimum(), optimum(A[:, :-1], rhs, 0 * lp.start)[0] == "optimal")
+
+
+@stated("equations 4.7, 4.9 and 4.14", lp=primals())
+def eq_4_7(lp: Primal) -> Statement:
+    """With the column (b - A0 v0 - s0, d - A0'u0 + r0, d.v0 - b.u0) for lambda, (v0, u0, s0, r0, 1) is feasible."""
+    (A, rhs), (height, width) = lp.system(), lp.A0.shape
+    yield A[:, -1] == lambda_column(lp, 1)
+    yield A @ array([*lp.start, 1]) == rhs
+    yield A.shape == (height + width + 1, 2 * height + 2 * width + 1)
+
+
+def lambda_column(lp: Primal, sign_of_r0: int) -> Vector:
+    height, width = lp.A0.shape
+    v0, u0, s0, r0 = np.split(lp.start, [width, width + height, width + 2 * height])
+    return array([*(lp.b - lp.A0 @ v0 - s0), *(lp.d - lp.A0.T @ u0 + sign_of_r0 * r0), lp.d @ v0 - lp.b @ u0])
+
+
+@printed("equations 4.7 and 4.9", lp=primals())
+def eq_4_7_as_printed(lp: Primal) -> Statement:
+    """The same with -r0 in that column."""
+    A, rhs = lp.system()
+    return A[:, :-1] @ lp.start + lambda_column(lp, -1) == rhs
+
+
+@stated("section 4.1", lp=primals())
+def lambda_zero(lp: Primal) -> Statement:
+    """The least lambda is attained, and is 0 exactly when the primal has an optimum."""
+    status, x, _ = optimum(*lp.system(), array([0] * len(lp.start) + [1]))
+    return status == "optimal", iff(x[-1] == 0, lp.has_optimum())
+
+
+@stated("equation 4.14", lp=primals())
+def rank_4_14(lp: Primal) -> Statement:
+    """The system has full row rank exactly when (b, d) is not 0."""
+    A, _ = lp.system()
+    return iff(rank(A) == len(A), array([*lp.b, *lp.d]) != 0)
+
+
+@printed("equation 4.14", lp=primals())
+def rank_4_14_as_printed(lp: Primal) -> Statement:
+    """The system always has full row rank."""
+    A, _ = lp.system()
+    return rank(A) == len(A)
+
+
+def to_simplex(a: Vector, x: Vector) -> Vector:
+    return array([*(x / a), 1]) / (1 + (x / a).sum())
+
+
+def to_orthant(a: Vector, y: Vector) -> Vector:
+    return array(NormalForm(to_sparse(ones(1)[None, :]), [], to_rationals(a)).preimage(to_rationals(y)))
+
+
+@stated("section 4.2", a=vectors(low=0, open="low"), x=vectors(low=0), y=simplex_points())
+def orthant_transform(a: Vector, x: Vector, y: Vector) -> Statement:
+    """T(x) = (x/a, 1)/(1 + sum x/a) is a bijection from x >= 0 onto the points of the simplex whose last entry is
+    positive, and sends a to the centre."""
+    image = to_simplex(a, x)
+    yield (image >= 0) & (image[-1] > 0) & (image.sum() == 1) & (to_orthant(a, image) == x)
+    yield to_simplex(a, a) == frac(1, len(a) + 1)
+    if y[-1] > 0:
+        yield to_simplex(a[1:], to_orthant(a[1:], y)) == y
+
+
+@printed("section 4.2", y=simplex_points())
+def orthant_transform_as_printed(y: Vector) -> Statement:
+    """T is onto the whole simplex. Every image has a positive last entry, so every point would."""
+    return y[-1] > 0
+
+
+@stated("equation 4.19", lp=primals())
+def eq_4_19(lp: Primal) -> Statement:
+    """The normal form always has A e = 0, and has minimum 0 if the primal has an optimum."""
+    form = lp.normal_form()
+    return array(form.A) @ ones(len(form.c)) == 0, implies(lp.has_optimum(), array(form.c) @ best_point(form) == 0)
+
+
+@printed("equation 4.19", lp=primals())
+def eq_4_19_as_printed(lp: Primal) -> Statement:
+    """The normal form of every LP has minimum 0."""
+    form = lp.normal_form()
+    return array(form.c) @ best_point(form) == 0
+
+
+@stated("algorithm B", lp=primals())
+def algorithm_b(lp: Primal) -> Statement:
+    """The normal form has a point of cost 0 with a positive last entry exactly when the primal has an optimum, and
+    such a point maps back to one."""
+    form, width = lp.normal_form(), len(lp.d)
+    y = best_point(form, array([0] * (len(form.c) - 1) + [1]))
+    status, best, _ = optimum(lp.A0, lp.b, lp.d, maximize=True, equations=False)
+    yield iff(y is not None and y[-1] > 0, status == "optimal")
+    if y is not None and y[-1] > 0:
+        v = array(form.preimage(to_rationals(y)))[:width]
+        yield (lp.A0 @ v - lp.b <= 0) & (v >= 0) & (lp.d @ v == lp.d @ best)
+
+
+@printed("algorithm B", lp=primals())
+def algorithm_b_as_printed(lp: Primal) -> Statement:
+    """Every point of cost 0 maps back, so its last entry is positive."""
+    form = lp.normal_form()
+    y = best_point(form, array([0] * (len(form.c) - 1) + [-1]))
+    assume(y is not None)
+    return y is not None and y[-1] > 0
+
+
+EXAMPLE = Primal(array([[1, -1], [1, 2]]), array([2, 4]), array([2, 1]), ones(8))
+
+
+@stated("example 4.1")
+def example_4_1() -> Statement:
+    """The example's normal form is the printed matrix; its solution is v = (8/3, 2/3), u = (1, 1), of value 6."""
+    form = EXAMPLE.normal_form()
+    yield array(form.A) == array(
+        [
+            [1, -1, 0, 0, 1, 0, 0, 0, 1, -2],
+            [1, 2, 0, 0, 0, 1, 0, 0, 0, -4],
+            [0, 0, 1, 1, 0, 0, -1, 0, 1, -2],
+            [0, 0, -1, 2, 0, 0, 0, -1, 1, -1],
+            [-2, -1, 2, 4, 0, 0, 0, 0, -3, 0],
+        ]
+    )
+    x = array(form.preimage(to_rationals(best_point(form))))
+    yield x[:4] == array(["8/3", "2/3", 1, 1])
+    yield (EXAMPLE.d @ x[:2] == 6) & (EXAMPLE.b @ x[2:4] == 6)
+
+
+@printed("example 4.1", note=STORED)
+def example_4_1_as_printed() -> Statement:
+    """The dual objective is 2 u1 + u2, so that is 6 at the dual optimum."""
+    return array([2, 1]) @ optimum(EXAMPLE.A0, EXAMPLE.b, EXAMPLE.d, maximize=True, equations=False)[2] == 6
+
+
+@printed("example 4.1", note=STORED)
+def example_4_1_rhs_as_printed() -> Statement:
+    """The final system has the right side (2, 4, 2, 1, 0), which the centre must then satisfy."""
+    return array(EXAMPLE.normal_form().A) @ ones(10) / 10 == array([2, 4, 2, 1, 0])

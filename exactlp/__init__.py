@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from exactlp.fields import Field, get_field
     from exactlp.formats import read_problem, write_problem
     from exactlp.methods.iterate import Estimate
+    from exactlp.problems.arrays import problem_from_arrays
     from exactlp.problems.program import LinearProgram
     from exactlp.studies.sweeps import least_bits, sweep
 
@@ -32,6 +33,7 @@ __all__ = [
     "get_field",
     "least_bits",
     "linprog",
+    "problem_from_arrays",
     "read_certificate",
     "read_problem",
     "solve",
@@ -52,6 +54,7 @@ _HOMES = {
     "get_field": "fields",
     "least_bits": "studies.sweeps",
     "linprog": "certify.scipy_interface",
+    "problem_from_arrays": "problems.arrays",
     "read_certificate": "certify.storage",
     "read_problem": "formats",
     "solve": "certify.solving",

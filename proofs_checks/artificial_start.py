@@ -22,7 +22,11 @@ def pair_from(lp: PrimalDualPoint, x0: Vector, z0: Vector, limits: Any) -> Prima
     """`limits` takes the residuals p and h of the start, and gives K and Lambda."""
     K, Lambda = limits(lp.b - lp.A @ x0, lp.A.T @ lp.y + z0 - lp.c)
     start = to_rationals(x0), to_rationals(lp.y), to_rationals(z0)
-    return exact(big_m.artificial_pair(to_sparse(lp.A), to_rationals(lp.b), to_rationals(lp.c), start, K.rational, Lambda.rational))
+    return exact(
+        big_m.artificial_pair(
+            to_sparse(lp.A), to_rationals(lp.b), to_rationals(lp.c), start, K.rational, Lambda.rational
+        )
+    )
 
 
 def strictly_feasible(p: PrimalDualPoint) -> Statement:
@@ -40,9 +44,11 @@ def theorem_5_5(lp: PrimalDualPoint, x0: Vector, z0: Vector, room: Number) -> St
     """If also Lambda > h.x* and K > p.y*, the artificial optimum has both artificial variables at 0, and solves
     the original pair."""
     _, best_x, best_y = optimum(lp.A, lp.b, lp.c)
-    pair = pair_from(lp, x0, z0, lambda p, h: (maximum(p @ lp.y, p @ best_y) + room, maximum(h @ x0, h @ best_x) + room))
+    pair = pair_from(
+        lp, x0, z0, lambda p, h: (maximum(p @ lp.y, p @ best_y) + room, maximum(h @ x0, h @ best_x) + room)
+    )
     status, x, y = optimum(pair.A, pair.b, pair.c)
-    return status == "optimal", x[-2] == 0, y[-1] == 0, lp.c @ x[:-2] == lp.c @ best_x, lp.b @ y[:-1] == lp.b @ best_y
+    return (status == "optimal", x[-2] == 0, y[-1] == 0, lp.c @ x[:-2] == lp.c @ best_x, lp.b @ y[:-1] == lp.b @ best_y)
 
 
 @stated("section 5.4", lp=primal_dual_points(), rho=positive_number, probes=0)
@@ -57,5 +63,7 @@ def start_centred(lp: PrimalDualPoint, rho: Number) -> Statement:
 def start_centred_as_printed(lp: PrimalDualPoint, room: Number) -> Statement:
     """With x0 = z0 = e and y0 = 0, and any K and Lambda that theorem 5.5 allows, the start is in N2(2/5)."""
     (_, best_x, best_y), e = optimum(lp.A, lp.b, lp.c), lp.x / lp.x
-    start = pair_from(lp._replace(y=0 * lp.y), e, e, lambda p, h: (maximum(0, p @ best_y) + room, maximum(h @ e, h @ best_x) + room))
+    start = pair_from(
+        lp._replace(y=0 * lp.y), e, e, lambda p, h: (maximum(0, p @ best_y) + room, maximum(h @ e, h @ best_x) + room)
+    )
     return proximity(start.x, start.z) <= THETA

@@ -18,7 +18,9 @@ class NotGeneric(Exception):
     """A tie, which has probability zero in the theorems' models."""
 
 
-def shadow_path(rows: Rows, b: list[fmpq], basis: list[int], start: fmpq_mat, turn: fmpq_mat) -> Iterator[list[int] | None]:
+def shadow_path(
+    rows: Rows, b: list[fmpq], basis: list[int], start: fmpq_mat, turn: fmpq_mat
+) -> Iterator[list[int] | None]:
     """Follow the maximum of (start + t turn).x over rows.x <= b as t grows from 0, where `basis` is optimal.
 
     Yields the basis after each pivot, and None if the path leaves along a ray.
@@ -69,7 +71,14 @@ def shadow_vertex_pivots(rows: Rows, c: list[fmpq]) -> int:
     return pivots
 
 
-@stated("theorem 1.1", probes=0, note="consistent with a sample, and no more", n=integers(2, 4), m=integers(5, 30), seed=integers(0, 10**9))
+@stated(
+    "theorem 1.1",
+    probes=0,
+    note="consistent with a sample, and no more",
+    n=integers(2, 4),
+    m=integers(5, 30),
+    seed=integers(0, 10**9),
+)
 def theorem_1_1(n: Number, m: Number, seed: Number) -> Statement:
     """Borgwardt: for m rotationally symmetric rows, the shadow-vertex method averages at most 17 n^3 m^(1/(n-1))
     pivots. Each instance compares that with the mean over three Gaussian problems."""
@@ -115,7 +124,13 @@ def edges_by_sign_pattern(A: Matrix, b: Vector, costs: Matrix) -> dict[tuple[int
 variables, inequalities = dimensions(1, 3), dimensions(3, 6)
 
 
-@stated("theorem 1.2", probes=0, A=whole_numbers(inequalities, variables, largest=999), b=whole_numbers(inequalities, largest=999), costs=whole_numbers(2, variables, largest=999))
+@stated(
+    "theorem 1.2",
+    probes=0,
+    A=whole_numbers(inequalities, variables, largest=999),
+    b=whole_numbers(inequalities, largest=999),
+    costs=whole_numbers(2, variables, largest=999),
+)
 def theorem_1_2(A: Matrix, b: Vector, costs: Matrix) -> Statement:
     """Haimovich and Adler: for generic data, C(m+1, n) of the 2^m ways to reverse inequalities have a shadow
     path, and the mean number of its edges over them is exactly n(m - n + 2)/(m + 1)."""

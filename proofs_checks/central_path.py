@@ -2,9 +2,25 @@
 
 from typing import Any
 
-from exactlp.claims import array, assume, compute, dimensions, frac, iff, log, n2_points, norm, primal_dual_points, prod, reals, sqrt, vectors, wide_points
-from exactlp.claims.lp_strategies import PrimalDualPoint
+from exactlp.claims import (
+    array,
+    assume,
+    compute,
+    dimensions,
+    frac,
+    iff,
+    log,
+    n2_points,
+    norm,
+    primal_dual_points,
+    prod,
+    reals,
+    sqrt,
+    vectors,
+    wide_points,
+)
 from exactlp.claims.computing import EXACT
+from exactlp.claims.lp_strategies import PrimalDualPoint
 from exactlp.methods import short_step
 from proofs_checks.common import Number, Statement, Vector, fractions, printed, stated
 

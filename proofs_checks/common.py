@@ -70,12 +70,26 @@ def whole_numbers(draw: Draw, *shape: Any, largest: int = 9) -> Any:
     return wrap([(t * limit).round() for t in draw.knobs(int(prod(sizes)))], *sizes)
 
 
-def optimum(A: Matrix, b: Vector, c: Vector, *, maximize: bool = False, equations: bool = True) -> tuple[str, Vector, Vector]:
+def optimum(
+    A: Matrix, b: Vector, c: Vector, *, maximize: bool = False, equations: bool = True
+) -> tuple[str, Vector, Vector]:
     """The certified status, x and y of min c.x with x >= 0 and A x = b, or A x <= b."""
     (m, n), rhs = A.shape, to_rationals(b)
     rows, columns = numbered("r", m), numbered("x", n)
     problem = LinearProgram(
-        to_sparse(A), to_rationals(c), rhs if equations else [None] * m, rhs, [ZERO] * n, [None] * n, rows, columns, maximize
+        to_sparse(A),
+        to_rationals(c),
+        rhs if equations else [None] * m,
+        rhs,
+        [ZERO] * n,
+        [None] * n,
+        rows,
+        columns,
+        maximize,
     )
     found = solve_exactly(problem).certificate
-    return found.status, array([found.x.get(name, 0) for name in columns]), array([found.y.get(name, 0) for name in rows])
+    return (
+        found.status,
+        array([found.x.get(name, 0) for name in columns]),
+        array([found.y.get(name, 0) for name in rows]),
+    )

@@ -38,7 +38,15 @@ def table_1_2() -> Statement:
     """The values of C(2m, m): exact up to m = 10, then to one digit."""
     for m, count in {1: 2, 5: 252, 10: 184756}.items():
         yield frac(comb(2 * m, m)) == count
-    for m, entry in {20: "1e11", 50: "1e29", 100: "9e58", 200: "1e119", 300: "1e179", 400: "2e239", 500: "3e299"}.items():
+    for m, entry in {
+        20: "1e11",
+        50: "1e29",
+        100: "9e58",
+        200: "1e119",
+        300: "1e179",
+        400: "2e239",
+        500: "3e299",
+    }.items():
         yield one_digit(comb(2 * m, m)) == frac(entry)
 
 

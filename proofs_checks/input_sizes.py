@@ -43,7 +43,12 @@ def vertices(A: Matrix, b: Vector) -> list[Vector]:
     return found
 
 
-@stated("section 1.2", A=whole_numbers(rows, columns, largest=10**6), b=whole_numbers(rows), c=whole_numbers(columns, largest=1000))
+@stated(
+    "section 1.2",
+    A=whole_numbers(rows, columns, largest=10**6),
+    b=whole_numbers(rows),
+    c=whole_numbers(columns, largest=1000),
+)
 def input_size(A: Matrix, b: Vector, c: Vector) -> Statement:
     """L, computed from bit lengths, is the sum of the floors of its five sums of logarithms, plus mn + n + m + 1."""
     return size_of(A, b, c) == size_by_logarithms(A, b, c)
@@ -86,7 +91,13 @@ def lemma_3_7(A: Matrix, x: Vector) -> Statement:
     return iff(is_bounded, not has_direction)
 
 
-@stated("lemma 3.8", probes=40, A=whole_numbers(rows, columns, largest=1000), x=whole_numbers(columns, largest=1000), c=whole_numbers(columns, largest=1000))
+@stated(
+    "lemma 3.8",
+    probes=40,
+    A=whole_numbers(rows, columns, largest=1000),
+    x=whole_numbers(columns, largest=1000),
+    c=whole_numbers(columns, largest=1000),
+)
 def lemma_3_8(A: Matrix, x: Vector, c: Vector) -> Statement:
     """For integer data and a bounded feasible set, |c.x| < 2^L on all of it."""
     A[0] = abs(A[0]) + 1  # a positive row bounds the set
@@ -108,4 +119,4 @@ def stopping_rule(A: Matrix, c: Vector) -> Statement:
     with_sum, zeros = array(np.vstack([A, ones(5)])), [0] * len(A)
     assume(rank(with_sum) > len(A))
     costs = [c @ vertex for vertex in vertices(with_sum, array([*zeros, 1]))]
-    return (array([abs(cost) for cost in costs if cost != 0]) > frac(1, 2 ** size_of(A, array(zeros), c)))
+    return array([abs(cost) for cost in costs if cost != 0]) > frac(1, 2 ** size_of(A, array(zeros), c))

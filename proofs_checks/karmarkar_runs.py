@@ -21,7 +21,10 @@ def run(field: Any, lp: NormalFormLP, alpha: Number, steps: int, search: bool = 
     points = []
     arithmetic = get_field("rational") if field is EXACT else field
     try:
-        for point in islice(karmarkar.iterates(arithmetic, to_sparse(lp.A), to_rationals(lp.c), alpha.rational, search=search), steps + 1):
+        for point in islice(
+            karmarkar.iterates(arithmetic, to_sparse(lp.A), to_rationals(lp.c), alpha.rational, search=search),
+            steps + 1,
+        ):
             points.append(array(point.x))
     except Stop:  # the offending iterate has been kept, for the claim to judge
         pass
@@ -34,7 +37,12 @@ def algorithm_karmarkar(field: Any, lp: NormalFormLP, alpha: Number, search: Num
     with the fixed step or with the line search."""
     assume(beta(lp.n, alpha) < 1, delta(lp.n, alpha) > 0)
     *_, before, x = run(field, lp, alpha, 2, bool(search))
-    return lp.A @ x == 0, x.sum() == 1, x > 0, exp_potential(lp.c, x) <= exp_potential(lp.c, before) * exp(-delta(lp.n, alpha))
+    return (
+        lp.A @ x == 0,
+        x.sum() == 1,
+        x > 0,
+        exp_potential(lp.c, x) <= exp_potential(lp.c, before) * exp(-delta(lp.n, alpha)),
+    )
 
 
 @stated("theorem 3.12", lp=normal_form_lps(), alpha=step_lengths, k=integers(1, 4), probes=30)

@@ -2,7 +2,21 @@
 
 from typing import Any
 
-from exactlp.claims import array, assume, compute, dimensions, frac, integers, log, minimum, n2_points, norm, reals, sqrt, vectors
+from exactlp.claims import (
+    array,
+    assume,
+    compute,
+    dimensions,
+    frac,
+    integers,
+    log,
+    minimum,
+    n2_points,
+    norm,
+    reals,
+    sqrt,
+    vectors,
+)
 from exactlp.claims.computing import EXACT
 from exactlp.claims.lp_strategies import PrimalDualPoint
 from exactlp.methods import short_step
@@ -138,7 +152,11 @@ def parameter_choice(n: Number, k: Number) -> Statement:
     """theta = 2/5 and sigma = 1 - theta/sqrt(n) give M = 2 sqrt(2)/15 <= sigma theta for every n. So does
     sigma = 1 - theta/(k sqrt(n)) for any k >= 1, which covers the rational 1 - theta/ceil(sqrt(n))."""
     sigma, gentler = 1 - THETA / sqrt(n), 1 - THETA / (k * sqrt(n))
-    return M(n, THETA, sigma) == 2 * sqrt(2) / 15, M(n, THETA, sigma) <= sigma * THETA, M(n, THETA, gentler) <= gentler * THETA
+    return (
+        M(n, THETA, sigma) == 2 * sqrt(2) / 15,
+        M(n, THETA, sigma) <= sigma * THETA,
+        M(n, THETA, gentler) <= gentler * THETA,
+    )
 
 
 @stated("section 5.3", p=n2_points(THETA, dimensions(2, 12)), probes=40)

@@ -5,7 +5,19 @@ from typing import Any
 from exactlp.claims import array, assume, frac, iff, integers, log, ones, prod, reals, simplex_points, sqrt, vectors
 from exactlp.claims.lp_strategies import NormalFormLP
 from exactlp.methods import karmarkar
-from proofs_checks.common import STORED, Number, Statement, Vector, beta, delta, exp_potential, fractions, printed, rounds_to, stated
+from proofs_checks.common import (
+    STORED,
+    Number,
+    Statement,
+    Vector,
+    beta,
+    delta,
+    exp_potential,
+    fractions,
+    printed,
+    rounds_to,
+    stated,
+)
 from proofs_checks.common import potential as f
 from proofs_checks.projective_step import T, feasible_point, problems, step
 

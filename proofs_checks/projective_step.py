@@ -4,11 +4,39 @@ from typing import Any
 
 import numpy as np
 
-from exactlp.claims import array, assume, compute, det, frac, iff, norm, normal_form_lps, ones, rank, reals, simplex_points, solve, sqrt, vectors
+from exactlp.claims import (
+    array,
+    assume,
+    compute,
+    det,
+    frac,
+    iff,
+    norm,
+    normal_form_lps,
+    ones,
+    rank,
+    reals,
+    simplex_points,
+    solve,
+    sqrt,
+    vectors,
+)
 from exactlp.claims.computing import EXACT
 from exactlp.claims.lp_strategies import NormalFormLP
 from exactlp.methods import karmarkar
-from proofs_checks.common import STORED, Matrix, Number, Statement, Vector, fractions, inner_radius, outer_radius, printed, rounds_to, stated
+from proofs_checks.common import (
+    STORED,
+    Matrix,
+    Number,
+    Statement,
+    Vector,
+    fractions,
+    inner_radius,
+    outer_radius,
+    printed,
+    rounds_to,
+    stated,
+)
 
 problems = normal_form_lps()
 
@@ -69,7 +97,12 @@ def lemma_3_5(lp: NormalFormLP, v: Vector, t: Number) -> Statement:
     """If the minimum is 0 and c_p = 0, the cost is 0 on the whole feasible set; otherwise c_p is not 0."""
     c = (v - projected(EXACT, lp, v)) / lp.a  # every cost with c_p = 0 has this form
     c = c - (c @ lp.optimum) / ((1 / lp.a) @ lp.optimum) / lp.a
-    return projected(EXACT, lp, lp.a * c) == 0, c @ lp.a == 0, c @ feasible_point(lp, t) == 0, projected(EXACT, lp, lp.a * lp.c) != 0
+    return (
+        projected(EXACT, lp, lp.a * c) == 0,
+        c @ lp.a == 0,
+        c @ feasible_point(lp, t) == 0,
+        projected(EXACT, lp, lp.a * lp.c) != 0,
+    )
 
 
 @stated("algorithm A", lp=problems, alpha=fractions, probes=40)
@@ -78,7 +111,12 @@ def algorithm_a(field: Any, lp: NormalFormLP, alpha: Number) -> Statement:
     rows, Dc = B(lp), lp.a * lp.c
     c_p = Dc - rows.T @ solve(rows @ rows.T, rows @ Dc)
     result = step(field, lp, alpha)
-    return result.c_p == c_p, rows @ c_p == 0, result.b == 1 / lp.n - alpha * inner_radius(lp.n) / norm(c_p) * c_p, result.b > 0
+    return (
+        result.c_p == c_p,
+        rows @ c_p == 0,
+        result.b == 1 / lp.n - alpha * inner_radius(lp.n) / norm(c_p) * c_p,
+        result.b > 0,
+    )
 
 
 @stated("theorem 3.6", lp=problems, alpha=fractions, v=vectors(), probes=60)
@@ -87,7 +125,9 @@ def theorem_3_6(field: Any, lp: NormalFormLP, alpha: Number, v: Vector) -> State
     result, d, Dc = step(field, lp, alpha), projected(EXACT, lp, v), lp.a * lp.c
     assume(d != 0)
     fall = Dc @ (1 / lp.n - result.b)
-    return abs(Dc @ d) * alpha * inner_radius(lp.n) / norm(d) <= fall, fall == alpha * inner_radius(lp.n) * norm(result.c_p)
+    return abs(Dc @ d) * alpha * inner_radius(lp.n) / norm(d) <= fall, fall == alpha * inner_radius(lp.n) * norm(
+        result.c_p
+    )
 
 
 @printed("theorem 3.6", lp=problems, alpha=fractions)

@@ -4,7 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactlp.claims import array, assume, composite, dimensions, frac, iff, implies, matrices, ones, rank, simplex_points, vectors
+from exactlp.claims import (
+    array,
+    assume,
+    composite,
+    dimensions,
+    frac,
+    iff,
+    implies,
+    matrices,
+    ones,
+    rank,
+    simplex_points,
+    vectors,
+)
 from exactlp.claims.arrays import to_rationals, to_sparse
 from exactlp.claims.tape import Draw
 from exactlp.problems.normal_form import NormalForm, optimality_system, to_normal_form

@@ -4,7 +4,17 @@ from typing import Any
 
 from exactlp.claims import array, compute, frac, integers, minimum, norm, ones, reals, simplex_points, vectors
 from exactlp.methods.karmarkar import from_centre, to_centre
-from proofs_checks.common import STORED, Number, Statement, Vector, inner_radius, outer_radius, printed, rounds_to, stated
+from proofs_checks.common import (
+    STORED,
+    Number,
+    Statement,
+    Vector,
+    inner_radius,
+    outer_radius,
+    printed,
+    rounds_to,
+    stated,
+)
 
 interior_points = simplex_points(boundary=False)
 
@@ -15,7 +25,7 @@ def eq_2_4(c: Vector) -> Statement:
     best point of the small ball leaves at most 1 - 1/gamma of the gap. Here the set is the simplex."""
     n = frac(len(c))
     z0, best, slope = c.sum() / n, minimum(c), norm(c - c.sum() / n)
-    z_r, z_R, gamma = z0 - inner_radius(n) * slope, z0 - outer_radius(n) * slope, outer_radius(n) / inner_radius(n)
+    z_r, z_R, gamma = (z0 - inner_radius(n) * slope, z0 - outer_radius(n) * slope, outer_radius(n) / inner_radius(n))
     yield z_r - best <= (1 - 1 / gamma) * (z0 - best)
     yield (z0 - z_r <= z0 - best) & (z0 - best <= z0 - z_R)
     yield z0 - z_R == gamma * (z0 - z_r)

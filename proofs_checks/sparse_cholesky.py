@@ -51,7 +51,9 @@ def normal_equations(field: Any, p: PrimalDualPoint) -> Statement:
 def cholesky_pattern(A: Matrix, d: Vector) -> Statement:
     """The symbolic factor depends only on the pattern of A, and has room for the actual one for every D."""
     assume(rank(A) == len(A))
-    return column_counts(A, abs(d) + 1) <= symbolic_counts(A), symbolic_counts(A * (abs(d) + 1)) == symbolic_counts(abs(A))
+    return column_counts(A, abs(d) + 1) <= symbolic_counts(A), symbolic_counts(A * (abs(d) + 1)) == symbolic_counts(
+        abs(A)
+    )
 
 
 @printed(PLACE, A=patterns, d=scalings)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from exactlp.base.errors import InputError
+
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
@@ -15,6 +17,8 @@ class OutOfTime(Exception):
 
 @contextmanager
 def time_limit(seconds: float | None) -> Iterator[None]:
+    if seconds is not None and not seconds > 0:
+        raise InputError("the time limit must be a positive number of seconds")
     token = _deadline.set(min(_deadline.get(), math.inf if seconds is None else time.monotonic() + seconds))
     try:
         yield

@@ -28,6 +28,11 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {quoted(name)}{hint}{listing}")
 
 
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name cannot steer a terminal or break a line."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
 def quoted(text: str) -> str:
     """A piece of input, made safe and short enough for a one-line message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmpy2 import lcm, mpfr, mpq, mpz
 
@@ -63,8 +63,19 @@ def to_rational(value: Any) -> mpq:
     raise InputError(f"{quoted(str(value))} is not a finite rational number")
 
 
+class _LowestTerms(NamedTuple):
+    """Fraction trusts a Rational, and so skips a gcd that takes Python minutes on a large solution."""
+
+    numerator: int
+    denominator: int
+
+
+numbers.Rational.register(_LowestTerms)
+
+
 def to_fraction(value: mpq) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
+    reduced: Any = _LowestTerms(int(value.numerator), int(value.denominator))
+    return Fraction(reduced)
 
 
 def power_of_two(exponent: int) -> mpq:

@@ -34,7 +34,7 @@ class Basis:
 
     def __init__(self, problem: LinearProgram, statuses: Sequence[int]) -> None:
         self.problem, self.n = problem, problem.shape[1]
-        self.lower, self.upper = problem.lower + problem.row_lower, problem.upper + problem.row_upper
+        self.lower, self.upper = problem.all_bounds
         self.statuses = [
             status if status == BASIC else resting_status(status, low, high)
             for status, low, high in zip(statuses, self.lower, self.upper, strict=True)
@@ -56,7 +56,9 @@ class Basis:
             try:
                 if self._solver is None:
                     liftable = size == len(self.columns) > 40
-                    self._solver = self._eliminate((lambda words: 30_000 + 4 * entries + words * (3 * size + 500)) if liftable else None)
+                    self._solver = self._eliminate(
+                        (lambda words: 30_000 + 4 * entries + words * (3 * size + 500)) if liftable else None
+                    )
                 return solve(self._solver)
             except TooLong:
                 self._solver = None

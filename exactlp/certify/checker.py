@@ -48,7 +48,7 @@ def check(problem: LinearProgram, certificate: Certificate) -> Check:
 
 
 def _optimal(problem: LinearProgram, x: list[mpq], y: list[mpq], claimed: mpq) -> str:
-    value = _inside(problem, x, *_bounds(problem), "the point") + problem.constant
+    value = _inside(problem, x, *problem.all_bounds, "the point") + problem.constant
     if value != claimed:
         raise _Rejected(f"the point has objective {brief_text(value)}, not the claimed {brief_text(claimed)}")
     sense = problem.sense
@@ -59,7 +59,7 @@ def _optimal(problem: LinearProgram, x: list[mpq], y: list[mpq], claimed: mpq) -
 
 
 def _infeasible(problem: LinearProgram, y: list[mpq]) -> str:
-    for k, (low, high) in enumerate(zip(*_bounds(problem), strict=True)):
+    for k, (low, high) in enumerate(zip(*problem.all_bounds, strict=True)):
         if low is not None and high is not None and low > high:
             return f"{_label(problem, k)} has its lower bound above its upper bound"
     floor = _floor(problem, [ZERO] * len(problem.cost), y)
@@ -69,8 +69,8 @@ def _infeasible(problem: LinearProgram, y: list[mpq]) -> str:
 
 
 def _unbounded(problem: LinearProgram, x: list[mpq], ray: list[mpq]) -> str:
-    _inside(problem, x, *_bounds(problem), "the point")
-    lower, upper = ([None if bound is None else ZERO for bound in side] for side in _bounds(problem))
+    _inside(problem, x, *problem.all_bounds, "the point")
+    lower, upper = ([None if bound is None else ZERO for bound in side] for side in problem.all_bounds)
     slope = _inside(problem, ray, lower, upper, "the ray")
     if problem.sense * slope >= 0:
         raise _Rejected(f"along the ray the objective changes by {brief_text(slope)}, which is no improvement")
@@ -82,9 +82,13 @@ def _inside(problem: LinearProgram, x: list[mpq], lower: list[Bound], upper: lis
     scaled, scale = over_common_denominator(x)
     for k, (value, low, high) in enumerate(zip(scaled + problem.matrix.times(scaled), lower, upper, strict=True)):
         if low is not None and value < low * scale:
-            raise _Rejected(f"{what} has {_label(problem, k)} at {brief_text(mpq(value, scale))}, below {brief_text(low)}")
+            raise _Rejected(
+                f"{what} has {_label(problem, k)} at {brief_text(mpq(value, scale))}, below {brief_text(low)}"
+            )
         if high is not None and value > high * scale:
-            raise _Rejected(f"{what} has {_label(problem, k)} at {brief_text(mpq(value, scale))}, above {brief_text(high)}")
+            raise _Rejected(
+                f"{what} has {_label(problem, k)} at {brief_text(mpq(value, scale))}, above {brief_text(high)}"
+            )
     return dot(problem.cost, scaled) / scale
 
 
@@ -93,7 +97,7 @@ def _floor(problem: LinearProgram, cost: list[mpq], y: list[mpq]) -> mpq:
     scaled, scale = over_common_denominator(y)
     reduced = [c * scale - price for c, price in zip(cost, problem.matrix.transposed_times(scaled), strict=True)]
     floor = ZERO
-    for k, (multiplier, low, high) in enumerate(zip(reduced + scaled, *_bounds(problem), strict=True)):
+    for k, (multiplier, low, high) in enumerate(zip(reduced + scaled, *problem.all_bounds, strict=True)):
         if multiplier:
             bound = low if multiplier > 0 else high
             if bound is None:
@@ -101,11 +105,6 @@ def _floor(problem: LinearProgram, cost: list[mpq], y: list[mpq]) -> mpq:
                 raise _Rejected(f"the multipliers need a finite {side} bound on {_label(problem, k)}, which has none")
             floor += multiplier * bound
     return floor / scale
-
-
-def _bounds(problem: LinearProgram) -> tuple[list[Bound], list[Bound]]:
-    """Of the variables, then of the rows."""
-    return problem.lower + problem.row_lower, problem.upper + problem.row_upper
 
 
 def _label(problem: LinearProgram, k: int) -> str:

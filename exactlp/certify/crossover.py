@@ -20,8 +20,12 @@ def guess_basis(problem: LinearProgram, x: Sequence[mpq], y: Sequence[mpq]) -> l
     height = problem.shape[0]
     values, multipliers = [*x, *problem.matrix.times(x)], [*problem.reduced_costs(y), *y]
     statuses, ranks = [], []
-    for value, multiplier, low, high in zip(values, multipliers, problem.lower + problem.row_lower, problem.upper + problem.row_upper, strict=True):
-        gaps = [(sign * (value - bound), status) for sign, bound, status in ((1, low, AT_LOWER), (-1, high, AT_UPPER)) if bound is not None]
+    for value, multiplier, low, high in zip(values, multipliers, *problem.all_bounds, strict=True):
+        gaps = [
+            (sign * (value - bound), status)
+            for sign, bound, status in ((1, low, AT_LOWER), (-1, high, AT_UPPER))
+            if bound is not None
+        ]
         gap, status = min(gaps, default=(None, AT_LOWER))
         statuses.append(status)
         if gap is None:
@@ -47,7 +51,10 @@ def _first_independent(columns: list[SparseVector], order: list[int], height: in
         if len(chosen) == height:
             break
         check_deadline()
-        rest = {i: int(v.numerator * pow(int(v.denominator % _PRIME) or 1, -1, _PRIME) % _PRIME) for i, v in columns[k].items()}
+        rest = {
+            i: int(v.numerator * pow(int(v.denominator % _PRIME) or 1, -1, _PRIME) % _PRIME)
+            for i, v in columns[k].items()
+        }
         pending = sorted(step_of[i] for i in rest if i in step_of)
         while pending:
             pivot, reducer = reducers[heapq.heappop(pending)]

@@ -53,7 +53,11 @@ def _refine(proposer: Proposer, statuses: list[int]) -> tuple[Basis, Certificate
         if check(problem, certificate):
             return basis, certificate, len(seen)
         seen += [statuses]
-        refined = None if len(seen) > _REFINEMENTS else proposer.refine(basis, basis.scaled_reduced_costs(basis.cost, basis.duals))
+        refined = (
+            None
+            if len(seen) > _REFINEMENTS
+            else proposer.refine(basis, basis.scaled_reduced_costs(basis.cost, basis.duals))
+        )
         if refined is None or refined in seen or refined == basis.statuses:
             return basis, None, len(seen)
         statuses = refined
@@ -67,8 +71,14 @@ def _without_optimum(problem: LinearProgram) -> Answer | None:
     steepest = _optimum(_best_direction(problem))
     if not steepest.certificate.objective:
         return None
-    x = {name: nearest.certificate.x[key] for key, name in zip(numbered("", problem.shape[1]), problem.column_names, strict=True) if key in nearest.certificate.x}
-    return _checked(problem, Certificate("unbounded", x=x, ray=steepest.certificate.x), nearest.repairs + steepest.repairs)
+    x = {
+        name: nearest.certificate.x[key]
+        for key, name in zip(numbered("", problem.shape[1]), problem.column_names, strict=True)
+        if key in nearest.certificate.x
+    }
+    return _checked(
+        problem, Certificate("unbounded", x=x, ray=steepest.certificate.x), nearest.repairs + steepest.repairs
+    )
 
 
 def _least_violation(problem: LinearProgram) -> LinearProgram:
@@ -101,7 +111,7 @@ def _best_direction(problem: LinearProgram) -> LinearProgram:
 
 
 def _has_crossed_bounds(problem: LinearProgram) -> bool:
-    pairs = zip(problem.lower + problem.row_lower, problem.upper + problem.row_upper, strict=True)
+    pairs = zip(*problem.all_bounds, strict=True)
     return any(low is not None and high is not None and low > high for low, high in pairs)
 
 

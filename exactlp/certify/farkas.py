@@ -20,7 +20,7 @@ class Use(NamedTuple):
 
 def bounds_used(problem: LinearProgram, certificate: Certificate) -> Iterator[Use]:
     """For a valid optimal or infeasible certificate: the multipliers that add up to its objective, or to 0."""
-    lower, upper = problem.lower + problem.row_lower, problem.upper + problem.row_upper
+    lower, upper = problem.all_bounds
     y = [certificate.y.get(name, ZERO) for name in problem.row_names]
     if certificate.status == "optimal":
         multipliers, sense = problem.reduced_costs(y) + y, problem.sense

@@ -14,6 +14,8 @@ from exactlp.problems.program import Bound, LinearProgram
 from exactlp.problems.scaling import FloatEntries, Floats, Integers, join, split
 
 _HUGE = 1e15
+_WELL_SCALED = 10
+_SIMPLEX_WORK = 20_000_000
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
 
 
@@ -24,7 +26,7 @@ class Proposer:
         self.problem = problem
         self.entries = entries = FloatEntries.of(problem.matrix)
         by_row, by_column = entries.balancing_exponents()
-        if max(np.abs(by_row).max(initial=0), np.abs(by_column).max(initial=0)) <= SCALE:
+        if max(np.abs(by_row).max(initial=0), np.abs(by_column).max(initial=0)) <= _WELL_SCALED:
             by_row, by_column = 0 * by_row, 0 * by_column
         self.values = entries.scaled(by_row, by_column)
         self.units = np.concatenate([by_column, -by_row])
@@ -33,13 +35,13 @@ class Proposer:
     def propose(self) -> tuple[bool, list[int] | None]:
         """Whether HiGHS believes that it found an optimum, and its last basis."""
         problem, n = self.problem, self.problem.shape[1]
-        sides = [problem.lower + problem.row_lower, problem.upper + problem.row_upper]
+        sides = problem.all_bounds
         lower, upper = _bounds(sides, -self.units)
         mantissas, exponents = split(problem.cost)
         cost = problem.sense * join(mantissas, _recentred(mantissas, exponents + self.units[:n]))
         solver = self._load(cost, (lower[:n], upper[:n]), (lower[n:], upper[n:]), slacks=False)
         # The dual simplex method is fastest on most problems, and hopeless on a few large ones.
-        solver.setOptionValue("simplex_iteration_limit", max(1000, WORK // (sum(problem.shape) + 1)))
+        solver.setOptionValue("simplex_iteration_limit", max(1000, _SIMPLEX_WORK // (sum(problem.shape) + 1)))
         status = _run(solver)
         if status == highspy.HighsModelStatus.kIterationLimit:
             solver.clearSolver()
@@ -54,14 +56,20 @@ class Proposer:
         """Move the origin to the basis's exact solution, magnify what is wrong with it, and solve again from there."""
         (values, scale), height = basis.scaled_values, self.problem.shape[0]
         lower, upper = (
-            _quotients([None if bound is None else bound * scale - value for bound, value in zip(side, values, strict=True)], scale, -self.units)
+            _quotients(
+                [None if bound is None else bound * scale - value for bound, value in zip(side, values, strict=True)],
+                scale,
+                -self.units,
+            )
             for side in (basis.lower, basis.upper)
         )
         cost = _quotients(*reduced, self.units)
         wrong = [(lower if side < 0 else upper)[1][k] for k, side in basis.violations.items()]
         zoom, cost_zoom = -max(wrong, default=0), -max(cost[1][basis.improving(reduced[0])], default=0)
         bounds = [np.nan_to_num(join(m, e + zoom), nan=side * np.inf) for side, (m, e) in ((-1, lower), (1, upper))]
-        bounds = [np.where(np.abs(bound) > 1e9, side * np.inf, bound) for side, bound in zip((-1, 1), bounds, strict=True)]
+        bounds = [
+            np.where(np.abs(bound) > 1e9, side * np.inf, bound) for side, bound in zip((-1, 1), bounds, strict=True)
+        ]
         for k, status in enumerate(basis.statuses):  # a non-basic variable keeps the bound that it rests on
             if status in (AT_LOWER, AT_UPPER):
                 bounds[status == AT_UPPER][k] = 0
@@ -98,11 +106,6 @@ class Proposer:
             cost, *bounds, *row_bounds, starts.astype(np.int32), rows.astype(np.int32), values, np.zeros(len(cost), dtype=np.int32),
         )  # fmt: skip
         return solver
-
-
-import os
-SCALE = int(os.environ.get("SCALE", 10))
-WORK = int(float(os.environ.get("WORK", 2e7)))
 
 
 def _run(solver: Any) -> Any:

@@ -33,7 +33,9 @@ class Lifting:
         self.matrix = matrix
         entries = FloatEntries.of(matrix)
         self.by_row, self.by_column = entries.balancing_exponents()
-        scaled = sparse.csc_array((entries.scaled(self.by_row, self.by_column), (entries.rows, entries.columns)), matrix.shape)
+        scaled = sparse.csc_array(
+            (entries.scaled(self.by_row, self.by_column), (entries.rows, entries.columns)), matrix.shape
+        )
         try:
             self.factors = splu(scaled)
         except RuntimeError:
@@ -62,7 +64,9 @@ class _Expansion:
         self.starts = np.cumsum([0, *map(len, rows)])
         integers = [int(value) for values, _ in scaled for value in values]
         self.entries = np.array(integers, dtype=object) << (by_column - lowest)[self.indices].astype(object)
-        targets, self.denominator = over_common_denominator([value * scale for value, (_, scale) in zip(rhs, scaled, strict=True)])
+        targets, self.denominator = over_common_denominator(
+            [value * scale for value, (_, scale) in zip(rhs, scaled, strict=True)]
+        )
         self.rhs = np.array([int(value) for value in targets], dtype=object)
         try:
             self.to_float = np.ldexp(1 / np.array([float(scale) for _, scale in scaled]), by_row + lowest)
@@ -145,7 +149,9 @@ class _Expansion:
             scaled = mpz(value) * denominator
             nearest = (scaled + half) >> bits
             if abs(scaled - (nearest << bits)) > half >> _SLACK:  # the probe lost a small factor
-                missing = _denominator((scaled - (nearest << bits)) >> max(0, bits - 2 * _SLACK), min(bits, 2 * _SLACK), 40)
+                missing = _denominator(
+                    (scaled - (nearest << bits)) >> max(0, bits - 2 * _SLACK), min(bits, 2 * _SLACK), 40
+                )
                 if missing is None:
                     return None
                 denominator, numerators = denominator * missing, [number * missing for number in numerators]
@@ -156,13 +162,19 @@ class _Expansion:
             if self.entries[start:end] @ vector[self.indices[start:end]] != target * denominator:
                 return None
         denominator *= self.denominator
-        return [mpq(value << shift, denominator) if value else ZERO for value, shift in zip(numerators, self.column_shifts, strict=True)]
+        return [
+            mpq(value << shift, denominator) if value else ZERO
+            for value, shift in zip(numerators, self.column_shifts, strict=True)
+        ]
 
 
 def _joined(digits: list[tuple[Any, int]]) -> tuple[Any, int]:
     if len(digits) == 1:
         return digits[0][0].astype(object), digits[0][1]
-    (first, first_bits), (second, second_bits) = _joined(digits[: len(digits) // 2]), _joined(digits[len(digits) // 2 :])
+    (first, first_bits), (second, second_bits) = (
+        _joined(digits[: len(digits) // 2]),
+        _joined(digits[len(digits) // 2 :]),
+    )
     if second_bits < first_bits:
         return first + (second << (first_bits - second_bits)), first_bits
     return (first << (second_bits - first_bits)) + second, second_bits
@@ -173,5 +185,5 @@ def _denominator(value: mpz, bits: int, slack: int = _SLACK) -> mpz | None:
     previous, remainder, before, denominator = mpz(1) << bits, value % (mpz(1) << bits), mpz(0), mpz(1)
     while remainder and previous.bit_length() - remainder.bit_length() < slack:
         quotient, rest = divmod(previous, remainder)
-        previous, remainder, before, denominator = remainder, rest, denominator, before + quotient * denominator
+        previous, remainder, before, denominator = (remainder, rest, denominator, before + quotient * denominator)
     return denominator if 2 * denominator.bit_length() + slack <= bits else None

@@ -20,7 +20,7 @@ def vipr_text(problem: LinearProgram, certificate: Certificate) -> str:
     constraints: list[str] = []
     position: dict[tuple[int, bool], int] = {}
     bound_count = 0
-    for k, (low, high) in enumerate(zip(problem.lower + problem.row_lower, problem.upper + problem.row_upper, strict=True)):
+    for k, (low, high) in enumerate(zip(*problem.all_bounds, strict=True)):
         for sense, bound in [("E", low)] if low == high else [("G", low), ("L", high)]:
             if bound is not None:
                 for is_lower in {"E": (True, False), "G": (True,), "L": (False,)}[sense]:

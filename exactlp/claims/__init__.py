@@ -2,16 +2,11 @@
 
 from exactlp.claims.arrays import Array, array, det, diag, identity, norm, ones, prod, rank, solve
 from exactlp.claims.audit import audit, step_claim
+from exactlp.claims.campaign import verify_all
 from exactlp.claims.claim import Claim, claim
 from exactlp.claims.computing import compute
 from exactlp.claims.engine import Report, verify
-from exactlp.claims.lp_strategies import (
-    n2_points,
-    normal_form_lps,
-    primal_dual_points,
-    simplex_points,
-    wide_points,
-)
+from exactlp.claims.lp_strategies import n2_points, normal_form_lps, primal_dual_points, simplex_points, wide_points
 from exactlp.claims.real import Real, ceil, exp, floor, frac, log, maximum, minimum, sqrt
 from exactlp.claims.relations import Relation, assume, iff, implies, vanishes
 from exactlp.claims.strategies import Strategy, composite, dimensions, integers, matrices, reals, vectors
@@ -59,5 +54,6 @@ __all__ = [
     "vanishes",
     "vectors",
     "verify",
+    "verify_all",
     "wide_points",
 ]

@@ -22,7 +22,9 @@ class StepClaim:
     statement: str
 
 
-def step_claim(function: Callable[[Any, Any], Any] | None = None, /, *, id: str | None = None, method: str | None = None) -> Any:
+def step_claim(
+    function: Callable[[Any, Any], Any] | None = None, /, *, id: str | None = None, method: str | None = None
+) -> Any:
     """Make a claim of `function(before, after)`. With `method`, a catalogue offers it to `solve --audit`."""
 
     def decorate(function: Callable[[Any, Any], Any]) -> StepClaim:

@@ -146,7 +146,9 @@ def located(error: BaseException, filename: str, default_line: int, subject: str
 
 def _exact(value: Any) -> Any:
     """What a plain Hypothesis strategy gave, with its numbers made exact."""
-    if isinstance(value, list | np.ndarray) and all(hasattr(item, "real") for item in np.array(value, dtype=object).flat):
+    if isinstance(value, list | np.ndarray) and all(
+        hasattr(item, "real") for item in np.array(value, dtype=object).flat
+    ):
         return array(value)
     if type(value) is tuple:
         return tuple(map(_exact, value))

@@ -66,7 +66,9 @@ def verify(
     if examples < 1:
         raise InputError("the number of examples must be at least 1")
     chosen = EXACT if field is None else get_field(field)
-    return _Examination(claim, chosen if claim.uses_field else EXACT, Random(f"{seed} {claim.id}")).run(examples, sharpness)
+    return _Examination(claim, chosen if claim.uses_field else EXACT, Random(f"{seed} {claim.id}")).run(
+        examples, sharpness
+    )
 
 
 class _Examination:
@@ -103,7 +105,9 @@ class _Examination:
         if report.undecided:
             return self._conclude("undecided", self.doubt)
         if report.instances < examples:
-            return self._conclude("undecided", f"only {report.instances} of the {examples} instances wanted met the hypotheses")
+            return self._conclude(
+                "undecided", f"only {report.instances} of the {examples} instances wanted met the hypotheses"
+            )
         return self._conclude("passed", f"no counterexample in {report.instances} instances")
 
     def _enumeration(self) -> Iterator[Instance] | None:
@@ -139,7 +143,9 @@ class _Examination:
         if self.report.undecided or not self.report.instances:
             return self._conclude("undecided", self.doubt or "no instance meets the hypotheses")
         count = self.report.instances
-        return self._conclude("proved", f"all {count} cases computed" if self.claim.strategies else "one finite computation")
+        return self._conclude(
+            "proved", f"all {count} cases computed" if self.claim.strategies else "one finite computation"
+        )
 
     def _visit(self, instance: Instance, tape: Tape) -> bool:
         fingerprint = hash(_fingerprint(tuple(instance.values())))
@@ -220,7 +226,9 @@ class _Examination:
     def _refute(self, instance: Instance) -> Report:
         conclusion = self.claim.evaluate(instance)[1]
         if conclusion.holds():
-            return self._conclude("undecided", "it failed once and then held at the same instance; is it deterministic?")
+            return self._conclude(
+                "undecided", "it failed once and then held at the same instance; is it deterministic?"
+            )
         self.report.counterexample = _to_json(instance)
         return self._conclude("refuted", f"{first_failure(conclusion)} is false")
 

@@ -171,7 +171,9 @@ def n2_points(draw: Draw, theta: Any, n: Any = DIMENSION, m: Any = None) -> Prim
         raise InputError(f"N2(theta) needs 0 <= theta < 1, not {radius}")
     part = rational(draw(_UNIT))
     delta = rational(radius) * draw.choice((1, part))
-    return _with_products(draw, [1 + value for value in centred_direction(draw, int(draw(n)), delta * delta)], m, radius)
+    return _with_products(
+        draw, [1 + value for value in centred_direction(draw, int(draw(n)), delta * delta)], m, radius
+    )
 
 
 @composite

@@ -99,13 +99,19 @@ class Optimiser:
             tape = self._here.tape
             if tape.choices and (not tape.places or random.random() < 0.5):
                 key, (low, high, value) = random.choice(list(tape.choices.items()))
-                self._try(tape.with_choice(key, random.choice((low, high, value - 1, value + 1, random.randint(low, high)))))
+                self._try(
+                    tape.with_choice(key, random.choice((low, high, value - 1, value + 1, random.randint(low, high))))
+                )
             else:
                 places = tape.places
                 (key, index), (other, k) = random.choice(places), random.choice(places)
                 new = random.choice((fmpq(0), fmpq(1), fmpq(-1), tape.knobs[other][k], -tape.knobs[other][k]))
                 whole_block = random.random() < 0.2
-                self._try(tape.with_knobs({place: new for place in places if place[0] == key and (place[1] == index) != whole_block}))
+                self._try(
+                    tape.with_knobs(
+                        {place: new for place in places if place[0] == key and (place[1] == index) != whole_block}
+                    )
+                )
 
     def _descend(self) -> None:
         origin = self._try(self._here.tape)
@@ -127,7 +133,11 @@ class Optimiser:
             return known[point.tobytes()]
 
         start = np.array([float(origin.tape.knobs[key][index]) for key, index in places])
-        constraints = [{"type": "ineq", "fun": lambda point: measured(point)[1:] - 1e-9 * np.abs(np.sign(origin.slacks))}] if origin.slacks else []
+        constraints = (
+            [{"type": "ineq", "fun": lambda point: measured(point)[1:] - 1e-9 * np.abs(np.sign(origin.slacks))}]
+            if origin.slacks
+            else []
+        )
         with warnings.catch_warnings(action="ignore"):
             minimize(
                 lambda point: measured(point)[0],
@@ -144,7 +154,9 @@ class Optimiser:
         for steps in (1, 2, 12, 100, 10**4):
             self._try(tape.on_grid(steps))
             nearest = {place: value.limit_denominator(steps) for place, value in knobs.items()}
-            self._try(tape.with_knobs({place: fmpq(value.numerator, value.denominator) for place, value in nearest.items()}))
+            self._try(
+                tape.with_knobs({place: fmpq(value.numerator, value.denominator) for place, value in nearest.items()})
+            )
 
     def _polish(self) -> None:
         """With a knob or two, a compass search in rationals goes on where doubles end."""

@@ -135,7 +135,9 @@ class Real(Node):
         return int(self.q.p)
 
     def __float__(self) -> float:
-        raise InputError("a float was taken of an exact number; use sqrt, log and exp from exactlp.claims, not from math")
+        raise InputError(
+            "a float was taken of an exact number; use sqrt, log and exp from exactlp.claims, not from math"
+        )
 
     @property
     def rational(self) -> mpq:

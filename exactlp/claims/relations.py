@@ -136,7 +136,9 @@ def relation(value: Any) -> Relation:
         return All(()) if value else Either(())
     if isinstance(value, Iterable) and not isinstance(value, str):
         return All(tuple(map(relation, value)))
-    raise InputError(f"expected a relation such as `a <= b`, not {'None: is a return missing?' if value is None else repr(value)}")
+    raise InputError(
+        f"expected a relation such as `a <= b`, not {'None: is a return missing?' if value is None else repr(value)}"
+    )
 
 
 def implies(premise: Any, conclusion: Any) -> Relation:

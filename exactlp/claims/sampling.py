@@ -9,7 +9,7 @@ from flint import fmpq
 from hypothesis import HealthCheck, Phase, Verbosity, given, reject, seed, settings
 from hypothesis import strategies as st
 from hypothesis.database import InMemoryExampleDatabase
-from hypothesis.errors import FlakyFailure, InvalidArgument, Unsatisfiable
+from hypothesis.errors import Flaky, InvalidArgument, Unsatisfiable
 
 from exactlp.base.errors import InputError
 from exactlp.claims.claim import Claim, Instance
@@ -47,11 +47,11 @@ def sample(
             raise _Enough
         knob_seed = random.getrandbits(64) if failure is None else knob_seed
         shrinks += failure is not None
-        if shrinks > _SHRINK_CALLS * (10 if is_foreign else 1):
-            raise _Enough
         draw = Draw(data=data, seed=knob_seed)
         try:
             instance = claim.instance(draw)
+            if shrinks > _SHRINK_CALLS * (10 if is_foreign else 1):  # only after drawing, or Hypothesis objects
+                raise _Enough
             failed = visit(instance, draw.tape) if failure is None else fails(instance)
         except (Unmet, ArithmeticError):
             reject()
@@ -76,7 +76,7 @@ def sample(
         verbosity=Verbosity.quiet,
     )(seed(random.getrandbits(64))(given(st.data())(examine)))
     try:
-        with suppress(_Enough, _Refuted, Unsatisfiable, FlakyFailure):
+        with suppress(_Enough, _Refuted, Unsatisfiable, Flaky):
             if not is_foreign:
                 with suppress(_Refuted):
                     for _ in range(attempts):
@@ -124,7 +124,11 @@ def _simplifications(first: Tape) -> Iterator[Callable[[Tape], list[Tape]]]:
 
     def lower(tape: Tape, key: Any) -> list[Tape]:
         low, _, value = tape.choices.get(key, (0, 0, 0))
-        return [tape.with_choice(key, new) for new in sorted({low, low + 1, (low + value) // 2, value - 1}) if low <= new < value]
+        return [
+            tape.with_choice(key, new)
+            for new in sorted({low, low + 1, (low + value) // 2, value - 1})
+            if low <= new < value
+        ]
 
     def rounder(tape: Tape, key: Any, index: int) -> list[Tape]:
         block = tape.knobs.get(key, [])

@@ -125,7 +125,9 @@ def integers(low: Any = None, high: Any = None) -> Strategy:
         if first is not None and last is not None:
             return real(draw.integer(first, last))
         size = draw.integer(0, 10 ** draw.choice((1, 1, 2, 2, 3, 4, 6, 12)))
-        return real(first + size if first is not None else last - size if last is not None else size * draw.choice((1, -1)))
+        return real(
+            first + size if first is not None else last - size if last is not None else size * draw.choice((1, -1))
+        )
 
     return Strategy(build, interval)
 
@@ -147,7 +149,9 @@ def vectors(n: Any = DIMENSION, low: Any = None, high: Any = None, *, open: bool
     return Strategy(lambda draw: wrap(_numbers(draw, int(draw(n)), interval)))
 
 
-def matrices(m: Any = DIMENSION, n: Any = DIMENSION, low: Any = None, high: Any = None, *, open: bool | str = False) -> Strategy:
+def matrices(
+    m: Any = DIMENSION, n: Any = DIMENSION, low: Any = None, high: Any = None, *, open: bool | str = False
+) -> Strategy:
     """Matrices of m rows and n columns with entries as in `reals`."""
     interval = _interval(low, high, open)
 

@@ -139,7 +139,9 @@ class TiledLdl:
 
     def __init__(self, matrix: Array, rule: PivotRule) -> None:
         self.spans = [slice(*ends) for ends in pairwise([*range(0, len(matrix), _TILE), len(matrix)])]
-        tiles = [[_packed(matrix[rows, columns]) for columns in self.spans[: i + 1]] for i, rows in enumerate(self.spans)]
+        tiles = [
+            [_packed(matrix[rows, columns]) for columns in self.spans[: i + 1]] for i, rows in enumerate(self.spans)
+        ]
         self.lower, self.diagonal = tiles, []
         for k, span in enumerate(self.spans):
             check_deadline()

@@ -57,7 +57,7 @@ def parse_problem(text: str, reading: Reading, format: str | None = None) -> Lin
 
 def write_problem(problem: LinearProgram, path: PathLike) -> None:
     """Write free MPS or LP, as the name's extension says, without losing a digit."""
-    writer = {"mps": mps_text, "lp": lp_text}.get(_extension(path))
+    writer = {"mps": mps_text, "lp": lp_text}.get(extension(path))
     if writer is None:
         raise InputError(f"{os.fspath(path)}: the name must end in .mps or .lp, before any .gz, .bz2 or .xz")
     write_atomically(path, writer(problem))
@@ -66,13 +66,13 @@ def write_problem(problem: LinearProgram, path: PathLike) -> None:
 def _detect(text: str, name: str) -> str:
     if _LP_SENSE.match(re.sub(r"\\\*.*?\*\\|\\[^\n]*", "", text[:4096]).lstrip()):
         return "lp"
-    if _MPS_SECTION.search(text) or _extension(name) == "mps":
+    if _MPS_SECTION.search(text) or extension(name) == "mps":
         return "mps"
-    if _extension(name) == "lp" or _LP_SENSE.search(text):
+    if extension(name) == "lp" or _LP_SENSE.search(text):
         return "lp"
     raise InputError(f"{name}, line 1: neither MPS (no ROWS section) nor LP (no Minimize or Maximize)")
 
 
-def _extension(path: PathLike) -> str:
+def extension(path: PathLike) -> str:
     suffixes = [suffix for suffix in map(str.lower, Path(path).suffixes) if suffix not in COMPRESSORS]
     return suffixes[-1][1:] if suffixes else ""

@@ -149,7 +149,9 @@ class _MpsReader:
     def _column(self, words: list[str]) -> None:
         draft = self.draft
         if len(words) not in (3, 5):
-            raise InputError(f"expected a column and one or two pairs of row and value, found {quoted(' '.join(words))}")
+            raise InputError(
+                f"expected a column and one or two pairs of row and value, found {quoted(' '.join(words))}"
+            )
         if words[1] not in self.row_index and words[1].strip("'\"").upper() == "MARKER":
             if words[2].strip("'\"").upper() not in ("INTORG", "INTEND"):
                 raise InputError(f"the marker {words[2]} is not supported")
@@ -185,7 +187,9 @@ class _MpsReader:
 
     def _row_values(self, words: list[str], known: dict[int, mpq]) -> Iterator[tuple[int, str]]:
         if not 2 <= len(words) <= 5:
-            raise InputError(f"expected one or two pairs of row and value in {self.section}, found {quoted(' '.join(words))}")
+            raise InputError(
+                f"expected one or two pairs of row and value in {self.section}, found {quoted(' '.join(words))}"
+            )
         named = len(words) % 2
         for name, text in zip(words[named::2], words[named + 1 :: 2], strict=True):
             i = self.row_index.get(name)
@@ -213,10 +217,14 @@ class _MpsReader:
             value = draft.extended(rest.pop())
         elif kind in ("FR", "MI", "PL", "BV"):
             value = ZERO
-            if len(rest) == 3 or (len(rest) == 2 and rest[1] not in draft.column_index and rest[0] in draft.column_index):
+            if len(rest) == 3 or (
+                len(rest) == 2 and rest[1] not in draft.column_index and rest[0] in draft.column_index
+            ):
                 draft.extended(rest.pop())  # some writers add a value that means nothing
         else:
-            raise InputError("semi-continuous bounds are not supported" if kind == "SC" else f"unknown bound type {quoted(kind)}")
+            raise InputError(
+                "semi-continuous bounds are not supported" if kind == "SC" else f"unknown bound type {quoted(kind)}"
+            )
         if len(rest) not in (1, 2):
             raise InputError(f"expected a bound set and a column, found {quoted(' '.join(rest))}")
         if rest[-1] not in draft.column_index:
@@ -266,7 +274,10 @@ class _MpsReader:
         for j in sorted(self.bounds_given[1] - self.bounds_given[-1]):
             if (upper := draft.upper[j]) is not None and upper < 0:
                 draft.lower[j] = None
-                draft.warn("negative", f"column {quoted(names[j])} has a negative UP bound and no lower bound, so it gets minus infinity")
+                draft.warn(
+                    "negative",
+                    f"column {quoted(names[j])} has a negative UP bound and no lower bound, so it gets minus infinity",
+                )
         return draft.finish()
 
 

@@ -115,6 +115,8 @@ def _writable(names: Sequence[str], prefix: str, fits: Callable[[str], bool]) ->
         written.append(name)
     if changes:
         old, new = changes[0]
-        message = f"{len(changes)} names that the format cannot hold were changed, such as {quoted(old)} to {quoted(new)}"
+        message = (
+            f"{len(changes)} names that the format cannot hold were changed, such as {quoted(old)} to {quoted(new)}"
+        )
         warnings.warn(message, InputWarning, stacklevel=1)
     return written

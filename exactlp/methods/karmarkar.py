@@ -116,12 +116,7 @@ class SimplexPoint:
 
 
 def iterates(
-    field: Field,
-    A: SparseMatrix,
-    c: list[mpq],
-    alpha: mpq = ALPHA,
-    projection: str = "qr",
-    search: bool = False,
+    field: Field, A: SparseMatrix, c: list[mpq], alpha: mpq = ALPHA, projection: str = "qr", search: bool = False
 ) -> Iterator[SimplexPoint]:
     """The run from the centre. It ends at a cost of zero, and stops when the potential fails to fall by delta."""
     n = len(c)
@@ -129,7 +124,9 @@ def iterates(
     factor = promised_factor(n, alpha)
     rounding = None
     if field.bits is None:
-        rounding = FeasibleRounding(SparseMatrix.from_rows([*A.rows, dict.fromkeys(range(n), ONE)], n), [ZERO] * A.height + [ONE])
+        rounding = FeasibleRounding(
+            SparseMatrix.from_rows([*A.rows, dict.fromkeys(range(n), ONE)], n), [ZERO] * A.height + [ONE]
+        )
     a = field.full(n, mpq(1, n))
     point = SimplexPoint(0, A, c, alpha, field.exact_vector(a))
     potential = exp_potential(c, point.x)

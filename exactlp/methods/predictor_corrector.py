@@ -111,7 +111,9 @@ class System:
         (x, y, z), (rb, ru, rc), dot, n = point, residuals, self.field.dot, self.n
         margin = min(self.tolerance, self.field.number(mpq(1, 10**9)))
         dual_growth, primal_fall = dot(self.b, y) - dot(self.u, z[n:]), -dot(self.c, x[:n])
-        if dual_growth * margin > self.cost_size and dual_growth * margin > _largest(self.c - rc) * (1 + self.bound_size):
+        if dual_growth * margin > self.cost_size and dual_growth * margin > _largest(self.c - rc) * (
+            1 + self.bound_size
+        ):
             raise Stop("infeasible", "the dual iterates approach a Farkas vector")
         if primal_fall * margin > self.cost_size * (1 + self.bound_size + _largest(rb) + _largest(ru)):
             feasible = max(_largest(rb), _largest(ru)) <= margin * _largest(x)
@@ -127,7 +129,10 @@ class System:
         sigma = (predicted / mu) ** 3
         dx, dy, dz = newton((-(dx * dz) + sigma * mu) / x - z)
         # Near the end the predictor is nearly exact, and stopping ever closer to the boundary gains many digits.
-        damping = 1 - max(min(abs(predicted / mu), field.number(mpq(1, 10))) / 10, field.number(power_of_two(-(self.working_bits // 4))))
+        damping = 1 - max(
+            min(abs(predicted / mu), field.number(mpq(1, 10))) / 10,
+            field.number(power_of_two(-(self.working_bits // 4))),
+        )
         primal, dual = _longest(x, dx / damping, field), _longest(z, dz / damping, field)
         return self._tame_free_variables(Point(*map(self.shortened, (x + dx * primal, y + dy * dual, z + dz * dual))))
 

@@ -60,3 +60,8 @@ def get_method(method: str | Method) -> Method:
 
 def method_name(method: str | Method) -> str:
     return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+
+
+def is_exact(method: str | Method) -> bool:
+    """Whether this names the exact solver. A bad name or option raises InputError."""
+    return not callable(method) and parse_method(str(method))[0] == "exact"

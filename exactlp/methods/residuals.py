@@ -21,7 +21,7 @@ class Residuals(NamedTuple):
 def measure(problem: LinearProgram, x: Sequence[mpq], y: Sequence[mpq]) -> Residuals:
     values = [*x, *problem.matrix.times(x)]
     multipliers = [*problem.reduced_costs(y), *y]
-    lower, upper = problem.lower + problem.row_lower, problem.upper + problem.row_upper
+    lower, upper = problem.all_bounds
     size = max_norm(values)
     violation = wrong_sign = gap = ZERO
     for value, multiplier, low, high in zip(values, multipliers, lower, upper, strict=True):

@@ -97,7 +97,9 @@ def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str =
             visited.add(basis)
         for row in tableau.artificial_rows():
             yield vertex(phase)
-            if field.exact(tableau.values[row]) > min(tolerance, field.exact(tableau.small) ** 2) * (1 + max_norm(form.b)):
+            if field.exact(tableau.values[row]) > min(tolerance, field.exact(tableau.small) ** 2) * (
+                1 + max_norm(form.b)
+            ):
                 raise Stop("infeasible", "phase one ended above zero")
             tableau.values[row] = field.number(0)
             tableau.pivot(row, int(np.argmax(abs(tableau.entries[row, : tableau.width]))))

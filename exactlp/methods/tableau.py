@@ -22,7 +22,9 @@ class Tableau:
         self.field, (self.height, self.width) = field, A.shape
         self.signs = [-1 if value < 0 else 1 for value in b]
         columns = [{i: self.signs[i] * value for i, value in column.items()} for column in A.columns]
-        slacks = {i: j for j, column in enumerate(columns) if len(column) == 1 and not c[j] for i in column if column[i] == 1}
+        slacks = {
+            i: j for j, column in enumerate(columns) if len(column) == 1 and not c[j] for i in column if column[i] == 1
+        }
         for i in range(self.height):
             if i not in slacks:
                 slacks[i] = len(columns)

@@ -12,7 +12,10 @@ from exactlp.base.sparse import SparseMatrix, SparseVector, nonzeros
 from exactlp.problems.program import Bound, LinearProgram, numbered
 
 
-def from_arrays(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> LinearProgram:
+def problem_from_arrays(
+    c: Any, A_ub: Any = None, b_ub: Any = None, A_eq: Any = None, b_eq: Any = None, bounds: Any = (0, None)
+) -> LinearProgram:
+    """The minimisation that these arguments describe to `linprog`."""
     if c is None:
         raise InputError("c is required")
     cost = [_number(value, f"c[{j}]") for j, value in enumerate(_vector(c, "c"))]

@@ -21,7 +21,9 @@ class Elimination:
     each solve, is a function of the length in words that the numbers have reached.
     """
 
-    def __init__(self, rows: Sequence[SparseVector], width: int, work_limit: Callable[[int], float] | None = None) -> None:
+    def __init__(
+        self, rows: Sequence[SparseVector], width: int, work_limit: Callable[[int], float] | None = None
+    ) -> None:
         self.width = width
         self.steps: list[tuple[int, int, mpq, list[tuple[int, mpq]]]] = []
         """Pivot row, pivot column, pivot, and the multiples of that row taken from the others."""

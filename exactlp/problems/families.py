@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from gmpy2 import mpq
 
@@ -16,6 +17,11 @@ def hilbert(n: int, optimum: Sequence[mpq] | None = None) -> LinearProgram:
     """max c.x, A x <= b, x >= 0 with a_ij = 1/(i+j). The optimum is e unless given; the duals are (2,1,...,1)."""
     A = SparseMatrix(n, [{i: mpq(1, i + j + 2) for i in range(n)} for j in range(n)])
     return _packing(f"hilbert:{n}", A, A.times(optimum or [ONE] * n), A.times([mpq(2)] + [ONE] * (n - 1)))
+
+
+def hilbert_uneven(n: int) -> LinearProgram:
+    """The same matrix, with the optimum (1, 3, 1, 3, ...)."""
+    return replace(hilbert(n, [mpq(1 + 2 * (j % 2)) for j in range(n)]), name=f"hilbert-uneven:{n}")
 
 
 def klee_minty(m: int) -> LinearProgram:
@@ -34,6 +40,7 @@ def banded(n: int) -> LinearProgram:
 
 FAMILIES: dict[str, tuple[Callable[[int], LinearProgram], int]] = {
     "hilbert": (hilbert, limits.FAMILY_SIZE),
+    "hilbert-uneven": (hilbert_uneven, limits.FAMILY_SIZE),
     "klee-minty": (klee_minty, limits.FAMILY_SIZE),
     "banded": (banded, limits.SPARSE_FAMILY_SIZE),
 }

@@ -16,7 +16,7 @@ Bound = mpq | None
 class LinearProgram:
     """Minimise or maximise cost.x + constant, with row_lower <= matrix x <= row_upper and lower <= x <= upper.
 
-    Get one from `read_problem` or `LinearProgram.from_arrays`.
+    Get one from `read_problem` or `problem_from_arrays`.
     """
 
     matrix: SparseMatrix
@@ -31,20 +31,6 @@ class LinearProgram:
     constant: mpq = ZERO
     name: str = field(default="", compare=False)
 
-    @staticmethod
-    def from_arrays(
-        c: object,
-        A_ub: object = None,
-        b_ub: object = None,
-        A_eq: object = None,
-        b_eq: object = None,
-        bounds: object = (0, None),
-    ) -> "LinearProgram":
-        """The minimisation that these arguments describe to `linprog`."""
-        from exactlp.problems.arrays import from_arrays
-
-        return from_arrays(c, A_ub, b_ub, A_eq, b_eq, bounds)
-
     @property
     def shape(self) -> tuple[int, int]:
         return self.matrix.shape
@@ -53,6 +39,11 @@ class LinearProgram:
     def sense(self) -> int:
         """The factor that turns the objective into one to minimise."""
         return -1 if self.maximize else 1
+
+    @property
+    def all_bounds(self) -> tuple[list[Bound], list[Bound]]:
+        """The lower and the upper bounds: of the variables, then of the rows."""
+        return self.lower + self.row_lower, self.upper + self.row_upper
 
     def objective(self, x: Sequence[mpq]) -> mpq:
         return dot(self.cost, x) + self.constant

@@ -41,7 +41,7 @@ def to_standard_form(problem: LinearProgram, *, keep_upper_bounds: bool = False)
     height, width = problem.shape
     # A row's activity is one more variable, with the row's bounds: A x - activity = 0.
     extended = SparseMatrix(height, problem.matrix.columns + [{i: -ONE} for i in range(height)])
-    substitution = Substitution.of(problem.lower + problem.row_lower, problem.upper + problem.row_upper)
+    substitution = Substitution.of(*problem.all_bounds)
     upper = substitution.upper
     if any(bound is not None and bound < 0 for bound in upper):
         raise Contradiction("a lower bound exceeds its upper bound")

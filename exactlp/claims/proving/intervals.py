@@ -38,7 +38,10 @@ def enclosure(expression: sympy.Expr, box: Mapping[sympy.Symbol, Span]) -> Span:
         return _magnitude(parts[0])
     if isinstance(expression, sympy.exp):
         low, high = parts[0]
-        low, high = (-math.inf if low < -10**4 else min(low, mpq(10**4))), (math.inf if high > 10**4 else max(high, mpq(-(10**4))))
+        low, high = (
+            (-math.inf if low < -(10**4) else min(low, mpq(10**4))),
+            (math.inf if high > 10**4 else max(high, mpq(-(10**4)))),
+        )
         return _increasing(arb.exp, (low, high), ZERO)
     if isinstance(expression, sympy.log) and parts[0][1] > 0:
         return _increasing(arb.log, (parts[0][0] if parts[0][0] > 0 else -math.inf, parts[0][1]), -math.inf)

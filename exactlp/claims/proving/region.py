@@ -78,7 +78,9 @@ class Region:
             if slope is not None and slope.is_Rational and slope:
                 ends, end = region[variables[0]], sympy.expand(variables[0] - atom.expression / slope)
                 if end.is_Rational and ends.low < end < ends.high:
-                    narrowed = {"low": end, "low_open": atom.strict} if slope > 0 else {"high": end, "high_open": atom.strict}
+                    narrowed = (
+                        {"low": end, "low_open": atom.strict} if slope > 0 else {"high": end, "high_open": atom.strict}
+                    )
                     region = region.with_range(variables[0], ends._replace(**narrowed))
                     continue
             region = replace(region, hypotheses=(*region.hypotheses, atom))
@@ -93,7 +95,9 @@ class Region:
                 u = mpq(random.randrange(1, 1000), 1000)
                 if isinstance(low, float) or isinstance(high, float):
                     far = u / (1 - u) * 4
-                    value = (far - 4 if isinstance(high, float) else high - far) if isinstance(low, float) else low + far
+                    value = (
+                        (far - 4 if isinstance(high, float) else high - far) if isinstance(low, float) else low + far
+                    )
                 else:
                     value = low + (high - low) * u
                 value = mpq(round(value)) if self[v].whole else value

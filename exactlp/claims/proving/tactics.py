@@ -147,7 +147,11 @@ class Prover:
         """The bounds that hypotheses put on v from this side, and whether they are strict."""
         for atom in region.hypotheses:
             slope = atom.expression.diff(v)
-            if slope.is_Rational and slope * side > 0 and not (floor := sympy.expand(v - atom.expression / slope)).has(v):
+            if (
+                slope.is_Rational
+                and slope * side > 0
+                and not (floor := sympy.expand(v - atom.expression / slope)).has(v)
+            ):
                 yield floor, atom.strict
 
     def _by_splitting(self, goal: Atom, region: Region, variables: list[sympy.Symbol], depth: int) -> bool:
@@ -155,7 +159,9 @@ class Prover:
         for v in variables:
             ends = region[v]
             bases = [base for part in (goal.expression, goal.expression.diff(v)) for base, _ in factors(part)]
-            roots = [sympy.expand(v - base / base.diff(v)) for base in bases if base.diff(v).is_Rational and base.has(v)]
+            roots = [
+                sympy.expand(v - base / base.diff(v)) for base in bases if base.diff(v).is_Rational and base.has(v)
+            ]
             cuts = [*roots, sympy.S.Zero, sympy.S.One]
             if not (ends.low.is_finite and ends.high.is_finite):
                 if ends.low >= 1 or ends.high <= -1:
@@ -178,5 +184,10 @@ def _rootless(goal: Atom, region: Region, variables: list[sympy.Symbol]) -> bool
     v, polynomial = variables[0], sympy.Poly(goal.expression, variables[0])
     if not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
         return False
-    low, high = (None if isinstance(end, float) else sympy.Rational(int(end.numerator), int(end.denominator)) for end in region.box[v])
-    return polynomial.count_roots(low, high) == 0 and goal.holds_on(next(Region(((v, region[v]._replace(whole=False)),)).samples()))
+    low, high = (
+        None if isinstance(end, float) else sympy.Rational(int(end.numerator), int(end.denominator))
+        for end in region.box[v]
+    )
+    return polynomial.count_roots(low, high) == 0 and goal.holds_on(
+        next(Region(((v, region[v]._replace(whole=False)),)).samples())
+    )

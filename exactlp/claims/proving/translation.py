@@ -52,7 +52,13 @@ def prove(claim: Claim) -> bool:
 def _range(interval: Interval) -> Range:
     low = -sympy.oo if interval.low is None else _rational(interval.low)
     high = sympy.oo if interval.high is None else _rational(interval.high)
-    return Range(low, high, interval.low_open or interval.low is None, interval.high_open or interval.high is None, interval.whole)
+    return Range(
+        low,
+        high,
+        interval.low_open or interval.low is None,
+        interval.high_open or interval.high is None,
+        interval.whole,
+    )
 
 
 def _rational(value: Any) -> sympy.Rational:
@@ -80,16 +86,27 @@ def _parametrisations(nodes: list[Node], region: Region) -> Iterator[tuple[Regio
     """First with each root of (a v + b)/(c v + d) as the variable in place of v, which makes it rational."""
     changed, values = region, {}
     for node in nodes:
-        if node.op != "sqrt" or not node.symbolic or any(inner.op == "abs" for inner in _nodes(Comparison(node, "<", node))):
+        if (
+            node.op != "sqrt"
+            or not node.symbolic
+            or any(inner.op == "abs" for inner in _nodes(Comparison(node, "<", node)))
+        ):
             continue
         radicand = sympy.cancel(_Case(region, {}, {}).expression(node.args[0]))
         (top, bottom), variables = sympy.fraction(radicand), region.variables_of(radicand)
-        if len(variables) != 1 or (v := variables[0]) in values or not (top.diff(v).is_Rational and bottom.diff(v).is_Rational):
+        if (
+            len(variables) != 1
+            or (v := variables[0]) in values
+            or not (top.diff(v).is_Rational and bottom.diff(v).is_Rational)
+        ):
             continue
         ends = region[v]
         if bottom.has(v) and ends.low <= sympy.solve(bottom, v)[0] <= ends.high:
             continue
-        images = [(sympy.limit(radicand, v, ends.low), ends.low_open), (sympy.limit(radicand, v, ends.high), ends.high_open)]
+        images = [
+            (sympy.limit(radicand, v, ends.low), ends.low_open),
+            (sympy.limit(radicand, v, ends.high), ends.high_open),
+        ]
         (low, low_open), (high, high_open) = sorted(images, key=lambda image: image[0])
         if low >= 0:
             square = sympy.Dummy()
@@ -134,14 +151,21 @@ class _Case:
 
     def proves(self, premise: Relation, conclusion: Relation, splits: list[Node]) -> bool:
         region = self.region.assuming(*(Atom(self.expression(node), False) for node in splits))
-        return all(self._is_defined(conclusion, part) and self._holds(conclusion, part) for part in self._assuming(premise, region))
+        return all(
+            self._is_defined(conclusion, part) and self._holds(conclusion, part)
+            for part in self._assuming(premise, region)
+        )
 
     def _is_defined(self, conclusion: Relation, region: Region) -> bool:
         """Checked on the claim as written, arguments first: sympy would cancel x/x without a word."""
         for node in _nodes(conclusion):
             if node.symbolic and node.op in ("/", "sqrt", "log"):
                 argument = self.expression(node.args[-1])
-                if not (self.prover.nonzero(argument, region) if node.op == "/" else self.prover.proves(Atom(argument, node.op == "log"), region)):
+                if not (
+                    self.prover.nonzero(argument, region)
+                    if node.op == "/"
+                    else self.prover.proves(Atom(argument, node.op == "log"), region)
+                ):
                     return False
         return True
 

@@ -1,0 +1,1 @@
+"""Sweeps over precision, the thesis's experiments, and their tables, figures and reports."""

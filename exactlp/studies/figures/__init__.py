@@ -1,0 +1,1 @@
+"""Figures for papers. None uses pyplot, so they touch no global state and need no screen."""

@@ -1,0 +1,63 @@
+"""Iterations against size, fill against ordering, and how sharp the claims are."""
+
+from collections.abc import Iterator
+
+from exactlp.studies.figures.errors import grouped, size_of
+from exactlp.studies.figures.style import COLOURS, legend, literal, panels, series, whole_numbers
+from exactlp.studies.report import Picture
+from exactlp.studies.tables import Row
+
+_MOST_BARS = 60
+
+
+def iterations_against_size(rows: list[Row]) -> Picture:
+    figure, (axes,) = panels(size=(7, 4))
+    for index, (method, runs) in enumerate(grouped((row for row in rows if row["iterations"]), "method").items()):
+        sizes = list(map(size_of, runs))
+        axes.plot(sizes, [row["iterations"] for row in runs], label=method, **series(index))
+        if all(row["bound"] for row in runs):
+            style = series(index) | {"marker": "", "linewidth": 0.8, "linestyle": (0, (1, 2))}
+            axes.plot(sizes, [row["bound"] for row in runs], label=f"bound for {method}", **style)
+    axes.set(xlabel="dimension m of the cube", ylabel="iterations", yscale="log")
+    whole_numbers(axes.xaxis)
+    legend(figure)
+    return Picture("iterations", "Pivots and interior iterations on the Klee-Minty cubes.", figure)
+
+
+def method_comparison(rows: list[Row]) -> Iterator[Picture]:
+    figure, axes = panels(2, size=(4, 3.2))
+    for index, (method, runs) in enumerate(grouped(rows, "method").items()):
+        runs = [row for row in runs if row["status"] == "optimal" and row["rows"]]
+        for each, key in zip(axes, ("iterations", "seconds"), strict=True):
+            style = series(index) | {"linestyle": ""}
+            each.plot([row["rows"] for row in runs], [row[key] for row in runs], label=method, **style)
+            each.set(xlabel="rows", ylabel=key, xscale="log", yscale="log")
+    if any(row["status"] == "optimal" and row["rows"] for row in rows):
+        legend(figure, 4)
+        yield Picture("methods", "Iterations and time in float64, on the problems that each method finished.", figure)
+    if fills := sorted({(row["fill_given"], row["fill_ordered"]) for row in rows if row["fill_given"]}):
+        figure, (axes_,) = panels()
+        ends = [min(map(min, fills)), max(map(max, fills))]
+        axes_.plot(ends, ends, color="0.5", linewidth=1, label="no gain")
+        axes_.plot(*zip(*fills, strict=True), label="a problem", **series(0) | {"linestyle": ""})
+        axes_.set(xlabel="non-zeros, rows as given", ylabel="non-zeros, minimum degree", xscale="log", yscale="log")
+        legend(figure)
+        yield Picture("fill", "The size of the Cholesky factor of A D A' in two orders.", figure)
+
+
+def claim_bars(rows: list[Row]) -> Picture:
+    """Sharpness where it was measured, or else the instances behind each verdict."""
+    key = "sharpness" if any(row["sharpness"] is not None for row in rows) else "instances"
+    shown = sorted((row for row in rows if row[key] is not None), key=lambda row: row[key])
+    if key == "instances" and len(shown) > _MOST_BARS:
+        key, shown = (
+            "claims",
+            [{"id": name, "claims": len(group)} for name, group in grouped(rows, "verdict").items()],
+        )
+    shown = shown[:_MOST_BARS]
+    figure, (axes,) = panels(size=(6, 0.19 * len(shown)))
+    axes.barh(range(len(shown)), [row[key] for row in shown], color=COLOURS[0])
+    axes.set_yticks(range(len(shown)), [literal(row["id"]) for row in shown], fontsize=8)
+    label = "the largest ratio of the two sides that was found" if key == "sharpness" else f"number of {key}"
+    axes.set(xlabel=label, ylim=(-1, len(shown)))
+    return Picture(key, label.capitalize() + ".", figure)

@@ -1,0 +1,110 @@
+"""Pivots against interior iterations on the Klee-Minty cubes, and those iterations against their bounds."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from gmpy2 import log, mpq
+
+from exactlp.base.deadline import time_limit
+from exactlp.base.rationals import ZERO
+from exactlp.base.sparse import dot
+from exactlp.fields import Field, get_field
+from exactlp.methods.karmarkar import promised_factor
+from exactlp.methods.run import run
+from exactlp.problems.families import family_size, klee_minty
+from exactlp.problems.size import input_size
+from exactlp.studies.report import Picture, Study
+from exactlp.studies.runner import Runner
+from exactlp.studies.tables import Row, Table
+
+SIZES = tuple(range(2, 13))
+METHODS = ("simplex", "karmarkar", "karmarkar:step=line-search", "short-step", "predictor-corrector")
+_TOLERANCE = mpq(1, 10**9)
+_COLUMNS = ("problem", "method", "field", "status", "iterations", "bound", "size_bound", "seconds")
+
+
+@dataclass(frozen=True)
+class Count:
+    m: int
+    method: str
+    time_limit: float | None
+
+    @property
+    def field(self) -> Field:
+        """The data spans 100^m, and precision must not be what ends a run."""
+        return get_field("rational" if self.method == "simplex" else f"mp:{96 + 24 * self.m}")
+
+    def blank_row(self) -> Row:
+        known = {"problem": f"klee-minty:{self.m}", "method": self.method, "field": self.field.name}
+        return dict.fromkeys(_COLUMNS) | known | {"bits": self.field.bits, "message": None}
+
+    def __call__(self) -> Row:
+        leg: list[Any] = []
+
+        def keep_ends(iterate: Any) -> None:
+            is_start = not leg or getattr(iterate, "step", True) is None
+            leg[:] = [iterate if is_start else leg[0], iterate]
+
+        started = time.perf_counter()
+        with time_limit(self.time_limit):
+            result = run(klee_minty(self.m), self.method, self.field, _TOLERANCE, observe=keep_ends)
+        row = self.blank_row() | {"status": result.status, "iterations": result.iterations, "message": result.message}
+        row["seconds"] = round(time.perf_counter() - started, 4)
+        return row | (self._bounds(*leg) if result.status == "optimal" else {})
+
+    def _bounds(self, first: Any, last: Any) -> Row:
+        """The steps that each theorem allows for the progress that the run made."""
+        n = len(first.x)
+        if self.method.startswith("karmarkar"):
+            delta = -log(promised_factor(n, first.alpha))
+            progress = log(dot(first.c, first.x) / dot(last.c, last.x))
+            L = input_size(first.A, [ZERO] * first.A.height, first.c)
+            return {"bound": math.ceil(float(n * progress / delta)), "size_bound": math.ceil(float(2 * n * L / delta))}
+        if self.method == "short-step":
+            progress = log(self.field.exact((first.x @ first.z) / (last.x @ last.z)))
+            return {"bound": first.k + math.ceil(float(progress) * math.sqrt(n) / float(first.theta))}
+        return {}
+
+
+def reproduce(runner: Runner, sizes: Sequence[int] = SIZES) -> Study:
+    tasks = [Count(family_size("klee-minty", str(m)), method, runner.time_limit) for m in sizes for method in METHODS]
+    rows = runner.rows(tasks, {"study": "klee-minty", "sizes": list(sizes)}, [task.m for task in tasks])
+    headings = ("pivots", "karmarkar", "line search", "short-step", "predictor-corrector")
+    lines = []
+    for place, m in enumerate(sizes):
+        line: Row = {"m": m}
+        for heading, row in zip(headings, rows[place * len(METHODS) :], strict=False):
+            line[heading] = row["iterations"] if row["status"] == "optimal" else row["status"]
+            if theorem := {"karmarkar": "bound 3.12", "short-step": "bound 5.10"}.get(heading):
+                line[theorem] = row["bound"]
+        lines.append(line)
+    summary = Table(lines, list(lines[0]))
+    return Study(
+        "The Klee-Minty cubes", Table(rows, _COLUMNS), _findings(rows, lines[-1]), summary, partial(_draw, rows)
+    )
+
+
+def _findings(rows: list[Row], last: Row) -> list[str]:
+    findings = [
+        "Iterations to a tolerance of 1e-9. Each bound is the number of steps that its theorem allows for the fall "
+        "in cost, or in mu, that the run achieved.",
+        f"At m = {last['m']} the pivots are {last['pivots']}, against {last['karmarkar']} steps for Karmarkar's "
+        f"method, {last['line search']} with a line search, {last['short-step']} for the short-step method and "
+        f"{last['predictor-corrector']} for the predictor-corrector.",
+    ]
+    for method, theorem in (("karmarkar", "3.12"), ("short-step", "5.10")):
+        if shares := [row["iterations"] / row["bound"] for row in rows if row["method"] == method and row["bound"]]:
+            findings[-1] += f" Runs take {min(shares):.0%} to {max(shares):.0%} of the bound of Theorem {theorem}."
+    return findings
+
+
+def _draw(rows: list[Row]) -> Iterator[Picture]:
+    from exactlp.studies.figures.comparisons import iterations_against_size
+    from exactlp.studies.figures.runs import method_pictures
+
+    yield iterations_against_size([row for row in rows if row["status"] == "optimal"])
+    yield from method_pictures(klee_minty(3))

@@ -45,7 +45,8 @@ def shadow_path(
 
 def shadow_vertex_pivots(rows: Rows, c: list[fmpq]) -> int:
     """Borgwardt's method for max c.x, rows.x <= e: solve in one variable, then in two, and so on."""
-    e, basis, pivots = [fmpq(1)] * len(rows), [], 0
+    e, pivots = [fmpq(1)] * len(rows), 0
+    basis: list[int] = []
     for k in range(1, len(c) + 1):
         part, last = [row[:k] for row in rows], [[0] * (k - 1) + [1]]
         # The optimum in k - 1 variables lies on an edge in k variables. Slide along it to a vertex.

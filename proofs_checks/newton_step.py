@@ -171,6 +171,7 @@ def algorithm_primal_dual(field: Any, p: PrimalDualPoint) -> Statement:
 
 @stated("theorem 5.10", n=integers(1), epsilon=fractions, tau=reals(0, open="low"))
 def theorem_5_10(n: Number, epsilon: Number, tau: Number) -> Statement:
-    """If mu_0 <= epsilon^-tau, then mu_k = sigma^k mu_0 is below epsilon once k >= (5/2)(tau + 1) sqrt(n) ln(1/epsilon)."""
+    """If mu_0 <= epsilon^-tau, then mu_k = sigma^k mu_0 is below epsilon once
+    k >= (5/2)(tau + 1) sqrt(n) ln(1/epsilon)."""
     k = frac(5, 2) * (tau + 1) * sqrt(n) * -log(epsilon)
     return k * log(1 - THETA / sqrt(n)) < (tau + 1) * log(epsilon)

@@ -131,7 +131,7 @@ class Basis:
     def violations(self) -> dict[int, int]:
         """The basic variables below (-1) or above (1) their bounds."""
         values, scale = self.scaled_values
-        found = {}
+        found: dict[int, int] = {}
         for k, (value, low, high) in enumerate(zip(values, self.lower, self.upper, strict=True)):
             if low is not None and value < low * scale:
                 found[k] = -1

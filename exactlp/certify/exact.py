@@ -46,7 +46,8 @@ def _optimum(problem: LinearProgram) -> Answer:
 
 
 def _refine(proposer: Proposer, statuses: list[int]) -> tuple[Basis, Certificate | None, int]:
-    problem, seen = proposer.problem, []
+    problem = proposer.problem
+    seen: list[list[int]] = []
     while True:
         basis = solve_basis(problem, statuses)
         certificate = basic_certificate(basis)

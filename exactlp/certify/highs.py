@@ -122,7 +122,7 @@ def _recentred(mantissas: Floats, exponents: Integers) -> Integers:
     return exponents - middle if abs(middle) > 14 else exponents
 
 
-def _bounds(sides: list[list[Bound]], units: Integers) -> list[Floats]:
+def _bounds(sides: Sequence[list[Bound]], units: Integers) -> list[Floats]:
     mantissas, exponents = _quotients(sides[0] + sides[1], 1, np.tile(units, 2))
     lower, upper = np.split(join(mantissas, _recentred(mantissas, exponents)), 2)
     return [

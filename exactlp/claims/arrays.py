@@ -44,7 +44,7 @@ def array(values: Any) -> Any:
     """A vector or matrix of ints, Fractions, exact numbers, or strings such as "1/3"."""
     given = np.array(values.to_dense() if isinstance(values, SparseMatrix) else values, dtype=object)
     result = np.empty(values.shape if isinstance(values, SparseMatrix) else given.shape, dtype=object)
-    result.flat = [real(value) for value in given.flat]
+    result.ravel()[:] = [real(value) for value in given.flat]
     return result.view(Array)
 
 

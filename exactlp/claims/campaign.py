@@ -30,7 +30,7 @@ class Address(NamedTuple):
 def select(targets: Iterable[PathLike]) -> list[Address]:
     """Each target is an id, FILE.py or FILE.py::ID. No target means every installed claim."""
     addresses = []
-    for target in map(os.fspath, targets):
+    for target in map(str, targets):
         name, _, wanted = target.partition("::")
         if name.lower().endswith(".py"):
             try:

@@ -140,7 +140,7 @@ class SparseArray:
     def of(rationals: SparseMatrix) -> "SparseArray":
         # Kept on the matrix, because every iterate of a run holds the same one.
         known: SparseArray | None = vars(rationals).get("_exact")
-        return known or vars(rationals).setdefault("_exact", SparseArray(rationals))  # type: ignore[no-any-return]
+        return known or vars(rationals).setdefault("_exact", SparseArray(rationals))
 
     def __matmul__(self, x: Array) -> Any:
         return array(self._matrix @ np.asarray(x))

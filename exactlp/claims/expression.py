@@ -15,7 +15,7 @@ MAX_BITS = 1 << 14
 
 
 class Node:
-    """A rational (`q`), or an operation on other nodes. The leaves "ball" and "variable" keep their content in `data`."""
+    """A rational (`q`), or an operation on other nodes. A "ball" or "variable" leaf keeps its content in `data`."""
 
     __slots__ = ("args", "ball", "bits", "data", "op", "q", "symbolic")
 

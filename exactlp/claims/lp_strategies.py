@@ -58,7 +58,7 @@ def _weights(draw: Draw, n: int, boundary: bool = False) -> list[fmpq]:
     power = draw.choice((1, 1, 1, 2, 4))
     floor = 0 if depth is None else fmpq(1, 10**depth)
     weights = [floor + (1 + t) ** power for t in draw.knobs(n)]
-    return weights if any(weights) else [fmpq(1)] + weights[1:]
+    return weights if any(weights) else [fmpq(1), *weights[1:]]
 
 
 def _normalised(weights: list[fmpq]) -> list[fmpq]:
@@ -130,7 +130,9 @@ def _with_products(draw: Draw, products: list[fmpq], m: Any, theta: Any = None) 
     x = [mu * product / value for product, value in zip(products, z, strict=True)]
     A, y = _full_rank_rows(draw, height, n), draw.knobs(height)
     b, c = A * fmpq_mat(n, 1, x), fmpq_mat(1, height, y) * A + fmpq_mat(1, n, z)
-    return PrimalDualPoint(wrap(A.entries(), height, n), *map(wrap, (b.entries(), c.entries(), x, y, z)), theta)
+    return PrimalDualPoint(
+        wrap(A.entries(), height, n), wrap(b.entries()), wrap(c.entries()), wrap(x), wrap(y), wrap(z), theta
+    )
 
 
 @composite

@@ -89,7 +89,7 @@ class Real(Node):
     __mul__, __rmul__ = _arithmetic("*"), _arithmetic("*", True)
     __truediv__, __rtruediv__ = _arithmetic("/"), _arithmetic("/", True)
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
-    __eq__, __ne__ = map(_comparison, ("==", "!="))  # type: ignore[assignment]
+    __eq__, __ne__ = map(_comparison, ("==", "!="))
 
     def __hash__(self) -> int:
         return id(self) if self.q is None else hash(self.q)

@@ -142,7 +142,7 @@ def relation(value: Any) -> Relation:
 
 
 def implies(premise: Any, conclusion: Any) -> Relation:
-    return ~relation(premise) | conclusion
+    return ~relation(premise) | relation(conclusion)
 
 
 def iff(one: Any, other: Any) -> Relation:

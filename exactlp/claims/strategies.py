@@ -69,10 +69,10 @@ def rational(value: Any) -> fmpq:
 def _interval(low: Any, high: Any, open: bool | str, whole: bool = False) -> Interval:
     if open not in (False, True, "low", "high"):
         raise InputError(f'open is False, True, "low" or "high", not {open!r}')
-    ends = [None if end is None else rational(end) for end in (low, high)]
-    if low is not None and high is not None and (ends[0] > ends[1] or (open and ends[0] == ends[1])):
+    first, last = (None if end is None else rational(end) for end in (low, high))
+    if first is not None and last is not None and (first > last or (open and first == last)):
         raise InputError(f"no number lies between {low} and {high}")
-    return Interval(ends[0], ends[1], open in (True, "low"), open in (True, "high"), whole)
+    return Interval(first, last, open in (True, "low"), open in (True, "high"), whole)
 
 
 def _shared(draw: Draw, name: Any, build: Callable[[], Any]) -> Any:

@@ -113,9 +113,8 @@ def _print(result: dict[str, Any], in_full: bool) -> None:
         )
 
     proof = "certified" if result["certified"] else "not certified"
-    print(
-        f"status      {result['status']} ({proof}{', decided by ' + result['decided_by'] if result['decided_by'] else ''})"
-    )
+    proof += f", decided by {result['decided_by']}" if result["decided_by"] else ""
+    print(f"status      {result['status']} ({proof})")
     if result["objective"] is not None:
         print(f"objective   {shortened(result['objective'])}")
     if not is_exact(result["method"]):

@@ -58,8 +58,8 @@ class Ball:
     __le__ = _comparison(operator.le, operator.gt)
     __gt__ = _comparison(operator.gt, operator.le)
     __ge__ = _comparison(operator.ge, operator.lt)
-    __eq__ = _comparison(operator.eq, operator.ne)  # type: ignore[assignment]
-    __ne__ = _comparison(operator.ne, operator.eq)  # type: ignore[assignment]
+    __eq__ = _comparison(operator.eq, operator.ne)
+    __ne__ = _comparison(operator.ne, operator.eq)
 
     def __pow__(self, exponent: int) -> Any:
         power = self * 0 + 1  # by products: Arb's own power is nan for an interval around 0

@@ -4,6 +4,7 @@ import math
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 from gmpy2 import mpq
 
@@ -12,7 +13,7 @@ from exactlp.base.rationals import ZERO, parse_rational
 from exactlp.base.sparse import SparseMatrix, SparseVector
 from exactlp.problems.program import Bound, LinearProgram
 
-Extended = mpq | float
+Extended: TypeAlias = mpq | float
 """A rational, or the float inf or -inf."""
 
 _HUGE = mpq(10**20)

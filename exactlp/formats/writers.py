@@ -19,7 +19,8 @@ def mps_text(problem: LinearProgram) -> str:
 
     rows, columns = _writable(problem.row_names, "R", fits), _writable(problem.column_names, "C", fits)
     objective = _unused("obj", set(rows))
-    kinds, rhs, ranges = [f" N  {objective}"], [], []
+    kinds, rhs = [f" N  {objective}"], []
+    ranges: list[str] = []
     if problem.constant:
         rhs.append(_record("", "RHS", objective, exact_text(-problem.constant)))
     for name, low, high in zip(rows, problem.row_lower, problem.row_upper, strict=True):

@@ -75,7 +75,8 @@ def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str =
         return Vertex(k, phase, tuple(tableau.basis), tableau.values.copy(), tableau.duals(), distance, form, field)
 
     for phase, cost_row in ((1, tableau.height + 1), (2, tableau.height)):
-        bland, visited = rule == "bland", set()
+        bland = rule == "bland"
+        visited: set[frozenset[int]] = set()
         while (phase == 2 or tableau.artificial_rows()) and (column := entering(tableau, cost_row, bland)) is not None:
             row = leaving(tableau, column, bland)
             if row is None and phase == 1:  # phase one is bounded, so this reduced cost is noise

@@ -39,7 +39,8 @@ def to_inequality_form(problem: LinearProgram) -> InequalityForm:
     shifted = SparseMatrix(problem.shape[0], substitution.columns(problem.matrix.columns))
     shift = problem.matrix.times(substitution.offsets)
     rows: list[SparseVector] = []
-    b, origins = [], []
+    b: list[mpq] = []
+    origins: list[tuple[int, int]] = []
     for i, row in enumerate(shifted.rows):
         for sign, bound in ((1, problem.row_upper[i]), (-1, problem.row_lower[i])):
             if bound is not None:

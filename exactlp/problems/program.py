@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from gmpy2 import mpq
 
 from exactlp.base.rationals import ZERO
 from exactlp.base.sparse import SparseMatrix, dot
 
-Bound = mpq | None
+Bound: TypeAlias = mpq | None
 """None is minus infinity for a lower bound and plus infinity for an upper one."""
 
 

@@ -17,7 +17,7 @@ class Reference:
     def __init__(self, problem: LinearProgram) -> None:
         self.problem = problem
         certificate, self.repairs = solve_exactly(problem)
-        self.status, self.objective = certificate.status, certificate.objective
+        self.status, self.objective = certificate.status, certificate.objective or ZERO
         self.x = [certificate.x.get(name, ZERO) for name in problem.column_names]
         self.y = [certificate.y.get(name, ZERO) for name in problem.row_names]
 

@@ -35,7 +35,7 @@ class Table(list[Row]):
         lines = [self._headings(), *self._cells()]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         align = [str.rjust if numeric else str.ljust for numeric in self._numeric()]
-        padded = ([pad(*pair) for pad, *pair in zip(align, line, widths, strict=True)] for line in lines)
+        padded = ([pad(text, width) for pad, text, width in zip(align, line, widths, strict=True)] for line in lines)
         return "\n".join("  ".join(line).rstrip() for line in padded)
 
     def _repr_html_(self) -> str:

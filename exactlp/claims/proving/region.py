@@ -41,7 +41,7 @@ class Region:
     hypotheses: tuple[Atom, ...] = ()
 
     def __getitem__(self, variable: sympy.Symbol) -> Range:
-        return dict(self.ranges)[variable]
+        return next(ends for v, ends in self.ranges if v == variable)
 
     @cached_property
     def box(self) -> dict[sympy.Symbol, Span]:

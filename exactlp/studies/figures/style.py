@@ -42,8 +42,8 @@ def panels(
 
 
 def legend(figure: Figure, across: int = 3) -> None:
-    entries = {line.get_label(): line for axes in figure.axes for line in axes.lines}
-    entries = {label: line for label, line in entries.items() if not str(label).startswith("_child")}
+    entries = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
+    entries = {label: line for label, line in entries.items() if not label.startswith("_child")}
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=across, frameon=False)
 
 

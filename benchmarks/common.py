@@ -1,0 +1,43 @@
+"""What the benchmarks share. Each runs on one core, beside its peer, and prints a ratio."""
+
+import argparse
+import csv
+import math
+import time
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from exactlp.base.rationals import parse_rational
+
+LARGEST = ("qap12", "qap15", "dfl001")
+
+
+def netlib_arguments(description):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("folder", type=Path, help="holds optima.tsv, feasible/NAME.mps.gz and infeasible/NAME.mps.gz")
+    parser.add_argument("names", nargs="*", help="only these problems")
+    return parser
+
+
+def netlib(options, status="optimal"):
+    """The name, file, number of rows and known optimum (or None) of each chosen problem."""
+    csv.field_size_limit(1 << 24)
+    with open(options.folder / "optima.tsv") as stream:
+        for row in csv.DictReader(stream, delimiter="\t"):
+            name = row["name"]
+            if name in options.names if options.names else row["status"] == status and name not in LARGEST:
+                known = next((text for text in (row["objective"], row["decimal"]) if text[-1:].isdigit()), None)
+                path = next(options.folder.glob(f"*/{name}.mps.gz"))
+                yield name, path, int(row["rows"]), known and parse_rational(known, any_length=True)
+
+
+def timed(function, *arguments, **options):
+    with threadpool_limits(1):
+        started = time.perf_counter()
+        result = function(*arguments, **options)
+        return result, time.perf_counter() - started
+
+
+def shifted_geometric_mean(seconds, shift=0.1):
+    return math.exp(sum(math.log(each + shift) for each in seconds) / len(seconds)) - shift

@@ -1,0 +1,105 @@
+"""Strengthened bounds must be refuted, and faults planted in the steps must be caught."""
+
+import inspect
+import re
+import sys
+import textwrap
+from dataclasses import replace
+
+import pytest
+
+from exactlp import get_field, read_problem
+from exactlp.claims import frac, verify
+from exactlp.claims.audit import Auditor
+from exactlp.claims.catalogue import registered_claims, step_claims_for
+from exactlp.methods import karmarkar, predictor_corrector, short_step, simplex, tableau
+from exactlp.methods.run import run
+from tests.support import ROOT
+
+CLAIMS = registered_claims()
+SHARPNESS = dict(
+    re.findall(r"^\| `(\w+)` \| passed \| ([01]\.\d+) \|", (ROOT / "docs" / "catalogue.md").read_text(), re.M)
+)
+CENTRAL = ["lemma_2_1", "eq_3_4", "lemma_3_11", "lemma_5_6"]
+
+
+@pytest.mark.parametrize("name", SHARPNESS)
+def test_a_bound_strengthened_past_its_sharpness_is_refuted(name):
+    stronger = CLAIMS[name].strengthened(frac(SHARPNESS[name]) * frac(99, 100))
+    assert verify(replace(stronger, probes=8 * stronger.probes)).verdict == "refuted"
+
+
+def test_the_table_of_sharpness_covers_the_central_lemmas():
+    assert all(float(SHARPNESS[name]) >= 0.99 for name in CENTRAL)
+
+
+def test_sharpness_comes_with_a_witness_that_attains_it():
+    report = verify(replace(CLAIMS["lemma_5_6"], probes=200), sharpness=True)
+    u, v = ([frac(entry).rational for entry in report.witness[name]] for name in "uv")
+    left, right = (
+        8 * sum((a * b) ** 2 for a, b in zip(u, v, strict=True)),
+        sum((a + b) ** 2 for a, b in zip(u, v, strict=True)),
+    )
+    assert 0.99 <= report.sharpness <= 1 and left >= frac(str(report.sharpness)).rational ** 2 * right**2
+
+
+FAULTS = {
+    "flipped step": (karmarkar, "step", "- c_p * t", "+ c_p * t", "potential_decrease"),
+    "skipped projection": (karmarkar, "projected_cost", "A.projector(a)(Dc)", "Dc", "algorithm_a"),
+    "outer radius": (karmarkar, "step", "n * (n - 1) * square", "n * square / (n - 1)", "eq_3_3 theorem_3_6"),
+    "radius 1/n": (karmarkar, "step", "n * (n - 1) * square", "n * n * square", "eq_3_4"),
+    "not mapped back": (karmarkar, "step", "from_centre(a, b)", "b", "potential_decrease"),
+    "flipped dz": (short_step, "newton_direction", "-(A.T @ dy)", "A.T @ dy", "lemma_5_4"),
+    "skipped dy": (short_step, "newton_direction", "-A.normal_solver", "0 * A.normal_solver", "newton_direction"),
+    "mu not averaged": (short_step, "newton_direction", " / len(x)", "", "lemma_5_7"),
+    "wrong sigma": (short_step, "centring", "field.sqrt(field.number(n))", "1", "algorithm_primal_dual"),
+    "wrong column": (simplex, "entering", "np.argmin", "np.argmax", "klee_minty"),
+    "wrong ratio test": (simplex, "leaving", ").min()", ").max()", "table_1_3"),
+    "flipped update": (tableau.Tableau, "pivot", "-= change", "+= change", "example_1_3"),
+}
+
+
+def plant(monkeypatch, owner, name, old, new):
+    function = getattr(owner, name)
+    source, scope = textwrap.dedent(inspect.getsource(function)), {}
+    assert source.count(old) == 1
+    exec(source.replace(old, new), vars(sys.modules[function.__module__]), scope)
+    monkeypatch.setattr(owner, name, scope[name])
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_planted_fault_is_refuted(monkeypatch, fault):
+    *change, catchers = FAULTS[fault]
+    plant(monkeypatch, *change)
+    assert any(verify(CLAIMS[name]).verdict == "refuted" for name in catchers.split())
+
+
+def failed_in_audit(method, field="float64", tolerance=None):
+    auditor = Auditor(step_claims_for(method), get_field(field))
+    run(read_problem("banded:4"), method, auditor.field, tolerance, observe=auditor)
+    assert all(finding.held + finding.failed and not finding.undecided for finding in auditor.findings)
+    return {finding.id for finding in auditor.findings if finding.failed}
+
+
+@pytest.mark.parametrize(
+    ("method", "change"),
+    [
+        ("karmarkar", FAULTS["skipped projection"][:4]),
+        ("short-step", FAULTS["flipped dz"][:4]),
+        ("simplex", FAULTS["flipped update"][:4]),
+        (
+            "predictor-corrector",
+            (predictor_corrector, "_longest", "-(change / values).min()", "(change / values).max()"),
+        ),
+        ("predictor-corrector", (predictor_corrector.System, "step", "y + dy * dual", "y - dy * dual")),
+    ],
+)
+def test_a_planted_fault_fails_the_audit(monkeypatch, method, change):
+    assert not failed_in_audit(method)
+    plant(monkeypatch, *change)
+    assert failed_in_audit(method)
+
+
+@pytest.mark.parametrize("method", ["karmarkar", "short-step"])
+def test_too_few_bits_fail_the_audit(method):
+    assert failed_in_audit(method, "mp:16", frac("1e-12").rational)

@@ -1,0 +1,50 @@
+import csv
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from exactlp import sweep
+from exactlp.studies import hilbert
+from exactlp.studies.figures.errors import error_against_bits
+from tests.support import SMALL
+
+NAMES = ["<script>", "=1+1", "a_b&c", r"$\oops$", "\x1b[31m中"]
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    return folder, sweep([replace(SMALL, name=name) for name in NAMES], "simplex", [24, 53], out=folder)
+
+
+def test_the_page_is_self_contained_and_names_stay_text(written):
+    page = (written[0] / "report.html").read_text()
+    assert "<script" not in page and "&lt;script&gt;" in page and "a_b&amp;c" in page
+    assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
+    assert all(word in page for word in ("Command", "Seed", "python-flint"))
+
+
+def test_names_stay_text_in_the_other_files(written):
+    folder, rows = written
+    assert json.loads((folder / "rows.json").read_text())["rows"] == rows
+    with open(folder / "rows.csv", encoding="utf-8") as stream:
+        assert [row["problem"] for row in csv.DictReader(stream)][:6:2] == ["<script>", "'=1+1", "a_b&c"]
+    latex = (folder / "table.tex").read_text()
+    assert latex.isascii() and r"a\_b\&c & " in latex and r"\$\textbackslash{}oops\$" in latex
+    assert "\x1b" not in repr(rows) and "<script>" in repr(rows)
+    assert [axes.get_title() for axes in error_against_bits(rows).axes][:4] == [*NAMES[:3], r"\$\oops\$"]
+
+
+def test_each_figure_is_a_pdf_and_a_png(written):
+    starts = {path.name: path.read_bytes()[:4] for path in written[0].glob("figure-correct-digits.*")}
+    assert starts == {"figure-correct-digits.pdf": b"%PDF", "figure-correct-digits.png": b"\x89PNG"}
+
+
+def test_the_hilbert_finding_follows_the_numbers():
+    line = {"n": 12, "rounded": 1.0, "S53": 1.6, "K53": 0.01, "start": 0.4, "optimum": 1.4}
+    line |= {"S113": 1e-18, "K113": 1e-19, "S256": 1e-60, "K256": 1e-60}
+    assert "not a difference in stability" in hilbert.finding([line])
+    assert "do not explain" in hilbert.finding([line | {"rounded": 1e-9}])
+    assert "does not appear" in hilbert.finding([line | {"K53": 2.0}])

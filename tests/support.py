@@ -1,0 +1,103 @@
+"""Problems, oracles and a user's own field and method, for tests to share."""
+
+import decimal
+import json
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations
+from pathlib import Path
+
+from flint import fmpq_mat
+from gmpy2 import mpq
+from hypothesis import strategies as st
+
+from exactlp import Estimate, Field, LinearProgram, problem_from_arrays
+from exactlp.base.sparse import SparseMatrix
+from exactlp.problems.program import numbered
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+ARRAY_CASES = sorted(path.stem for path in CASES.glob("*.json") if ".expect" not in path.name)
+FILE_CASES = sorted(path.name for path in CASES.iterdir() if path.suffix in (".mps", ".lp"))
+METHODS = ("simplex", "karmarkar", "short-step", "predictor-corrector")
+
+SMALL = replace(problem_from_arrays([-2, -1], [[1, -1], [1, 2]], [2, 4]), name="small")
+"""Its optimum is -6, at (8/3, 2/3)."""
+INFEASIBLE = problem_from_arrays([1, 1], [[1, 1]], [-1])
+UNBOUNDED = problem_from_arrays([-1, 0], [[-1, 1]], [1])
+BIG_BOX = 10**9
+
+
+def array_case(name):
+    case = json.loads((CASES / f"{name}.json").read_text())
+    return {key: case[key] for key in ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")}, case["expect"]
+
+
+@st.composite
+def programs(draw, numbers=None, most=3):
+    """General LPs. With the default few small integers, most are degenerate."""
+    numbers = st.integers(-2, 2) if numbers is None else numbers
+    m, n = draw(st.integers(0, most)), draw(st.integers(0, most))
+
+    def interval():
+        low = mpq(draw(numbers))
+        high = low + abs(mpq(draw(numbers)))
+        return draw(st.sampled_from([(low, None), (None, high), (low, high), (low, None), (low, low), (None, None)]))
+
+    rows, columns = [interval() for _ in range(m)], [interval() for _ in range(n)]
+    return LinearProgram(
+        SparseMatrix.from_dense([[draw(numbers) for _ in range(n)] for _ in range(m)], n),
+        [mpq(draw(numbers)) for _ in range(n)],
+        *([pair[side] for pair in pairs] for pairs in (rows, columns) for side in (0, 1)),
+        numbered("r", m),
+        numbered("x", n),
+        maximize=draw(st.booleans()),
+        constant=mpq(draw(numbers)),
+    )
+
+
+def boxed_vertices(problem, box):
+    n, (lower, upper) = problem.shape[1], problem.all_bounds
+    lower[:n] = [-box if low is None else low for low in lower[:n]]
+    upper[:n] = [box if high is None else high for high in upper[:n]]
+    rows = [[int(i == j) for j in range(n)] for i in range(n)] + problem.matrix.to_dense()
+    planes = [(row, bound) for row, *ends in zip(rows, lower, upper, strict=True) for bound in set(ends) - {None}]
+    for chosen in combinations(planes, n):
+        square = fmpq_mat(n, n, [int(value) for row, _ in chosen for value in row])
+        if square.det():
+            x = [mpq(str(value)) for value in square.solve(fmpq_mat(n, 1, [int(b) for _, b in chosen])).entries()]
+            values = zip(x + problem.matrix.times(x), lower, upper, strict=True)
+            if all((low is None or low <= v) and (high is None or v <= high) for v, low, high in values):
+                yield tuple(x)
+
+
+def by_enumeration(problem):
+    """The status, objective and optimal vertices of a small integer LP. It is unbounded if a larger box helps."""
+    near, far = (set(boxed_vertices(problem, box)) for box in (BIG_BOX, 2 * BIG_BOX))
+    if not near:
+        return "infeasible", None, []
+    best, further = (problem.sense * min(problem.sense * problem.objective(x) for x in each) for each in (near, far))
+    if best != further:
+        return "unbounded", None, []
+    return "optimal", best, [x for x in near if problem.objective(x) == best]
+
+
+class Decimals(Field):
+    """Python's decimal numbers, at their default of 28 digits."""
+
+    name, bits = "decimal", 90
+
+    def from_rational(self, value):
+        return decimal.Decimal(int(value.numerator)) / int(value.denominator)
+
+    def to_rational(self, value):
+        return Fraction(value)
+
+    def sqrt(self, value):
+        return value.sqrt()
+
+
+def all_rows_tight(problem, field, tolerance):
+    """A user's method, right for the Hilbert family."""
+    A = field.array(problem.matrix.to_dense())
+    yield Estimate(field.solve(A, field.array(problem.row_upper)), field.solve(A.T, field.array(problem.cost)))

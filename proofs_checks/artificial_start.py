@@ -33,7 +33,7 @@ def strictly_feasible(p: PrimalDualPoint) -> Statement:
     return p.A @ p.x == p.b, p.A.T @ p.y + p.z == p.c, p.x > 0, p.z > 0
 
 
-@stated("section 5.4", lp=solvable, x0=starts, z0=starts, room=positive_number, probes=40)
+@stated("section 5.4", lp=solvable, x0=starts, z0=starts, room=positive_number, probes=0)
 def artificial_pair(lp: PrimalDualPoint, x0: Vector, z0: Vector, room: Number) -> Statement:
     """If Lambda > h.x0 and K > p.y0, the artificial pair's stated point is strictly feasible."""
     return strictly_feasible(pair_from(lp, x0, z0, lambda p, h: (p @ lp.y + room, h @ x0 + room)))

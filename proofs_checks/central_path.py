@@ -40,7 +40,7 @@ def null_direction(p: PrimalDualPoint, v: Vector) -> Vector:
     return d / (1 + norm(d / p.x, "inf"))
 
 
-@stated("section 5.1", p=points, v=vectors(), probes=60)
+@stated("section 5.1", p=points, v=vectors())
 def lagrange_convex(p: PrimalDualPoint, v: Vector) -> Statement:
     """For a convex objective and affine constraints, the Lagrange conditions mark a minimum. Here the objective
     is |x|^2 - g.x, with g chosen so that they hold at the point."""
@@ -69,7 +69,7 @@ def theorem_5_2(p: PrimalDualPoint) -> Statement:
     return p.c @ p.x - p.b @ p.y == p.x @ p.z, p.x @ p.z >= 0
 
 
-@stated("equations 5.7 to 5.9", p=central_points, v=vectors(), probes=60)
+@stated("equations 5.7 to 5.9", p=central_points, v=vectors())
 def central_path(p: PrimalDualPoint, v: Vector) -> Statement:
     """A strictly feasible point with Xz = mu e has gap n mu, and is the only minimiser of the barrier."""
     d = null_direction(p, v)

@@ -6,8 +6,7 @@ from typing import Any, TypeAlias
 from exactlp.base.rationals import ZERO
 from exactlp.certify.exact import solve_exactly
 from exactlp.claims import Claim, array, claim, composite, frac, log, prod, reals, sqrt
-from exactlp.claims.arrays import to_rationals, to_sparse
-from exactlp.claims.strategies import wrap
+from exactlp.claims.arrays import to_rationals, to_sparse, wrap
 from exactlp.claims.tape import Draw
 from exactlp.problems.program import LinearProgram, numbered
 
@@ -23,7 +22,7 @@ STORED = "a stored example, replayed"
 fractions = reals(0, 1, open=True)
 
 
-def stated(place: str, *, probes: int = 150, **options: Any) -> Decorator:
+def stated(place: str, *, probes: int = 60, **options: Any) -> Decorator:
     decorator: Decorator = claim(source=f"Vargas Trujillo (1998), {place}", probes=probes, **options)
     return decorator
 

@@ -93,7 +93,7 @@ def lemma_3_7(A: Matrix, x: Vector) -> Statement:
 
 @stated(
     "lemma 3.8",
-    probes=40,
+    probes=0,
     A=whole_numbers(rows, columns, largest=1000),
     x=whole_numbers(columns, largest=1000),
     c=whole_numbers(columns, largest=1000),

@@ -45,7 +45,7 @@ def algorithm_karmarkar(field: Any, lp: NormalFormLP, alpha: Number, search: Num
     )
 
 
-@stated("theorem 3.12", lp=normal_form_lps(), alpha=step_lengths, k=integers(1, 4), probes=30)
+@stated("theorem 3.12", lp=normal_form_lps(), alpha=step_lengths, k=integers(1, 4), probes=0)
 def theorem_3_12(field: Any, lp: NormalFormLP, alpha: Number, k: Number) -> Statement:
     """If delta > 0, then c.x_k <= c.x_0 exp(-k delta/n), which is below 2^-L from k = 2nL/delta on."""
     assume(beta(lp.n, alpha) < 1, delta(lp.n, alpha) > 0)

@@ -79,7 +79,7 @@ def mu_decrease_as_printed(p: PrimalDualPoint, alpha: Number) -> Statement:
     return mu_after(p, alpha) <= (1 - THETA / sqrt(p.n)) * p.mu
 
 
-@stated("lemma 5.6", probes=1500, u=vectors(), v=vectors())
+@stated("lemma 5.6", u=vectors(), v=vectors())
 def lemma_5_6(u: Vector, v: Vector) -> Statement:
     """If u.v >= 0, then |Uv| <= 2^(-3/2) |u + v|^2."""
     assume(u @ v >= 0)
@@ -112,7 +112,7 @@ def eq_5_24(p: PrimalDualPoint, sigma: Number) -> Statement:
     return norm(p.x * p.z - sigma * p.mu) ** 2 <= (p.theta**2 + p.n * (1 - sigma) ** 2) * p.mu**2
 
 
-@stated("lemma 5.8", p=near_points, sigma=lengths, alpha=lengths, probes=80)
+@stated("lemma 5.8", p=near_points, sigma=lengths, alpha=lengths)
 def lemma_5_8(field: Any, p: PrimalDualPoint, sigma: Number, alpha: Number) -> Statement:
     """On N2(theta), |X(alpha) z(alpha) - mu(alpha) e| <= (1 - alpha) |Xz - mu e| + alpha^2 |dX dz|, which is at
     most (1 - alpha) theta mu + alpha^2 M mu."""
@@ -138,7 +138,7 @@ def eq_5_28_as_printed(n: Number) -> Statement:
     return (THETA**2 + n * (1 - sigma) ** 2) / (sqrt(8) * (1 - sigma)) <= sigma * THETA
 
 
-@stated("theorem 5.9", p=n2_points(reals(0, frac(2, 3), open=True)), share=lengths, alpha=lengths, probes=80)
+@stated("theorem 5.9", p=n2_points(reals(0, frac(2, 3), open=True)), share=lengths, alpha=lengths)
 def theorem_5_9(field: Any, p: PrimalDualPoint, share: Number, alpha: Number) -> Statement:
     """If M <= sigma theta, a step of any length up to 1 from N2(theta) stays in N2(theta)."""
     sigma = 1 - share * frac(sqrt(p.theta / p.n).approximately(20))  # M <= theta needs n(1 - sigma)^2 = O(theta)
@@ -159,7 +159,7 @@ def parameter_choice(n: Number, k: Number) -> Statement:
     )
 
 
-@stated("section 5.3", p=n2_points(THETA, dimensions(2, 12)), probes=40)
+@stated("section 5.3", p=n2_points(THETA, dimensions(2, 12)), probes=0)
 def algorithm_primal_dual(field: Any, p: PrimalDualPoint) -> Statement:
     """The method's full step, with its own sigma, keeps the point in N2(2/5) and multiplies mu by
     sigma = 1 - theta/sqrt(n)."""

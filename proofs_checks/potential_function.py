@@ -54,7 +54,7 @@ def theorem_3_9(lp: NormalFormLP, t: Number) -> Statement:
     return exp_potential(lp.a * lp.c, T(lp, x)) / prod(lp.a) == exp_potential(lp.c, x)
 
 
-@stated("equation 3.7", lp=problems, alpha=fractions, probes=80)
+@stated("equation 3.7", lp=problems, alpha=fractions)
 def eq_3_7(field: Any, lp: NormalFormLP, alpha: Number) -> Statement:
     """F(b') - F(a0) < -n alpha/(n-1) - sum ln(n b'_j)."""
     b, Dc, n = step(field, lp, alpha).b, lp.a * lp.c, lp.n

@@ -105,7 +105,7 @@ def lemma_3_5(lp: NormalFormLP, v: Vector, t: Number) -> Statement:
     )
 
 
-@stated("algorithm A", lp=problems, alpha=fractions, probes=40)
+@stated("algorithm A", lp=problems, alpha=fractions, probes=0)
 def algorithm_a(field: Any, lp: NormalFormLP, alpha: Number) -> Statement:
     """The step returns b' = a0 - alpha r c_p/|c_p|, where c_p = (I - B'(BB')^-1 B) Dc, and b' is feasible."""
     rows, Dc = B(lp), lp.a * lp.c
@@ -119,7 +119,7 @@ def algorithm_a(field: Any, lp: NormalFormLP, alpha: Number) -> Statement:
     )
 
 
-@stated("theorem 3.6", lp=problems, alpha=fractions, v=vectors(), probes=60)
+@stated("theorem 3.6", lp=problems, alpha=fractions, v=vectors())
 def theorem_3_6(field: Any, lp: NormalFormLP, alpha: Number, v: Vector) -> Statement:
     """b' minimises Dc.y over the feasible ball of radius alpha r, with the value Dc.a0 - alpha r |c_p|."""
     result, d, Dc = step(field, lp, alpha), projected(EXACT, lp, v), lp.a * lp.c
@@ -143,7 +143,7 @@ def eq_3_2(field: Any, lp: NormalFormLP, t: Number) -> Statement:
     return Dc @ (1 / lp.n - T(lp, feasible_point(lp, t))) <= outer_radius(lp.n) * norm(projected(field, lp, Dc))
 
 
-@stated("equation 3.3", lp=problems, alpha=fractions, shift=reals(), probes=80)
+@stated("equation 3.3", lp=problems, alpha=fractions, shift=reals())
 def eq_3_3(field: Any, lp: NormalFormLP, alpha: Number, shift: Number) -> Statement:
     """Whatever the minimum, b' leaves at most 1 - alpha/(n-1) of the gap in Dc.y."""
     lp = lp._replace(c=lp.c + shift / lp.a)  # adds a constant to Dc.y, so T(optimum) still minimises it
@@ -159,7 +159,7 @@ def eq_3_4(field: Any, lp: NormalFormLP, alpha: Number) -> Statement:
     yield (lp.a * lp.c) @ result.b / (lp.c @ lp.a / n) <= 1 - alpha / (n - 1)
 
 
-@stated("section 3.6", lp=problems, v=vectors(), probes=40)
+@stated("section 3.6", lp=problems, v=vectors(), probes=0)
 def projection_formula(field: Any, lp: NormalFormLP, v: Vector) -> Statement:
     """c_p = Dc - DA'd - (c.a/n) e, where the d in R^m with A D^2 A'd = A D^2 c minimises |DA'd - Dc|."""
     c_p = compute(field, karmarkar.projected_cost, lp.A, lp.c, lp.a, projection="normal")

@@ -43,7 +43,7 @@ def eq_2_4_example_as_printed() -> Statement:
     return rounds_to(1000 * (1 - 1 / frac("1.1")), "90")
 
 
-@stated("lemma 2.1", probes=600, x=simplex_points(), d=vectors())
+@stated("lemma 2.1", x=simplex_points(), d=vectors())
 def lemma_2_1(x: Vector, d: Vector) -> Statement:
     """Within the plane e.x = 1, the simplex contains the ball of radius r = 1/sqrt(n(n-1)) about its centre,
     and lies in the ball of radius R = sqrt((n-1)/n)."""

@@ -44,23 +44,22 @@ def to_rational(value: Any) -> mpq:
     """The exact value of a number from Python, numpy, sympy, mpmath, gmpy2 or FLINT, or of a string."""
     if isinstance(value, mpq):
         return value
+    if hasattr(value, "q") and hasattr(value, "p"):  # sympy and FLINT
+        return mpq(int(value.p), int(value.q))
+    if type(value).__name__ == "mpf":
+        sign, mantissa, exponent, _ = value._mpf_
+        if mantissa or not exponent:  # mpmath marks inf and nan by a zero mantissa with an exponent
+            return (-mantissa if sign else mantissa) * power_of_two(exponent)
     if isinstance(value, int | Fraction):
         return mpq(value)
     if isinstance(value, str | Decimal):
         return parse_rational(str(value).strip())
     if isinstance(value, numbers.Integral):
         return mpq(int(value))
-    if hasattr(value, "p") and hasattr(value, "q"):  # sympy and FLINT
-        return mpq(int(value.p), int(value.q))
     try:
-        if hasattr(value, "as_integer_ratio"):
-            return mpq(*value.as_integer_ratio())
-        sign, mantissa, exponent, _ = value._mpf_
-        if mantissa or not exponent:  # mpmath marks inf and nan by a zero mantissa with an exponent
-            return mpq(-mantissa if sign else mantissa) * power_of_two(exponent)
+        return mpq(*value.as_integer_ratio())
     except (ValueError, OverflowError, AttributeError):
-        pass
-    raise InputError(f"{quoted(str(value))} is not a finite rational number")
+        raise InputError(f"{quoted(str(value))} is not a finite rational number") from None
 
 
 class _LowestTerms(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from exactlp.base.errors import InputError
 from exactlp.base.rationals import to_rational
@@ -31,6 +31,23 @@ class Array(np.ndarray[Any, Any]):
     def __ne__(self, other: Any) -> Any:
         return ~(self == other)
 
+    def __matmul__(self, other: Any) -> Any:
+        """In FLINT, if all entries are rational."""
+        if (
+            isinstance(other, Array)
+            and self.size
+            and other.size
+            and self.shape[-1] == len(other)
+            and max(self.ndim, other.ndim) <= 2
+        ):
+            left, right = ([getattr(entry, "q", None) for entry in side.flat] for side in (self, other))
+            if all(entry is not None for entry in left + right):
+                inner = len(other)
+                product = fmpq_mat(len(left) // inner, inner, left) * fmpq_mat(inner, len(right) // inner, right)
+                shape = self.shape[:-1] + other.shape[1:]
+                return wrap(product.entries(), *shape) if shape else Real(product[0, 0])
+        return np.matmul(self, other)
+
     def __array_wrap__(self, result: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return result[()] if result.ndim == 0 else result.view(Array)
 
@@ -42,10 +59,15 @@ class Array(np.ndarray[Any, Any]):
 
 def array(values: Any) -> Any:
     """A vector or matrix of ints, Fractions, exact numbers, or strings such as "1/3"."""
-    given = np.array(values.to_dense() if isinstance(values, SparseMatrix) else values, dtype=object)
-    result = np.empty(values.shape if isinstance(values, SparseMatrix) else given.shape, dtype=object)
-    result.ravel()[:] = [real(value) for value in given.flat]
-    return result.view(Array)
+    is_sparse = isinstance(values, SparseMatrix)
+    given = np.asarray(values.to_dense() if is_sparse else values, dtype=object)
+    entries = np.fromiter(map(real, given.flat), object, given.size)
+    return entries.reshape(values.shape if is_sparse else given.shape).view(Array)
+
+
+def wrap(values: list[Any], *shape: int) -> Any:
+    """FLINT's rationals as an Array."""
+    return np.fromiter(map(Real, map(fmpq, values)), object, len(values)).reshape(shape or len(values)).view(Array)
 
 
 def ones(n: Any) -> Any:
@@ -64,7 +86,7 @@ def norm(x: Any, order: Any = 2) -> Any:
     """The 2-norm, or with order 1 or "inf" those. Of a matrix, the norm of its entries."""
     entries = np.ravel(x)
     if order == 2:
-        return sqrt(sum(entry * entry for entry in entries))
+        return sqrt(array(entries) @ array(entries))
     if order == 1:
         return sum(map(abs, entries), real(0))
     if order in ("inf", math.inf):

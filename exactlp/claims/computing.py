@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat
 from gmpy2 import mpq
 
 from exactlp.base.sparse import SparseMatrix
-from exactlp.claims.arrays import array, solve, solve_flint, to_flint, to_sparse
+from exactlp.claims.arrays import array, solve, solve_flint, to_flint, to_sparse, wrap
 from exactlp.claims.real import Real, Undefined, real, sqrt
 from exactlp.fields import Field
 from exactlp.fields.arrays import Array, LinearMap
@@ -77,9 +77,7 @@ class _RealMatrix(Matrix):
 
 
 def _reals(column: fmpq_mat) -> Array:
-    result = np.empty(column.nrows(), dtype=object)
-    result[:] = [Real(entry) for entry in column.entries()]
-    return result
+    return np.asarray(wrap(column.entries()))
 
 
 def _product(fast: fmpq_mat, entries: Array, x: Array) -> Array:

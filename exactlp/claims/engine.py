@@ -23,7 +23,7 @@ from exactlp.fields import Field, get_field
 _MOST_ENUMERATED = 2500
 _ATTEMPTS_PER_EXAMPLE = 25
 _KEPT_SAMPLES = 400
-_SHARPNESS_EFFORT = 8
+_SHARPNESS_PROBES = 2500
 
 
 @dataclass
@@ -77,13 +77,14 @@ class _Examination:
         self.report = Report(claim.id, "refuted" if claim.refuted else "holds", note=claim.note)
         self.samples: dict[int, list[Probe]] = {}
         self.seen: set[int] = set()
-        self.repeats_to_skip = 0
+        self.repeats_to_skip = self.budget = 0
         self.doubt = ""
 
     def run(self, examples: int, sharpness: bool) -> Report:
         report = self.report
         if (everything := self._enumeration()) is not None:
             return self._exhaust(everything, sharpness)
+        self.budget = max(3 * self.claim.probes, _SHARPNESS_PROBES) if sharpness else self.claim.probes
         self.repeats_to_skip = 5 * examples
         failure = sample(
             self.claim,
@@ -162,7 +163,8 @@ class _Examination:
         self.report.instances += 1
         if holds:
             self._holds_in_field(instance)
-            self._keep(conclusion, tape)
+            if self.budget:
+                self._keep(conclusion, tape)
         return not holds
 
     def _holds_in_field(self, instance: Instance) -> None:
@@ -192,9 +194,8 @@ class _Examination:
                     del kept[_KEPT_SAMPLES:]
 
     def _optimise(self, sharpness: bool) -> None:
-        budget = self.claim.probes * (_SHARPNESS_EFFORT if sharpness else 1)
         best = [
-            Optimiser(self.claim, part, self.random).search(samples, budget // len(self.samples))
+            Optimiser(self.claim, part, self.random).search(samples, self.budget // len(self.samples))
             for part, samples in self.samples.items()
         ]
         ratios = [probe for probe in best if probe.margin.rank == 1]

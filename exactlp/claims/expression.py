@@ -17,12 +17,19 @@ MAX_BITS = 1 << 14
 class Node:
     """A rational (`q`), or an operation on other nodes. A "ball" or "variable" leaf keeps its content in `data`."""
 
-    __slots__ = ("args", "ball", "bits", "data", "op", "q", "symbolic")
+    # Most nodes are plain rationals, which are made faster by leaving these to the class.
+    op = ""
+    args: tuple[Any, ...] = ()
+    data: Any = None
+    symbolic = False
+    ball: arb = None
+    bits = 0
 
     def __init__(self, q: fmpq | None, op: str = "", args: tuple[Any, ...] = (), data: Any = None) -> None:
-        self.q, self.op, self.args, self.data, self.bits = q, op, args, data, 0
-        self.ball: arb = None
-        self.symbolic: bool = q is None and (op == "variable" or any(arg.symbolic for arg in args))
+        self.q = q
+        if q is None:
+            self.op, self.args, self.data = op, args, data
+            self.symbolic = op == "variable" or (len(args) > 0 and (args[0].symbolic or args[-1].symbolic))
 
 
 def bottom_up(root: Node, is_done: Callable[[Node], bool]) -> Iterator[Node]:

@@ -6,8 +6,9 @@ from flint import fmpq, fmpq_mat
 from gmpy2 import mpq
 
 from exactlp.base.errors import InputError
+from exactlp.claims.arrays import wrap
 from exactlp.claims.real import Real, real
-from exactlp.claims.strategies import DIMENSION, composite, rational, reals, wrap
+from exactlp.claims.strategies import DIMENSION, composite, rational, reals
 from exactlp.claims.tape import Draw
 from exactlp.fields.rational import root_from_above
 

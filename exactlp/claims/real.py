@@ -44,6 +44,8 @@ def _coerce(value: Any) -> "Real | None":
 
 
 def real(value: Any) -> "Real":
+    if isinstance(value, Real):
+        return value
     converted = _coerce(to_rational(value) if isinstance(value, str) else value)
     if converted is None:
         raise InputError(f"expected a number, not a {type(value).__name__}")
@@ -57,7 +59,7 @@ def _arithmetic(op: str, reflected: bool = False) -> Callable[["Real", Any], Any
         if other.__class__ is not Real and (other := _coerce(other)) is None:
             return NotImplemented
         a, b = (other, self) if reflected else (self, other)
-        if op == "/" and not b.symbolic and sign(b) == 0:
+        if op == "/" and not (b.symbolic or b.q or sign(b)):
             raise Undefined("division by zero")
         if a.q is not None and b.q is not None:
             return Real(exact(a.q, b.q))
@@ -81,8 +83,6 @@ def _comparison(op: str) -> Callable[["Real", Any], Any]:
 
 class Real(Node):
     """A rational, or an exact expression in + - * /, sqrt, log, exp and abs."""
-
-    __slots__ = ()
 
     __add__, __radd__ = _arithmetic("+"), _arithmetic("+", True)
     __sub__, __rsub__ = _arithmetic("-"), _arithmetic("-", True)

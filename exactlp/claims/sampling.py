@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from random import Random
 from typing import Any
 
@@ -16,8 +17,8 @@ from exactlp.claims.claim import Claim, Instance
 from exactlp.claims.relations import Unmet
 from exactlp.claims.tape import Draw, Tape
 
-_SHRINK_CALLS = 150
-_SIMPLIFY_CALLS = 250
+_SHRINK_CALLS = 100
+_SIMPLIFY_CALLS = 400
 
 
 class _Refuted(Exception):
@@ -130,13 +131,20 @@ def _simplifications(first: Tape) -> Iterator[Callable[[Tape], list[Tape]]]:
             if low <= new < value
         ]
 
+    def shorter(tape: Tape, key: Any, index: int) -> list[Tape]:
+        low, _, size = tape.choices.get(key, (0, 0, 0))
+        return [tape.without_entry(key, index)] if max(low, index) < size else []
+
     def rounder(tape: Tape, key: Any, index: int) -> list[Tape]:
         block = tape.knobs.get(key, [])
         grids = (0, 1, 2, 10, 100, 10**4) if index < len(block) else ()
         return [tape.with_knobs({(key, index): fmpq((block[index] * grid).round(), grid or 1)}) for grid in grids]
 
     for key in first.choices:
-        yield lambda tape, key=key: lower(tape, key)  # type: ignore[misc]
+        yield partial(lower, key=key)
+        if any(len(block) == first.choices[key].value for block in first.knobs.values()):
+            for index in reversed(range(first.choices[key].value)):
+                yield partial(shorter, key=key, index=index)
     yield lambda tape: [tape.on_grid(steps) for steps in (1, 2, 4, 10, 100, 1000, 10**6)]
     for key, index in first.places:
-        yield lambda tape, key=key, index=index: rounder(tape, key, index)  # type: ignore[misc]
+        yield partial(rounder, key=key, index=index)

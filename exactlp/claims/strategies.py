@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, NamedTuple
 
-import numpy as np
 from flint import fmpq
 from hypothesis import strategies as st
 
 from exactlp.base.errors import InputError
-from exactlp.claims.arrays import Array
+from exactlp.claims.arrays import wrap
 from exactlp.claims.real import Real, real
 from exactlp.claims.tape import Draw
 
@@ -50,13 +49,6 @@ def composite(function: Callable[..., Any]) -> Callable[..., Strategy]:
         return Strategy(lambda draw: function(draw, *args, **kwargs))
 
     return maker
-
-
-def wrap(values: list[Any], *shape: int) -> Any:
-    """FLINT's rationals as an Array."""
-    result = np.empty(len(values), dtype=object)
-    result[:] = [Real(fmpq(value)) for value in values]
-    return result.reshape(shape or len(values)).view(Array)
 
 
 def rational(value: Any) -> fmpq:

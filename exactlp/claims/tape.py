@@ -1,7 +1,7 @@
 """The raw material of an instance: discrete choices and continuous knobs, recorded so that they can be varied.
 
-Hypothesis makes the choices. The knobs come in bulk from a seeded generator, because drawing them one
-by one costs more than deciding most lemmas. The optimiser and the simplifier edit a tape and replay it.
+Hypothesis supplies the choices, in blocks of bytes, and a seeded generator the knobs: drawing them one by
+one costs more than deciding most lemmas. The optimiser and the simplifier edit a tape and replay it.
 """
 
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ from exactlp.claims.relations import Unmet
 Key = tuple[str, int]
 T = TypeVar("T")
 _STYLES = 7
+_BLOCK = st.binary(min_size=32, max_size=32)
 
 
 class Choice(NamedTuple):
@@ -43,6 +44,14 @@ class Tape:
         knobs = {key: [changes.get((key, k), old) for k, old in enumerate(block)] for key, block in self.knobs.items()}
         return replace(self, knobs=knobs)
 
+    def without_entry(self, key: Key, index: int) -> "Tape":
+        """Taking this choice for a size: one smaller, with an entry cut from each block of that size."""
+        size = self.choices[key].value
+        knobs = {
+            at: block[:index] + block[index + 1 :] if len(block) == size else block for at, block in self.knobs.items()
+        }
+        return replace(self.with_choice(key, size - 1), knobs=knobs)
+
     def on_grid(self, steps: int) -> "Tape":
         knobs = {key: [fmpq((t * steps).round(), steps) for t in block] for key, block in self.knobs.items()}
         return replace(self, knobs=knobs)
@@ -57,7 +66,8 @@ class Draw:
         self.shared: dict[Any, Any] = {}
         self._counts: dict[tuple[str, str], int] = {}
         if data is not None:
-            self._random, self._style = Random(seed), data.draw(st.integers(0, _STYLES - 1))
+            self._random, self._unread = Random(seed), b""
+            self._style = self._below(_STYLES)
 
     def __call__(self, strategy: Any) -> Any:
         if not isinstance(strategy, st.SearchStrategy):
@@ -72,7 +82,7 @@ class Draw:
         """A discrete choice, as a Python int. It shrinks towards low."""
         key = self._key("choice")
         if self._data is not None:
-            value = self._data.draw(st.integers(low, high)) if low < high else low
+            value = low + self._below(high - low + 1)
         else:
             value = min(max(self._replay.choices[key].value, low), high) if key in self._replay.choices else low
         self.tape.choices[key] = Choice(low, high, value)
@@ -91,6 +101,14 @@ class Draw:
             block = (self._replay.knobs.get(key, []) + [fmpq(0)] * count)[:count]
         self.tape.knobs[key] = block
         return block
+
+    def _below(self, span: int) -> int:
+        assert self._data is not None
+        length = (span.bit_length() + 10) // 8  # spare bits keep the remainder nearly uniform
+        while len(self._unread) < length:
+            self._unread += self._data.draw(_BLOCK)
+        taken, self._unread = self._unread[:length], self._unread[length:]
+        return int.from_bytes(taken) % span
 
     def _key(self, kind: str) -> Key:
         index = self._counts[self.scope, kind] = self._counts.get((self.scope, kind), -1) + 1

@@ -1,8 +1,6 @@
 """Crossing into FLINT and back."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import flint
 from gmpy2 import mpq
@@ -12,15 +10,19 @@ from exactlp.base.rationals import power_of_two
 _lock = threading.RLock()
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
+class precision:
     """FLINT's precision is one setting for all threads: hold it for a call only, and under a lock."""
-    with _lock:
-        before, flint.ctx.prec = flint.ctx.prec, bits
-        try:
-            yield
-        finally:
-            flint.ctx.prec = before
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+
+    def __enter__(self) -> None:
+        _lock.acquire()
+        self.before, flint.ctx.prec = flint.ctx.prec, self.bits
+
+    def __exit__(self, *_: object) -> None:
+        flint.ctx.prec = self.before
+        _lock.release()
 
 
 def to_fmpq(value: mpq) -> flint.fmpq:

@@ -20,10 +20,13 @@ class PivotRule:
     """What is compared and divided by: for a kernel that borrows Arb's balls, the midpoint."""
 
     def reciprocal(self, pivot: Scalar, diagonal: Scalar) -> Scalar:
-        """1/pivot. Guarded, a pivot lost in rounding counts as infinite, which drops its row."""
+        """1/pivot. Guarded, the diagonal grows by a few epsilons, and a pivot that is still lost drops its row."""
+        if self.guarded:
+            noise = self.value(self.epsilon * diagonal)
+            pivot = self.value(pivot + 4 * noise)
+            if pivot <= noise:
+                return self.zero
         pivot = self.value(pivot)
-        if self.guarded and pivot <= self.value(4 * self.epsilon * diagonal):
-            return self.zero
         if pivot <= 0:
             raise Breakdown("the normal equations are not positive definite at this precision")
         return self.value(1 / pivot)

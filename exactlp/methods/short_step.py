@@ -124,9 +124,9 @@ def short_step(
             gap = abs(field.exact(field.dot(x, z))) / (1 + abs(field.exact(field.dot(c, x)) + form.constant))
             # Both artificial variables start at 1 and their partners at rho^2. They must end the smaller.
             artificial = any(field.exact(u) * rho**2 > field.exact(v) for u, v in ((x[-2], z[-2]), (z[-1], x[-1])))
-            distance = max(gap, abs(field.exact(x[-2])), abs(field.exact(z[-1])))
+            distance = max(gap, rho * abs(field.exact(x[-2])), rho * abs(field.exact(z[-1])))
             yield ShortStepIterate(**vars(point), distance=distance, source=(form, field))
-            if gap <= settled and artificial and distance > tolerance:
+            if artificial and gap <= (settled if distance > tolerance else settled * tolerance):
                 break
         rho *= _GROWTH
     raise Stop("no_optimum", f"the artificial variables survived {_STARTS} starts: the LP appears to have no optimum")

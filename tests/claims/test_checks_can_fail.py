@@ -26,7 +26,7 @@ CENTRAL = ["lemma_2_1", "eq_3_4", "lemma_3_11", "lemma_5_6"]
 @pytest.mark.parametrize("name", SHARPNESS)
 def test_a_bound_strengthened_past_its_sharpness_is_refuted(name):
     stronger = CLAIMS[name].strengthened(frac(SHARPNESS[name]) * frac(99, 100))
-    assert verify(replace(stronger, probes=8 * stronger.probes)).verdict == "refuted"
+    assert verify(replace(stronger, probes=5000)).verdict == "refuted"
 
 
 def test_the_table_of_sharpness_covers_the_central_lemmas():

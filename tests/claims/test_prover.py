@@ -27,7 +27,7 @@ PAIRS = {
     "a huge n": ({"n": integers(1)}, lambda n: sqrt(n + 1) - sqrt(n) > 0, lambda n: sqrt(n + 1) - sqrt(n) > TINY),
     "a limit": ({"n": integers(2)}, lambda n: n / (n - 1) > 1, lambda n: n / (n - 1) > 1 + TINY),
     "a hole": ({"x": unit}, lambda x: (x + 1) / (x + 1) == 1, lambda x: (3 * x - 1) / (3 * x - 1) == 1),
-    "a root's sign": ({"x": reals(-TINY, 1)}, lambda x: sqrt(x * x) >= x, lambda x: sqrt(x * x) <= x),
+    "a root's sign": ({"x": reals(-TINY, 1)}, lambda x: sqrt(x * x) >= 0, lambda x: sqrt(x * x) <= x),
     "two variables": (
         {"x": reals(), "y": reals()},
         lambda x, y: 2 * x * y <= x * x + y * y,

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
+from operator import itemgetter, mul
 from typing import Any
 
 import sympy
@@ -15,41 +16,67 @@ from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 Span = tuple[Any, Any]
 EVERYTHING: Span = (-math.inf, math.inf)
 _BITS = 256
+_FAR = mpq(10**4)
 
 
 def enclosure(expression: sympy.Expr, box: Mapping[sympy.Symbol, Span]) -> Span:
     """Bounds on the expression's values at those points of the box where it is defined."""
+    return _compiled(expression)(box)
+
+
+@lru_cache(maxsize=1 << 14)
+def _compiled(expression: sympy.Expr) -> Callable[[Mapping[sympy.Symbol, Span]], Span]:
+    """Asking sympy what a node is costs more than the arithmetic, so it is asked once."""
     if expression.is_Symbol:
-        return box[expression]
-    if expression.is_Rational:
-        return to_rational(expression), to_rational(expression)
-    if expression in (sympy.oo, -sympy.oo):
-        return float(expression), float(expression)
+        return itemgetter(expression)
+    parts, operation = [_compiled(argument) for argument in expression.args], _operation(expression)
+    if expression.free_symbols:
+        return lambda box: operation(*[part(box) for part in parts])
+    constant = operation(*[part({}) for part in parts])
+    return lambda _: constant
+
+
+def _operation(expression: sympy.Expr) -> Callable[..., Span]:
+    if expression.is_Rational or expression in (sympy.oo, -sympy.oo):
+        value = to_rational(expression) if expression.is_Rational else float(expression)
+        return lambda: (value, value)
     if expression is sympy.E:
-        return _increasing(arb.exp, (ONE, ONE), ZERO)
-    parts = [enclosure(argument, box) for argument in expression.args]
-    if expression.is_Add:
-        return _total([low for low, _ in parts], -math.inf), _total([high for _, high in parts], math.inf)
-    if expression.is_Mul:
-        return reduce(_product, parts)
+        return lambda: _exp((ONE, ONE))
     if expression.is_Pow and expression.exp.is_Rational:
-        return _power(parts[0], int(expression.exp.p), int(expression.exp.q))
-    if isinstance(expression, sympy.Abs):
-        return _magnitude(parts[0])
-    if isinstance(expression, sympy.exp):
-        low, high = parts[0]
-        low, high = (
-            (-math.inf if low < -(10**4) else min(low, mpq(10**4))),
-            (math.inf if high > 10**4 else max(high, mpq(-(10**4)))),
-        )
-        return _increasing(arb.exp, (low, high), ZERO)
-    if isinstance(expression, sympy.log) and parts[0][1] > 0:
-        return _increasing(arb.log, (parts[0][0] if parts[0][0] > 0 else -math.inf, parts[0][1]), -math.inf)
-    return EVERYTHING
+        p, q = int(expression.exp.p), int(expression.exp.q)
+        return lambda base, _: _power(base if q == 1 else _root(base, q), p)
+    known: dict[Any, Callable[..., Span]] = {
+        sympy.Add: _sum,
+        sympy.Mul: lambda *factors: reduce(_product, factors),
+        sympy.Abs: _magnitude,
+        sympy.exp: _exp,
+        sympy.log: _log,
+    }
+    return known.get(expression.func, lambda *_: EVERYTHING)
 
 
-def _total(ends: list[Any], infinite: float) -> Any:
-    return infinite if any(isinstance(end, float) for end in ends) else sum(ends)
+def _sum(*terms: Span) -> Span:
+    lows, highs = zip(*terms, strict=True)
+    return -math.inf if float in map(type, lows) else sum(lows), math.inf if float in map(type, highs) else sum(highs)
+
+
+@lru_cache(maxsize=1 << 12)
+def _exp(span: Span) -> Span:
+    low, high = span
+    low, high = -math.inf if low < -_FAR else min(low, _FAR), math.inf if high > _FAR else max(high, -_FAR)
+    return _increasing(arb.exp, (low, high), ZERO)
+
+
+@lru_cache(maxsize=1 << 12)
+def _log(span: Span) -> Span:
+    low, high = span
+    return _increasing(arb.log, (low if low > 0 else -math.inf, high), -math.inf) if high > 0 else EVERYTHING
+
+
+@lru_cache(maxsize=1 << 12)
+def _root(span: Span, degree: int) -> Span:
+    low, high = span
+    return _increasing(lambda ball: ball.root(degree), (max(low, ZERO), high), ZERO) if high >= 0 else EVERYTHING
 
 
 def _times(a: Any, b: Any) -> Any:
@@ -61,7 +88,8 @@ def _times(a: Any, b: Any) -> Any:
 
 
 def _product(a: Span, b: Span) -> Span:
-    corners = [_times(u, v) for u in a for v in b]
+    times = _times if float in map(type, a + b) else mul
+    corners = [times(u, v) for u in a for v in b]
     return min(corners), max(corners)
 
 
@@ -70,11 +98,7 @@ def _magnitude(span: Span) -> Span:
     return max(low, -high, ZERO), max(-low, high)
 
 
-def _power(span: Span, p: int, q: int) -> Span:
-    if q > 1:
-        if span[1] < 0:
-            return EVERYTHING
-        span = _increasing(lambda ball: ball.root(q), (max(span[0], ZERO), span[1]), ZERO)
+def _power(span: Span, p: int) -> Span:
     low, high = (end ** abs(p) for end in (span if p % 2 else _magnitude(span)))
     if p > 0:
         return low, high

@@ -1,8 +1,9 @@
 """The set over which something is to be proved: a box, cut by hypotheses."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from random import Random
 from typing import NamedTuple
 
@@ -32,7 +33,8 @@ class Atom(NamedTuple):
         return bool(low > 0 or (low == 0 and not self.strict))
 
     def fails_on(self, box: dict[sympy.Symbol, Span]) -> bool:
-        return Atom(-self.expression, not self.strict).holds_on(box)
+        high = enclosure(self.expression, box)[1]
+        return bool(high < 0 or (high == 0 and self.strict))
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Region:
     def box(self) -> dict[sympy.Symbol, Span]:
         return {v: (enclosure(ends.low, {})[0], enclosure(ends.high, {})[1]) for v, ends in self.ranges}
 
-    @property
+    @cached_property
     def whole_box(self) -> "Region":
         """Without the hypotheses, and with the gaps between whole numbers filled."""
         return Region(tuple((v, ends._replace(whole=False)) for v, ends in self.ranges))
@@ -86,8 +88,12 @@ class Region:
             region = replace(region, hypotheses=(*region.hypotheses, atom))
         return region
 
-    def samples(self) -> Iterator[dict[sympy.Symbol, Span]]:
+    @cached_property
+    def samples(self) -> list[dict[sympy.Symbol, Span]]:
         """A few points, which suggest what is worth trying to prove."""
+        return list(islice(self._random_points(), 16))
+
+    def _random_points(self) -> Iterator[dict[sympy.Symbol, Span]]:
         random = Random(0)
         for _ in range(40):
             point = {}
@@ -105,7 +111,7 @@ class Region:
             if not any(atom.fails_on(point) for atom in self.hypotheses):
                 yield point
 
-    def covers(self, goal: Atom, most_boxes: int) -> bool:
+    def covers(self, goal: Atom, most_boxes: int, spend: Callable[[], None]) -> bool:
         """Interval subdivision: every box either meets the goal or breaks a hypothesis."""
         involved = {v for atom in (goal, *self.hypotheses) for v in self.variables_of(atom.expression)}
         variables = [v for v, _ in self.ranges if v in involved]
@@ -113,6 +119,7 @@ class Region:
         for _ in range(most_boxes):
             if not waiting:
                 return True
+            spend()
             box, depth = waiting.pop()
             if goal.holds_on(box) or any(atom.fails_on(box) for atom in self.hypotheses):
                 continue

@@ -1,7 +1,7 @@
 """Showing that an expression is positive on a region.
 
-Intervals alone cannot close in on a point of equality. Two tactics remove such points: factoring, and
-moving along a variable in which the expression is monotone until it meets a face or a hypothesis.
+Intervals alone cannot close in on a point of equality. Three tactics remove such points: factoring, squaring,
+and moving along a variable in which the expression is monotone until it meets a face or a hypothesis.
 Every tactic is sound by itself; sampled signs only choose which to try.
 """
 
@@ -15,11 +15,12 @@ from exactlp.claims.proving.intervals import enclosure
 from exactlp.claims.proving.region import Atom, Range, Region
 
 _DEPTH = 7
-_STEPS = 600
+_WORK = 1_500_000
+"""In nodes of an expression enclosed. Time would be a simpler budget, but not a repeatable one."""
 
 
 class GaveUp(Exception):
-    """The prover's budget of steps is spent."""
+    """The prover's budget is spent."""
 
 
 @lru_cache(maxsize=4096)
@@ -28,27 +29,39 @@ def factors(expression: sympy.Expr) -> tuple[tuple[sympy.Expr, int], ...]:
     return tuple((base, int(power)) if power.is_Integer else (base**power, 1) for base, power in pairs)
 
 
+@lru_cache(maxsize=4096)
+def _size(expression: sympy.Expr) -> int:
+    return 1 + sum(map(_size, expression.args))
+
+
 class Prover:
     def __init__(self) -> None:
-        self.steps = 0
+        self.work = 0
         self.known: dict[tuple[Atom, Region], bool] = {}
 
     def proves(self, goal: Atom, region: Region, depth: int = 0) -> bool:
         """Whether the goal holds wherever its expression is defined in the region. False means only "not shown"."""
         if (goal, region) not in self.known:
-            self.steps += 1
-            if self.steps > _STEPS:
-                raise GaveUp
+            self._spend(_size(goal.expression) ** 2 + 2000)  # sympy's share
             self.known[goal, region] = False
             self.known[goal, region] = self._attempt(goal, region, depth)
         return self.known[goal, region]
+
+    def _spend(self, work: int) -> None:
+        self.work += work
+        if self.work > _WORK:
+            raise GaveUp
+
+    def _covers(self, goal: Atom, region: Region, most_boxes: int) -> bool:
+        size = sum(_size(atom.expression) for atom in (goal, *region.hypotheses))
+        return region.covers(goal, most_boxes, lambda: self._spend(size + 10))
 
     def nonzero(self, expression: sympy.Expr, region: Region, depth: int = 0) -> bool:
         return all(self.sign(base, region, True, depth) for base, _ in factors(expression))
 
     def sign(self, expression: sympy.Expr, region: Region, strict: bool, depth: int = 0) -> int:
         """1 or -1 if the expression keeps that sign, else 0."""
-        spans = [enclosure(expression, point) for point in region.samples()]
+        spans = [enclosure(expression, point) for point in region.samples]
         for side in (1, -1):
             against = any(high < 0 if side > 0 else low > 0 for low, high in spans)
             if not against and self.proves(Atom(side * expression, strict), region, depth + 1):
@@ -59,23 +72,24 @@ class Prover:
         expression = goal.expression
         if expression.has(sympy.zoo, sympy.nan, sympy.I, sympy.oo, -sympy.oo):
             return False
-        if region.covers(goal, 40) or self._is_hypothesis(goal, region, depth):
+        if self._covers(goal, region, 40) or self._is_hypothesis(goal, region, depth):
             return True
         if depth > _DEPTH:
             return False
         if self._by_factors(goal, region, depth):
             return True
-        if any(goal.fails_on(point) for point in region.samples()):
+        if any(goal.fails_on(point) for point in region.samples):
             return False
         variables = region.variables_of(expression)
         if not variables:
-            return not goal.strict and sympy.simplify(expression) == 0
+            return not goal.strict and sympy.expand(sympy.radsimp(sympy.expand_log(expression, factor=True))) == 0
         return (
             _rootless(goal, region, variables)
+            or self._by_squaring(goal, region, depth)
             or any(self._by_monotonicity(goal, region, v, depth) for v in variables)
-            or region.covers(goal, 400)
+            or self._covers(goal, region, 400)
             or self._by_splitting(goal, region, variables, depth)
-            or (depth <= 2 and region.covers(goal, 6000))
+            or (depth <= 2 and self._covers(goal, region, 6000))
         )
 
     def _by_factors(self, goal: Atom, region: Region, depth: int) -> bool:
@@ -94,6 +108,23 @@ class Prover:
             if not total:
                 return False
         return total > 0
+
+    def _by_squaring(self, goal: Atom, region: Region, depth: int) -> bool:
+        """For a + b sqrt(r), where a and b have opposite signs: compare a^2 with b^2 r."""
+        roots = (part for part in sympy.preorder_traversal(goal.expression) if part.is_Pow and part.exp == sympy.S.Half)
+        root = next((part for part in roots if part.free_symbols), None)
+        if root is None:
+            return False
+        unknown = sympy.Dummy()
+        linear = goal.expression.xreplace({root: unknown})
+        b = linear.diff(unknown)
+        if b.has(unknown) or linear.has(sympy.Abs) or not linear.is_polynomial(unknown):
+            return False
+        a = linear.xreplace({unknown: 0})
+        side = self.sign(b, region, False, depth)
+        if not side or not self.proves(Atom(-side * a, False), region, depth + 1):
+            return False
+        return self.proves(Atom(sympy.expand(side * (b**2 * root.base - a**2)), goal.strict), region, depth + 1)
 
     def _is_hypothesis(self, goal: Atom, region: Region, depth: int) -> bool:
         """The goal is a hypothesis times something positive."""
@@ -188,6 +219,5 @@ def _rootless(goal: Atom, region: Region, variables: list[sympy.Symbol]) -> bool
         None if isinstance(end, float) else sympy.Rational(int(end.numerator), int(end.denominator))
         for end in region.box[v]
     )
-    return polynomial.count_roots(low, high) == 0 and goal.holds_on(
-        next(Region(((v, region[v]._replace(whole=False)),)).samples())
-    )
+    anywhere = Region(((v, region[v]._replace(whole=False)),)).samples[0]
+    return polynomial.count_roots(low, high) == 0 and goal.holds_on(anywhere)

@@ -38,9 +38,12 @@ def prove(claim: Claim) -> bool:
     if len(nodes) > _MOST_NODES or len(splits) > _MOST_ABSOLUTE_VALUES:
         return False
     for start, values in _parametrisations(nodes, region):
+        prover = Prover()
         try:
             if all(
-                _Case(start, values, dict(zip(map(id, splits), signs, strict=True))).proves(premise, conclusion, splits)
+                _Case(start, values, dict(zip(map(id, splits), signs, strict=True)), prover).proves(
+                    premise, conclusion, splits
+                )
                 for signs in product((1, -1), repeat=len(splits))
             ):
                 return True
@@ -92,7 +95,7 @@ def _parametrisations(nodes: list[Node], region: Region) -> Iterator[tuple[Regio
             or any(inner.op == "abs" for inner in _nodes(Comparison(node, "<", node)))
         ):
             continue
-        radicand = sympy.cancel(_Case(region, {}, {}).expression(node.args[0]))
+        radicand = sympy.cancel(_Case(region, {}, {}, Prover()).expression(node.args[0]))
         (top, bottom), variables = sympy.fraction(radicand), region.variables_of(radicand)
         if (
             len(variables) != 1
@@ -120,9 +123,8 @@ def _parametrisations(nodes: list[Node], region: Region) -> Iterator[tuple[Regio
 class _Case:
     """One choice of sign for each absolute value."""
 
-    def __init__(self, region: Region, values: dict[Any, Any], signs: dict[int, int]) -> None:
-        self.region, self.values, self.signs = region, values, signs
-        self.prover = Prover()
+    def __init__(self, region: Region, values: dict[Any, Any], signs: dict[int, int], prover: Prover) -> None:
+        self.region, self.values, self.signs, self.prover = region, values, signs, prover
 
     def expression(self, root: Node) -> sympy.Expr:
         return fold(root, self._visit)

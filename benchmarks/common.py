@@ -20,16 +20,15 @@ def netlib_arguments(description):
     return parser
 
 
-def netlib(options, status="optimal"):
-    """The name, file, number of rows and known optimum (or None) of each chosen problem."""
+def netlib(options):
+    """The name, file, number of rows and known optimum (or None) of each chosen feasible problem."""
     csv.field_size_limit(1 << 24)
     with open(options.folder / "optima.tsv") as stream:
         for row in csv.DictReader(stream, delimiter="\t"):
-            name = row["name"]
-            if name in options.names if options.names else row["status"] == status and name not in LARGEST:
-                known = next((text for text in (row["objective"], row["decimal"]) if text[-1:].isdigit()), None)
-                path = next(options.folder.glob(f"*/{name}.mps.gz"))
-                yield name, path, int(row["rows"]), known and parse_rational(known, any_length=True)
+            name, known = row["name"], row["objective"] or row["decimal"]
+            if name in options.names if options.names else name not in LARGEST:
+                path = options.folder / "feasible" / f"{name}.mps.gz"
+                yield name, path, int(row["rows"]), parse_rational(known) if known else None
 
 
 def timed(function, *arguments, **options):

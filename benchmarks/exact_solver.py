@@ -22,12 +22,9 @@ def esolver(path):
         return subprocess.run(["esolver", path], capture_output=True, timeout=CAP, cwd=path.parent, check=False)
 
 
-def is_right(solution, known):
-    if known is None or solution.status != "optimal":
-        return known is None and solution.status == "infeasible"
-    # One optimum is published only as a decimal of 31 digits.
-    allowance = abs(known) / 10**30 if 10**40 % known.denominator == 0 and known.denominator > 10**20 else 0
-    return abs(to_rational(solution.objective) - known) <= allowance
+def is_right(name, solution, known):
+    allowance = abs(known) / 10**30 if name == "pilot87" else 0  # published only as a decimal of 31 digits
+    return solution.status == "optimal" and (known is None or abs(to_rational(solution.objective) - known) <= allowance)
 
 
 def main():
@@ -38,14 +35,16 @@ def main():
     warnings.simplefilter("ignore", exactlp.InputWarning)
     exactlp.solve("hilbert:2")
     ours, theirs, wrong = [], [], []
-    for name, path, _, known in netlib(options, "infeasible" if options.infeasible else "optimal"):
+    infeasible = [(path.name.split(".")[0], path, 0, None) for path in sorted(options.folder.glob("infeasible/*.gz"))]
+    for name, path, _, known in infeasible if options.infeasible else netlib(options):
         with tempfile.TemporaryDirectory() as folder:
             plain = Path(folder, f"{name}.mps")
             plain.write_bytes(gzip.decompress(path.read_bytes()))
             solution, seconds = timed(exactlp.solve, plain, time_limit=None if options.alone else CAP)
             ours.append(seconds)
             theirs.append(0 if options.alone else min(CAP, timed(esolver, plain)[1]))
-        wrong += [] if solution.certified and is_right(solution, known) else [name]
+        right = solution.status == "infeasible" if options.infeasible else is_right(name, solution, known)
+        wrong += [] if solution.certified and right else [name]
         print(f"{name:10} {solution.status:10} {ours[-1]:7.3f} s   esolver {theirs[-1]:7.3f} s", flush=True)
     print(f"certified and equal to the known answer: {len(ours) - len(wrong)} of {len(ours)} {' '.join(wrong)}")
     print(f"longest {max(ours):.1f} s, peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB")

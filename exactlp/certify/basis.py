@@ -57,7 +57,7 @@ class Basis:
                 if self._solver is None:
                     liftable = size == len(self.columns) > 40
                     self._solver = self._eliminate(
-                        (lambda words: 30_000 + 4 * entries + words * (3 * size + 500)) if liftable else None
+                        (lambda words: 10_000 + entries + words * (size + 200)) if liftable else None
                     )
                 return solve(self._solver)
             except TooLong:

@@ -15,7 +15,9 @@ from exactlp.problems.scaling import FloatEntries, Floats, Integers, join, split
 
 _HUGE = 1e15
 _WELL_SCALED = 10
-_SIMPLEX_WORK = 20_000_000
+_MANY_ROWS = 800
+_CROWDED_ROW = 7
+_SIMPLEX_WORK = 100_000_000
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
 
 
@@ -40,13 +42,17 @@ class Proposer:
         mantissas, exponents = split(problem.cost)
         cost = problem.sense * join(mantissas, _recentred(mantissas, exponents + self.units[:n]))
         solver = self._load(cost, (lower[:n], upper[:n]), (lower[n:], upper[n:]), slacks=False)
-        # The dual simplex method is fastest on most problems, and hopeless on a few large ones.
-        solver.setOptionValue("simplex_iteration_limit", max(1000, _SIMPLEX_WORK // (sum(problem.shape) + 1)))
-        status = _run(solver)
-        if status == highspy.HighsModelStatus.kIterationLimit:
+        # The dual simplex method is fastest on small and on very sparse problems, and hopeless on some others.
+        height, status = problem.shape[0], None
+        if height < _MANY_ROWS or len(self.values) < _CROWDED_ROW * height:
+            solver.setOptionValue("simplex_iteration_limit", max(1000, _SIMPLEX_WORK // (height + n + 1)))
+            status = _run(solver)
+        if status in (None, highspy.HighsModelStatus.kIterationLimit):
             solver.clearSolver()
-            solver.setOptionValue("simplex_iteration_limit", 50 * sum(problem.shape))
+            solver.setOptionValue("simplex_iteration_limit", 50 * (height + n))
             solver.setOptionValue("solver", "ipm")
+            solver.setOptionValue("ipm_optimality_tolerance", 1e-10)
+            solver.setOptionValue("ipm_iteration_limit", 300)
             status = _run(solver)
         basis = solver.getBasis()
         statuses = [*map(int, basis.col_status), *map(int, basis.row_status)] if basis.valid else None
@@ -101,10 +107,10 @@ class Proposer:
         solver = highspy.Highs()
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("small_matrix_value", 1e-12)
-        solver.passModel(
-            len(cost), height, len(values), int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0,
-            cost, *bounds, *row_bounds, starts.astype(np.int32), rows.astype(np.int32), values, np.zeros(len(cost), dtype=np.int32),
-        )  # fmt: skip
+        kinds = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+        matrix = starts.astype(np.int32), rows.astype(np.int32), values
+        continuous = np.zeros(len(cost), dtype=np.int32)
+        solver.passModel(len(cost), height, len(values), *kinds, 0.0, cost, *bounds, *row_bounds, *matrix, continuous)
         return solver
 
 

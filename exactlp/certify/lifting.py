@@ -6,6 +6,7 @@ been multiplied back.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.problems.scaling import FloatEntries
 
 _DIGIT_BITS = 44
+_WRAPPING_BITS = 68
+"""With rows below this size, doubles place a product with a digit to well within 2^63."""
 _SLACK = 64
 
 
@@ -30,7 +33,7 @@ class Lifting:
     """Solves with a square matrix and with its transpose, from one floating-point factorisation."""
 
     def __init__(self, matrix: SparseMatrix) -> None:
-        self.matrix = matrix
+        self.matrix, self.denominator = matrix, mpz(1)
         entries = FloatEntries.of(matrix)
         self.by_row, self.by_column = entries.balancing_exponents()
         scaled = sparse.csc_array(
@@ -42,12 +45,16 @@ class Lifting:
             raise LiftingFailed from None
 
     def solve(self, rhs: Sequence[mpq]) -> list[mpq]:
-        return _Expansion(self.matrix.rows, rhs, self.by_row, self.by_column, self.factors.solve).solution()
+        return self._lifted(_Expansion(self.matrix.rows, rhs, self.by_row, self.by_column, self.factors.solve))
 
     def solve_transposed(self, rhs: Sequence[mpq]) -> list[mpq]:
-        return _Expansion(
-            self.matrix.columns, rhs, self.by_column, self.by_row, lambda r: self.factors.solve(r, "T")
-        ).solution()
+        solve = partial(self.factors.solve, trans="T")
+        return self._lifted(_Expansion(self.matrix.columns, rhs, self.by_column, self.by_row, solve))
+
+    def _lifted(self, expansion: "_Expansion") -> list[mpq]:
+        """Solutions share most of the determinant, and knowing it halves the bits that the next one needs."""
+        solution, self.denominator = expansion.solution(self.denominator)
+        return solution
 
 
 class _Expansion:
@@ -57,44 +64,40 @@ class _Expansion:
         self, rows: list[dict[int, mpq]], rhs: Sequence[mpq], by_row: Any, by_column: Any, solve: Callable[[Any], Any]
     ) -> None:
         self.float_solve, self.size = solve, len(rows)
-        lowest = int(by_column.min())
-        self.column_shifts = (by_column - lowest).tolist()
         scaled = [over_common_denominator(list(row.values())) for row in rows]
         self.indices = np.array([j for row in rows for j in row])
         self.starts = np.cumsum([0, *map(len, rows)])
-        integers = [int(value) for values, _ in scaled for value in values]
-        self.entries = np.array(integers, dtype=object) << (by_column - lowest)[self.indices].astype(object)
-        targets, self.denominator = over_common_denominator(
-            [value * scale for value, (_, scale) in zip(rhs, scaled, strict=True)]
-        )
+        integers = np.array([int(value) for values, _ in scaled for value in values], dtype=object)
+        # Columns are balanced too, as far as that keeps the entries short enough for `_subtract_wrapping`.
+        lengths = np.zeros(self.size, dtype=np.int64)
+        np.maximum.at(lengths, self.indices, [value.bit_length() for value in integers])
+        room = _WRAPPING_BITS - int(np.diff(self.starts).max()).bit_length() - lengths
+        self.can_wrap, lowest = room.min() >= 0, int(by_column.min())
+        shifts = np.minimum(by_column - lowest, room) if self.can_wrap else by_column - lowest
+        self.column_shifts, self.entries = shifts.tolist(), integers << shifts[self.indices].astype(object)
+        sides = [value * scale for value, (_, scale) in zip(rhs, scaled, strict=True)]
+        targets, self.denominator = over_common_denominator(sides)
         self.rhs = np.array([int(value) for value in targets], dtype=object)
         try:
             self.to_float = np.ldexp(1 / np.array([float(scale) for _, scale in scaled]), by_row + lowest)
         except OverflowError:
             raise LiftingFailed from None
-        self._split_into_limbs()
+        self.from_float = np.ldexp(1.0, by_column - lowest - shifts)
         self.residual, self.bits = self.rhs.copy(), 0
+        self.wrapped: Any = None
+        """The residual modulo 2^64, from when `residual` itself is only held in doubles."""
         self.digits: list[tuple[Any, int]] = []
         """Each is a vector of integers, and the number of bits after the point at which it counts."""
 
-    def _split_into_limbs(self) -> None:
-        """Small enough pieces of the matrix that their products with half a digit are exact in int64."""
-        self.limb_bits = 62 - _DIGIT_BITS // 2 - int(np.diff(self.starts).max()).bit_length()
-        self.limbs = []
-        signs, rest = np.where(self.entries < 0, -1, 1), abs(self.entries)
-        while rest.any():
-            limb = (rest & ((1 << self.limb_bits) - 1)).astype(np.int64) * signs
-            self.limbs.append(sparse.csr_array((limb, self.indices, self.starts), (self.size, self.size), copy=True))
-            self.limbs[-1].eliminate_zeros()
-            rest = rest >> self.limb_bits
-
-    def solution(self) -> list[mpq]:
+    def solution(self, likely_factor: mpz) -> tuple[list[mpq], mpz]:
+        """With the denominator that was found for it."""
         # Hadamard's bound: a numerator and the denominator cannot need more bits than this between them.
         longest = np.maximum.reduceat(abs(self.entries), self.starts[:-1])
-        limit = 2 * sum(int(value).bit_length() + 8 for value in longest) + 1024 + int(abs(self.rhs).max()).bit_length()
+        limit = 2 * sum(value.bit_length() + 8 for value in longest) + 1024 + abs(self.rhs).max().bit_length()
         weights = np.random.default_rng(0).integers(1, 1 << 17, self.size) >> max(0, self.size.bit_length() - 12) | 1
-        probe, probe_bits, attempt_at, stalls = mpz(0), 0, 256, 0
-        while self.bits < 2 * limit:
+        known = likely_factor.bit_length()
+        probe, probe_bits, attempt_at, stalls = mpz(0), 0, known + 256, 0
+        while self.bits < 2 * limit + known:
             digit, place, gained = self._next_digit()
             stalls = stalls + 1 if gained < 3 else 0
             if stalls > 5:
@@ -103,9 +106,11 @@ class _Expansion:
             probe <<= self.bits - probe_bits
             probe += mpz((int(weights @ high) << 22) + int(weights @ low)) << (self.bits - place)
             probe_bits = self.bits
-            if self.bits >= attempt_at or not self.residual.any():
-                attempt_at = self.bits * 9 // 8
-                if (found := self._reconstruct(probe)) is not None:
+            if self.bits >= attempt_at:
+                attempt_at = known + (self.bits - known) * 5 // 4
+                # The probe is a random combination of the solution, so it nearly always has the whole denominator.
+                rest = _denominator(probe * likely_factor >> known, self.bits - known)
+                if rest and (found := self._reconstruct(rest * likely_factor)):
                     return found
         raise LiftingFailed
 
@@ -116,42 +121,46 @@ class _Expansion:
         except OverflowError:
             dropped = int(abs(self.residual).max()).bit_length() - 500
             floats = (self.residual >> dropped).astype(float)
-        x = self.float_solve(floats * self.to_float)
+        x = self.float_solve(floats * self.to_float) * self.from_float
         if not np.isfinite(x).all():
             raise LiftingFailed
         shift = _DIGIT_BITS - 1 - max(int(np.frexp(abs(x).max())[1]), -_DIGIT_BITS) - dropped
         digit = np.rint(np.ldexp(x, shift + dropped)).astype(np.int64)
-        halves = np.column_stack([digit & ((1 << 22) - 1), digit >> 22])
-        product: Any = 0
-        for k, limb in enumerate(self.limbs):
-            low, high = (limb @ halves).astype(object).T
-            term = low + (high << 22)
-            product = product + (term << k * self.limb_bits) if k else term
-        place, before = self.bits + shift, self.digits[-1][1] if self.digits else -(1 << 60)
-        if shift >= 0:
-            self.residual, self.bits = (self.residual << shift) - product, place
+        if self.can_wrap and shift >= 0 and not dropped:
+            self._subtract_wrapping(floats, digit, shift)
+        elif self.wrapped is not None:  # the residual has grown again
+            raise LiftingFailed
         else:
-            self.residual = self.residual - (product << -shift)
+            product = np.add.reduceat(self.entries * digit.astype(object)[self.indices], self.starts[:-1])
+            self.residual = (self.residual << max(shift, 0)) - (product << max(-shift, 0))
+        place, before = self.bits + shift, self.digits[-1][1] if self.digits else -(1 << 60)
+        self.bits = max(self.bits, place)
         self.digits.append((digit, place))
         return digit, place, place - before
 
-    def _reconstruct(self, probe: mpz) -> list[mpq] | None:
-        """The probe is a random combination of the solution, so it nearly always has the whole denominator."""
-        denominator = _denominator(probe, self.bits)
-        if denominator is None:
-            return None
+    def _subtract_wrapping(self, floats: Any, digit: Any, shift: int) -> None:
+        """Wrapping integers give the low 64 bits of the new residual exactly, and doubles give the rest."""
+        if self.wrapped is None:
+            self.wrapped = _low_bits(self.residual)
+            forms = _low_bits(self.entries), self.entries.astype(float)
+            self.low, self.rough = (sparse.csr_array((form, self.indices, self.starts)) for form in forms)
+        self.wrapped = (self.wrapped << shift) - self.low @ digit
+        estimate = np.ldexp(floats, shift) - self.rough @ digit.astype(float)
+        self.residual = self.wrapped + np.rint((estimate - self.wrapped) * 2.0**-64) * 2.0**64
+
+    def _reconstruct(self, denominator: mpz) -> tuple[list[mpq], mpz] | None:
         bits = min(self.bits, denominator.bit_length() + 4 * _SLACK)
-        expansions, bits = _joined([pair for pair in self.digits if pair[1] <= bits + _DIGIT_BITS] or self.digits[:1])
+        leading = [pair for pair in self.digits if pair[1] <= bits + _DIGIT_BITS]
+        expansions, bits = _joined(leading or self.digits[:1])
         if bits < 0:
             return None
-        half, numerators = mpz(1) << bits >> 1, []
+        half = mpz(1) << bits >> 1
+        numerators: list[mpz] = []
         for value in expansions:
             scaled = mpz(value) * denominator
             nearest = (scaled + half) >> bits
-            if abs(scaled - (nearest << bits)) > half >> _SLACK:  # the probe lost a small factor
-                missing = _denominator(
-                    (scaled - (nearest << bits)) >> max(0, bits - 2 * _SLACK), min(bits, 2 * _SLACK), 40
-                )
+            if abs(error := scaled - (nearest << bits)) > half >> _SLACK:  # the probe lost a small factor
+                missing = _denominator(error >> max(0, bits - 2 * _SLACK), min(bits, 2 * _SLACK), 40)
                 if missing is None:
                     return None
                 denominator, numerators = denominator * missing, [number * missing for number in numerators]
@@ -161,11 +170,13 @@ class _Expansion:
         for start, end, target in zip(self.starts, self.starts[1:], self.rhs, strict=False):
             if self.entries[start:end] @ vector[self.indices[start:end]] != target * denominator:
                 return None
-        denominator *= self.denominator
-        return [
-            mpq(value << shift, denominator) if value else ZERO
-            for value, shift in zip(numerators, self.column_shifts, strict=True)
-        ]
+        whole = denominator * self.denominator
+        pairs = zip(numerators, self.column_shifts, strict=True)
+        return [mpq(value << shift, whole) if value else ZERO for value, shift in pairs], denominator
+
+
+def _low_bits(integers: Any) -> Any:
+    return (integers & ((1 << 64) - 1)).astype(np.uint64).view(np.int64)
 
 
 def _joined(digits: list[tuple[Any, int]]) -> tuple[Any, int]:

@@ -17,6 +17,14 @@ Integers = NDArray[np.int64]
 
 def split(values: Sequence[mpq]) -> tuple[Floats, Integers]:
     """Approximate mantissas and exact binary exponents, for values inside or beyond the range of a double."""
+    # A reader makes one object of each distinct number, so there are usually few to convert.
+    identities = np.fromiter(map(id, values), np.int64, len(values))
+    _, first, place = np.unique(identities, return_index=True, return_inverse=True)
+    mantissas, exponents = _split_each([values[k] for k in first.tolist()])
+    return mantissas[place], exponents[place]
+
+
+def _split_each(values: Sequence[mpq]) -> tuple[Floats, Integers]:
     try:
         floats = np.array(list(map(float, values)))
         suspects = np.flatnonzero(np.abs(floats) < 1e-300).tolist()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from exactlp.claims import array, assume, exp, frac, log, norm, prod, sqrt, step_claim, vanishes
+from exactlp.claims import array, assume, exp, frac, log, maximum, norm, prod, sqrt, step_claim, vanishes
 from proofs_checks.central_path import proximity
 from proofs_checks.common import Statement, beta, delta, outer_radius, potential
 from proofs_checks.newton_step import M
@@ -130,3 +130,18 @@ def basic_solution(before: Any, after: Any) -> Statement:
 def interior_point(before: Any, after: Any) -> Statement:
     """x and z stay positive."""
     return after.x > 0, after.z > 0
+
+
+def dual_residual(point: Any) -> tuple[Any, Any]:
+    """Its norm, and that of its terms. The multipliers of upper bounds follow the others in z."""
+    A, c = point.form.A, point.form.c
+    residual = c - A.T @ point.y - point.z[: len(c)]
+    residual[list(point.bounded)] += point.z[len(c) :]
+    return norm(residual, "inf"), norm(abs(A.T) @ abs(point.y) + abs(c), "inf") + norm(point.z, "inf")
+
+
+@along("predictor-corrector")
+def dual_feasibility(before: Any, after: Any) -> Statement:
+    """The dual residual does not grow, beyond rounding and the shortening of rationals to 64 bits or more."""
+    (old, old_size), (new, size) = dual_residual(before), dual_residual(after)
+    return vanishes(maximum(0, new - old - size / 2**60), size + old_size)

@@ -132,7 +132,7 @@ class _Examination:
                     return self._refute(instance)
                 self.report.instances += 1
                 self._holds_in_field(instance)
-                if sharpness and instance and (found := margin(conclusion)) and found.rank == 1:
+                if sharpness and instance and (found := margin(conclusion)) and found.is_ratio:
                     tightest.append((found, instance))
             except Unmet:
                 continue
@@ -198,7 +198,7 @@ class _Examination:
             Optimiser(self.claim, part, self.random).search(samples, self.budget // len(self.samples))
             for part, samples in self.samples.items()
         ]
-        ratios = [probe for probe in best if probe.margin.rank == 1]
+        ratios = [probe for probe in best if probe.margin.is_ratio]
         if sharpness and ratios:
             tightest = max(ratios, key=lambda probe: probe.margin.key)
             self.report.sharpness = confirmed_ratio(tightest.margin)

@@ -17,15 +17,23 @@ class Margin(NamedTuple):
     value: float
     """Negative while the inequality holds: the logarithm of the sides' ratio, or else their difference."""
     comparison: Comparison
+    is_asserted: bool = True
+    """False for one alternative among several, whose nearness to equality is no sharpness."""
 
     @property
     def key(self) -> tuple[int, float]:
         return self.rank, self.value
 
+    @property
+    def is_ratio(self) -> bool:
+        return self.rank == 1 and self.is_asserted
+
 
 def margin(relation: Relation) -> Margin | None:
     if isinstance(relation, All | Either):
         margins = [found for found in map(margin, relation.parts) if found]
+        if isinstance(relation, Either):
+            margins = [found._replace(is_asserted=False) for found in margins]
         return (max if isinstance(relation, All) else min)(margins, key=lambda found: found.key, default=None)
     if not (isinstance(relation, Comparison) and relation.is_inequality):
         return None

@@ -88,23 +88,12 @@ class FloatMatrix(Matrix):
         if not np.isfinite(weights).all():
             raise Breakdown("the computation overflowed float64")
         if self.shape[0] < 50 or len(self.entries) > self.shape[0] * self.shape[1] / 4:
-            return self._dense_solver(weights, guarded)
+            return _dense_solver((self._dense * weights) @ self._dense.T, guarded)
         return self._bordered.solver(weights, guarded)
 
     @cached_property
     def _bordered(self) -> "BorderedSystem":
         return BorderedSystem(self)
-
-    def _dense_solver(self, weights: Array, guarded: bool) -> LinearMap:
-        normal = (self._dense * weights) @ self._dense.T
-        for shift in _SHIFTS if guarded else (0.0,):
-            diagonal = normal.diagonal()
-            factor, failed = lapack.dpotrf(normal + np.diag(shift * np.where(diagonal > 0, diagonal, 1)))
-            if not failed:
-                break
-        else:
-            raise Breakdown("the normal equations are not positive definite at this precision")
-        return lambda rhs: np.asarray(lapack.dpotrs(factor, rhs)[0])
 
     @cached_property
     def _dense(self) -> Array:
@@ -113,6 +102,22 @@ class FloatMatrix(Matrix):
 
 _SHIFTS = (1e-15, 1e-14, 1e-12, 1e-10, 1e-7)
 """Neither library can drop a pivot, so the guard enlarges the diagonal by the first of these that works."""
+
+
+_LAPACK_GAIN = 15
+"""How many times faster LAPACK multiplies and adds than qdldl, as measured."""
+
+
+def _dense_solver(upper: Array, guarded: bool) -> LinearMap:
+    diagonal = upper.diagonal().copy()
+    for shift in _SHIFTS if guarded else (0.0,):
+        np.fill_diagonal(upper, diagonal + shift * np.where(diagonal > 0, diagonal, 1))
+        factor, failed = lapack.dpotrf(upper, clean=False)
+        if not failed:
+            break
+    else:
+        raise Breakdown("the normal equations are not positive definite at this precision")
+    return lambda rhs: np.asarray(lapack.dpotrs(factor, rhs)[0])
 
 
 class BorderedSystem:
@@ -148,12 +153,15 @@ class BorderedSystem:
         )
         self.border_squares = self.upper[: self.height, self.height :].power(2)
         self.factors: Any = None
+        self.fills_in = False
 
     def solver(self, weights: Array, guarded: bool) -> LinearMap:
         """The returned solver is valid until the next call, which reuses the ordering and the memory."""
         entries = self.entries_from_weights @ weights
         diagonal = entries[self.diagonal] + self.border_squares @ weights[self.border]
         self.upper.data[: len(entries)] = entries
+        if self.fills_in:
+            return _dense_solver(self.upper.toarray(order="F"), guarded)
         self.upper.data[self.upper.indptr[self.height + 1 :] - 1] = -1 / weights[self.border]
         # Without its border the block may be singular, and then even an unguarded solve needs a shift.
         for shift in _SHIFTS if guarded or len(self.border) else (0.0,):
@@ -171,5 +179,7 @@ class BorderedSystem:
                 self.factors.update(self.upper, upper=True)
         except (RuntimeError, ValueError):
             return False
-        pivots = self.factors.factors()[1]
+        factor, pivots, _ = self.factors.factors()
+        work = np.square(np.diff(factor.indptr), dtype=float).sum()
+        self.fills_in = not len(self.border) and _LAPACK_GAIN * work > self.height**3 / 3 + 300 * self.height**2
         return bool(np.count_nonzero(pivots > 0) == self.height and pivots.all())

@@ -22,7 +22,7 @@ from exactlp.problems.standard_form import StandardForm, to_standard_form
 
 _PATIENCE = 30
 _REFINEMENTS = 8
-_WELL_SCALED = 8
+_WELL_SCALED = 16
 """Columns within so many binary orders of each other start better in the author's own units."""
 
 
@@ -35,6 +35,10 @@ class InteriorIterate:
     distance: Any
     form: StandardForm
     field: Field
+
+    @property
+    def bounded(self) -> tuple[int, ...]:
+        return tuple(j for j, bound in enumerate(self.form.upper) if bound is not None)
 
     def estimate(self) -> Estimate:
         x = self.field.exact_vector(self.x[: len(self.form.c)])

@@ -5,6 +5,7 @@ import re
 import sys
 import textwrap
 from dataclasses import replace
+from itertools import islice
 
 import pytest
 
@@ -13,6 +14,7 @@ from exactlp.claims import frac, verify
 from exactlp.claims.audit import Auditor
 from exactlp.claims.catalogue import registered_claims, step_claims_for
 from exactlp.methods import karmarkar, predictor_corrector, short_step, simplex, tableau
+from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
 from tests.support import ROOT
 
@@ -74,9 +76,16 @@ def test_a_planted_fault_is_refuted(monkeypatch, fault):
     assert any(verify(CLAIMS[name]).verdict == "refuted" for name in catchers.split())
 
 
-def failed_in_audit(method, field="float64", tolerance=None):
+def failed_in_audit(method, field="float64", tolerance="1e-8", steps=30):
     auditor = Auditor(step_claims_for(method), get_field(field))
-    run(read_problem("banded:4"), method, auditor.field, tolerance, observe=auditor)
+    iterates = get_method(method)(read_problem("banded:4"), auditor.field, frac(tolerance).rational)
+    run(
+        read_problem("banded:4"),
+        lambda *_: islice(iterates, steps),
+        auditor.field,
+        frac(tolerance).rational,
+        observe=auditor,
+    )
     assert all(finding.held + finding.failed and not finding.undecided for finding in auditor.findings)
     return {finding.id for finding in auditor.findings if finding.failed}
 
@@ -102,4 +111,4 @@ def test_a_planted_fault_fails_the_audit(monkeypatch, method, change):
 
 @pytest.mark.parametrize("method", ["karmarkar", "short-step"])
 def test_too_few_bits_fail_the_audit(method):
-    assert failed_in_audit(method, "mp:16", frac("1e-12").rational)
+    assert failed_in_audit(method, "mp:16", "1e-12", 200)

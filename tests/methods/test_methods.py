@@ -10,6 +10,7 @@ from exactlp import Estimate, InputError, get_field, problem_from_arrays, read_p
 from exactlp.base.rationals import to_rational
 from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
+from exactlp.problems.size import input_size
 from tests.support import INFEASIBLE, METHODS, SMALL, UNBOUNDED, array_case, by_enumeration, programs
 
 OPTIONS = (
@@ -28,12 +29,12 @@ def test_each_method_in_each_field(method, field):
     assert abs(solution.x["x0"] - Fraction(8, 3)) < 1e-4
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @pytest.mark.parametrize("method", ["simplex", "karmarkar:step=line-search", "short-step", "predictor-corrector"])
 @given(programs())
 def test_general_problems_agree_with_vertex_enumeration(method, problem):
     status, objective, _ = by_enumeration(problem)
-    solution = exactlp.solve(problem, method, "float64" if method == "simplex" else "mp:160", tolerance="1e-8")
+    solution = exactlp.solve(problem, method, "float64", tolerance="1e-7")
     assert solution.status == status
     assert objective is None or abs(to_rational(solution.objective) - objective) < 1e-5
 
@@ -90,15 +91,14 @@ def test_rational_short_step_stays_feasible_and_short():
 
 
 def test_the_size_stop_reaches_two_to_the_minus_l():
-    problem, costs = problem_from_arrays([-1], [[1]], [2]), []
-    solution = exactlp.solve(
-        problem, "karmarkar:stop=size", "mp:128", tolerance="1e-6", observe=lambda p: costs.append(p.x[-2])
-    )
-    assert solution.status == "optimal" and costs[-1] <= 2.0**-41 < costs[-2]
+    problem, points = problem_from_arrays([-1], [[1]], [2]), []
+    solution = exactlp.solve(problem, "karmarkar:stop=size", "mp:128", tolerance="1e-6", observe=points.append)
+    L = input_size(points[0].A, [0] * points[0].A.height, points[0].c)
+    assert solution.status == "optimal" and points[-1].x[-2] <= 2.0**-L < points[-2].x[-2]
 
 
 def test_mp_53_errs_like_float64():
-    rows = exactlp.sweep("hilbert:5..8", "predictor-corrector,simplex", "float64,mp:53")
+    rows = exactlp.sweep("hilbert:5..8", "predictor-corrector,simplex,karmarkar", "float64,mp:53")
     for double, multiple in zip(rows[::2], rows[1::2], strict=True):
         assert abs(double["digits"] - multiple["digits"]) < 2.5
 

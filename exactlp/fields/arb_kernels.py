@@ -55,6 +55,10 @@ class ArbMatrix(Matrix):
         return self._dense.transpose()
 
     @cached_property
+    def _places(self) -> list[tuple[int, int]]:
+        return list(zip(self.row_of.tolist(), self.column_of.tolist(), strict=True))
+
+    @cached_property
     def _factor_densely(self) -> bool:
         if self._form_densely:
             return True
@@ -77,7 +81,10 @@ class ArbMatrix(Matrix):
             return super().normal_solver(weights, guarded=guarded)
         height = self.shape[0]
         if self._form_densely:
-            scaled = _packed(self._spread(self.entries * weights[self.column_of]))
+            scaled = arb_mat(*self.shape)
+            for place, value in zip(self._places, self.entries * weights[self.column_of], strict=True):
+                scaled[place] = value
+            scaled = scaled.mid()
             normal = _unpacked(scaled * self._dense_transposed).reshape(height, height)
         else:
             normal = np.full((height, height), self.zero, dtype=object)

@@ -67,6 +67,7 @@ class System:
         units = {exponent: field.number(power_of_two(exponent)) for exponent in set(exponents)}
         self.scale = np.array([units[exponent] for exponent in exponents], dtype=field.dtype)
         self.constant, self.tolerance = field.number(form.constant), field.number(tolerance)
+        self.one = field.number(1)
         self.cost_size = 1 + field.number(max_norm(form.c))
         self.epsilon, self.scaled_cost_size = field.number(field.epsilon), 1 + _largest(self.c * self.scale)
         self.inverse_square_scale = 1 / (self.scale * self.scale)
@@ -99,7 +100,7 @@ class System:
         return self.b - self.A @ x[:n], self.u - x[self.bounded] - x[n:], dual
 
     def size(self, point: Point) -> Scalar:
-        return 1 + min(self.bound_size, _largest(point.x[: self.n]))
+        return 1 + min(self.bound_size, point.x[: self.n].max())
 
     def distance(self, point: Point, residuals: tuple[Array, Array, Array]) -> Scalar:
         (x, y, z), (rb, ru, rc), dot = point, residuals, self.field.dot
@@ -119,7 +120,8 @@ class System:
             1 + self.bound_size
         ):
             raise Stop("infeasible", "the dual iterates approach a Farkas vector")
-        if primal_fall * margin > self.cost_size * (1 + self.bound_size + _largest(rb) + _largest(ru)):
+        room = primal_fall * margin / self.cost_size - 1 - self.bound_size
+        if room > 0 and room > _largest(rb) + _largest(ru):
             feasible = max(_largest(rb), _largest(ru)) <= margin * _largest(x)
             raise Stop("unbounded" if feasible else "no_optimum", "the iterates approach an improving ray")
 
@@ -131,13 +133,13 @@ class System:
         primal, dual = _longest(x, dx, field), _longest(z, dz, field)
         predicted = dot(x + dx * primal, z + dz * dual) / len(x)
         sigma = (predicted / mu) ** 3
-        dx, dy, dz = newton((-(dx * dz) + sigma * mu) / x - z)
+        dx, dy, dz = newton((sigma * mu - dx * dz) / x - z)
         # Near the end the predictor is nearly exact, and stopping ever closer to the boundary gains many digits.
         damping = 1 - max(
             min(abs(predicted / mu), field.number(mpq(1, 10))) / 10,
             field.number(power_of_two(-(self.working_bits // 4))),
         )
-        primal, dual = _longest(x, dx / damping, field), _longest(z, dz / damping, field)
+        primal, dual = _longest(x, dx, field, damping), _longest(z, dz, field, damping)
         return self._tame_free_variables(Point(*map(self.shortened, (x + dx * primal, y + dy * dual, z + dz * dual))))
 
     def _newton(self, point: Point, residuals: tuple[Array, Array, Array]) -> Callable[[Array], Point]:
@@ -146,14 +148,16 @@ class System:
         ratio = self.shortened(z / x)
         inverse = ratio[:n].copy()
         inverse[U] += ratio[n:]
-        theta = self.shortened(1 / (inverse + self._regularisation(x)))
+        theta = self.shortened(self.one / (inverse + self._regularisation(x)))
         solve = A.normal_solver(theta, guarded=True)
         enough = max(_largest(rb), self.tolerance * self.size(point) / 1000) / 1000
+        fixed = rc.copy()
+        fixed[U] -= ratio[n:] * ru
 
         def direction(target: Array) -> Point:
-            r = rc - target[:n]
-            r[U] += target[n:] - ratio[n:] * ru
-            dx, dy = self._refined(solve, theta, self.shortened(-(theta * r)), rb, enough)
+            r = target[:n] - fixed
+            r[U] -= target[n:]
+            dx, dy = self._refined(solve, theta, self.shortened(theta * r), rb, enough)
             dx = np.concatenate([dx, ru - dx[U]])
             return Point(*map(self.shortened, (dx, dy, target - ratio * dx)))
 
@@ -161,7 +165,7 @@ class System:
 
     def _regularisation(self, x: Array) -> Array:
         """A floor under z/x, at the level of rounding, which keeps the normal equations from overflowing."""
-        level = self.epsilon * self.scaled_cost_size / (1 + _largest(x[: self.n] / self.scale))
+        level = self.epsilon * self.scaled_cost_size / (1 + (x[: self.n] / self.scale).max())
         return np.asarray(self.inverse_square_scale * level)
 
     def shortened(self, values: Array) -> Array:
@@ -203,9 +207,11 @@ class System:
         return point
 
 
-def _longest(values: Array, change: Array, field: Field) -> Scalar:
-    """The longest step, up to 1, that keeps the values non-negative."""
-    return 1 / max(-(change / values).min(), field.number(1))
+def _longest(values: Array, change: Array, field: Field, share: Scalar = 1) -> Scalar:
+    """This share of the way to the boundary, or a full step if that is shorter."""
+    falling = change < field.number(0)
+    rate = -(change[falling] / values[falling]).min() / share if falling.any() else 0
+    return 1 / max(rate, field.number(1))
 
 
 def predictor_corrector(problem: LinearProgram, field: Field, tolerance: mpq) -> Iterator[Any]:

@@ -98,7 +98,7 @@ def failed_in_audit(method, field="float64", tolerance="1e-8", steps=30):
         ("simplex", FAULTS["flipped update"][:4]),
         (
             "predictor-corrector",
-            (predictor_corrector, "_longest", "-(change / values).min()", "(change / values).max()"),
+            (predictor_corrector, "_longest", "1 / max", "2 / max"),
         ),
         ("predictor-corrector", (predictor_corrector.System, "step", "y + dy * dual", "y - dy * dual")),
     ],

@@ -19,7 +19,8 @@ from exactlp.fields.matrix import Matrix
 # Measured costs of a multiply-add, relative to one inside a FLINT matrix product.
 _PYTHON_COST = 12
 _TILE = 12
-_PANEL = 24
+_PANEL = 32
+_PASSES = 4
 
 
 @lru_cache(maxsize=1 << 14)
@@ -31,6 +32,10 @@ def _packed(entries: Array) -> arb_mat:
     return arb_mat(*entries.shape, entries.ravel().tolist()).mid()
 
 
+def _square(row: arb_mat) -> arb:
+    return (row * row.transpose())[0, 0].mid()
+
+
 def _unpacked(matrix: arb_mat) -> Array:
     return np.array(matrix.entries(), dtype=object)
 
@@ -40,7 +45,7 @@ class ArbMatrix(Matrix):
 
     def __init__(self, shaped_like: Matrix, entries: Array, bits: int) -> None:
         self.shape, self.row_of, self.column_of = shaped_like.shape, shaped_like.row_of, shaped_like.column_of
-        self.entries, self.zero, self.epsilon = entries, arb(0), power_of_two(1 - bits)
+        self.entries, self.zero, self.bits, self.epsilon = entries, arb(0), bits, power_of_two(1 - bits)
         height, width = self.shape
         self._multiply_densely = len(entries) * _PYTHON_COST > height * width > 0
         terms = int((np.bincount(self.column_of) ** 2).sum()) // 2
@@ -92,40 +97,53 @@ class ArbMatrix(Matrix):
         return TiledLdl(normal, self._pivot_rule(guarded)).solve
 
     def projector(self, scale: Array) -> LinearMap:
-        basis = OrthogonalRows(self.shape[1])
-        for row in self._scaled_rows(scale).tolist():
+        height, width = self.shape
+        rows = [arb_mat(1, width) for _ in range(height)]
+        for (i, j), value in zip(self._places, self.entries * scale[self.column_of], strict=True):
+            rows[i][0, j] = value.mid()
+        basis = OrthogonalRows(width, self.bits)
+        for row in [*rows, arb_mat(1, width, [1] * width)]:
             check_deadline()
-            basis.append(arb_mat(1, len(row), row).mid())
-        return lambda v: _unpacked(basis.remainder(_packed(v[None, :]))[0])
+            basis.append(row)
+        return lambda v: _unpacked(basis.project(_packed(v[None, :])))
 
     def _pivot_rule(self, guarded: bool) -> PivotRule:
         return PivotRule(self.zero, self.epsilon, guarded, arb.mid)
 
 
 class OrthogonalRows:
-    """Root-free Gram-Schmidt. Finished rows are packed in panels, for FLINT to apply."""
+    """Root-free Gram-Schmidt. Finished rows are packed in panels, for FLINT to apply.
 
-    def __init__(self, width: int) -> None:
+    The rows are kept orthogonal to about half the precision, which saves most second passes. They still span
+    the right space to full precision, so repeating a projection with them converges to the true one.
+    """
+
+    def __init__(self, width: int, bits: int) -> None:
         self.width, self.count = width, 0
+        self.harmless, self.epsilon = power_of_two(-(bits // 3)), power_of_two(-bits)
         self.panels: list[tuple[arb_mat, arb_mat]] = []
         """Rows, and the diagonal matrix of their reciprocal squared lengths."""
 
-    def remainder(self, v: arb_mat) -> tuple[arb_mat, arb]:
-        """The part of v orthogonal to the rows, and its squared length."""
-        column = v.transpose()
-        square = (v * column)[0, 0].mid()
-        for _ in range(2):  # a second pass restores the orthogonality that cancellation costs
-            for panel, reciprocals in self.panels:
-                v = v - (reciprocals * (panel * column)).mid().transpose() * panel
-            v = v.mid()
-            column = v.transpose()
-            before, square = square, (v * column)[0, 0].mid()
-            if 4 * square > before:
-                break
-        return v, square
+    def _pass(self, v: arb_mat) -> arb_mat:
+        for panel, reciprocals in self.panels:
+            v = (v - (reciprocals * (panel * v.transpose())).mid().transpose() * panel).mid()
+        return v
 
-    def append(self, row: arb_mat) -> None:
-        v, square = self.remainder(row)
+    def project(self, v: arb_mat) -> arb_mat:
+        v = self._pass(v)
+        for _ in range(_PASSES):
+            before, v = v, self._pass(v)
+            if _square((before - v).mid()) <= self.epsilon * _square(v):
+                break
+        return v
+
+    def append(self, v: arb_mat) -> None:
+        square = _square(v)
+        for _ in range(_PASSES):
+            v = self._pass(v)
+            before, square = square, _square(v)
+            if square >= self.harmless * before:  # little has cancelled
+                break
         if square == 0:
             raise Breakdown("the rows of the matrix are dependent at this precision")
         k = self.count % _PANEL

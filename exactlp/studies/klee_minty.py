@@ -23,6 +23,7 @@ from exactlp.studies.tables import Row, Table
 
 SIZES = tuple(range(2, 13))
 METHODS = ("simplex", "karmarkar", "karmarkar:step=line-search", "short-step", "predictor-corrector")
+_THEOREMS = {"karmarkar": "3.12", "short-step": "5.10"}
 _TOLERANCE = mpq(1, 10**9)
 _COLUMNS = ("problem", "method", "field", "status", "iterations", "bound", "size_bound", "seconds")
 
@@ -79,8 +80,8 @@ def reproduce(runner: Runner, sizes: Sequence[int] = SIZES) -> Study:
         line: Row = {"m": m}
         for heading, row in zip(headings, rows[place * len(METHODS) :], strict=False):
             line[heading] = row["iterations"] if row["status"] == "optimal" else row["status"]
-            if theorem := {"karmarkar": "bound 3.12", "short-step": "bound 5.10"}.get(heading):
-                line[theorem] = row["bound"]
+            if heading in _THEOREMS:
+                line[f"bound {_THEOREMS[heading]}"] = row["bound"]
         lines.append(line)
     summary = Table(lines, list(lines[0]))
     return Study(
@@ -96,7 +97,7 @@ def _findings(rows: list[Row], last: Row) -> list[str]:
         f"method, {last['line search']} with a line search, {last['short-step']} for the short-step method and "
         f"{last['predictor-corrector']} for the predictor-corrector.",
     ]
-    for method, theorem in (("karmarkar", "3.12"), ("short-step", "5.10")):
+    for method, theorem in _THEOREMS.items():
         if shares := [row["iterations"] / row["bound"] for row in rows if row["method"] == method and row["bound"]]:
             findings[-1] += f" Runs take {min(shares):.0%} to {max(shares):.0%} of the bound of Theorem {theorem}."
     return findings
@@ -106,5 +107,5 @@ def _draw(rows: list[Row]) -> Iterator[Picture]:
     from exactlp.studies.figures.comparisons import iterations_against_size
     from exactlp.studies.figures.runs import method_pictures
 
-    yield iterations_against_size([row for row in rows if row["status"] == "optimal"])
+    yield iterations_against_size([row for row in rows if row["status"] == "optimal"], _THEOREMS)
     yield from method_pictures(klee_minty(3))

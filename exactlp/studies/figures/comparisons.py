@@ -10,14 +10,14 @@ from exactlp.studies.tables import Row
 _MOST_BARS = 60
 
 
-def iterations_against_size(rows: list[Row]) -> Picture:
+def iterations_against_size(rows: list[Row], theorems: dict[str, str]) -> Picture:
     figure, (axes,) = panels(size=(7, 4))
     for index, (method, runs) in enumerate(grouped((row for row in rows if row["iterations"]), "method").items()):
         sizes = list(map(size_of, runs))
         axes.plot(sizes, [row["iterations"] for row in runs], label=method, **series(index))
-        if all(row["bound"] for row in runs):
-            style = series(index) | {"marker": "", "linewidth": 0.8, "linestyle": (0, (1, 2))}
-            axes.plot(sizes, [row["bound"] for row in runs], label=f"bound for {method}", **style)
+        if method in theorems:
+            style = series(index) | {"marker": "", "linewidth": 1.2, "linestyle": (0, (1, 1))}
+            axes.plot(sizes, [row["bound"] for row in runs], label=f"bound of Theorem {theorems[method]}", **style)
     axes.set(xlabel="dimension m of the cube", ylabel="iterations", yscale="log")
     whole_numbers(axes.xaxis)
     legend(figure)

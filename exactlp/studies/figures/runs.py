@@ -39,7 +39,9 @@ def potential_fall(problem: LinearProgram) -> Picture:
         axes.plot(range(1, len(x)), -np.diff(potential), label=field, markevery=[-1], **series(index))
     delta = -math.log(karmarkar.promised_factor(n, karmarkar.ALPHA))
     axes.axhline(delta, label=rf"the promised $\delta$ = {delta:.3f}", **_BOUND)
-    axes.set(xlabel="step", ylabel="fall of the potential", title=literal(problem.name), ylim=(-0.25, 2))
+    axes.set(xlabel="step", ylabel="fall of the potential", title=literal(problem.name))
+    axes.set_yscale("symlog", linthresh=1)
+    axes.yaxis.set_major_formatter("{x:g}")
     whole_numbers(axes.xaxis)
     legend(figure)
     caption = "Karmarkar's method, projecting by the normal equations. A run ends when a step falls short of delta."
@@ -49,8 +51,8 @@ def potential_fall(problem: LinearProgram) -> Picture:
 def proximity(problem: LinearProgram) -> Picture:
     figure, (axes,) = panels()
     for index, field in enumerate(_FIELDS):
-        points = _trace(problem, "short-step", field)[1:]
-        products = np.array([get_field(field).floats(point.x * point.z) for point in points], ndmin=2)
+        points, floats = _trace(problem, "short-step", field)[1:], get_field(field).floats
+        products = np.array([floats(point.x) * floats(point.z) for point in points], ndmin=2)
         distance = np.linalg.norm(products / products.mean(axis=1, keepdims=True) - 1, axis=1)
         axes.plot(range(1, len(distance) + 1), distance, label=field, markevery=[-1], **series(index))
     axes.axhline(float(short_step.THETA), label=r"the limit $\theta$ = 2/5", **_BOUND)
@@ -84,7 +86,7 @@ def simplex_iterates() -> Picture:
 
 
 def central_path() -> Picture:
-    """Of max v1 + 3 v2 on a pentagon. The dual data is chosen so that the start is on the path."""
+    """Of max x1 + 3 x2 on a pentagon, with the short-step method's iterates."""
     field = get_field("float64")
     A = SparseMatrix.from_dense([[1, -1, 1, 0, 0], [1, 2, 0, 1, 0], [-1, 2, 0, 0, 1]], 5)
     b, c = [mpq(3), mpq(9), mpq(5)], [-ONE, mpq(-3), ZERO, ZERO, ZERO]
@@ -102,11 +104,11 @@ def central_path() -> Picture:
     list(towards(1, 200, 0.2))  # damped centring steps reach the path
     start = ArtificialPair(A, b, c, *map(field.exact_vector, point))
     path = np.array([point.x[:2], *towards(0.99, 1200)])
-    iterates = np.array([each.x[:2] for each in islice(short_step.iterates(field, start), 50)])
+    iterates = np.array([each.x[:2] for each in islice(short_step.iterates(field, start), 0, 60, 2)])
     figure, (axes,) = panels(size=(6, 3.8))
     axes.fill([0, 3, 5, 2, 0], [0, 0, 2, 3.5, 2.5], facecolor="0.95", edgecolor="black")
     axes.plot(*path.T, color=COLOURS[1], label="central path")
-    axes.plot(*iterates.T, label="short-step iterates", **series(0) | {"linestyle": ""})
+    axes.plot(*iterates.T, label="every second iterate", **series(0) | {"linestyle": ""})
     axes.plot(2, 3.5, "k*", markersize=11, label="optimum")
     axes.set(aspect="equal", xlabel="$x_1$", ylabel="$x_2$")
     legend(figure)

@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from exactlp.claims import assume, dimensions, frac, integers
 from exactlp.claims.arrays import to_flint
-from proofs_checks.common import Matrix, Number, Statement, Vector, stated, whole_numbers
+from proofs_checks.common import Matrix, Number, Statement, Vector, printed, stated, whole_numbers
 
 Rows = list[list[fmpq]]
 
@@ -90,6 +90,12 @@ def theorem_1_1(n: Number, m: Number, seed: Number) -> Statement:
 
     mean = frac(sum(shadow_vertex_pivots([gaussian() for _ in range(m)], gaussian()) for _ in range(3)), 3)
     return mean <= 17 * n**3 * m ** (1 / (n - 1))
+
+
+@printed("theorem 1.1", n=integers(2, 4), m=integers(5))
+def theorem_1_1_as_printed(n: Number, m: Number) -> Statement:
+    """The mean is at most 17 n^3 m^(1/n - 1). Every run takes a pivot to leave the origin, so that is at least 1."""
+    return 17 * n**3 * m ** (1 / n - 1) >= 1
 
 
 def edges_by_sign_pattern(A: Matrix, b: Vector, costs: Matrix) -> dict[tuple[int, ...], int]:

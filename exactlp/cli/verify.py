@@ -1,13 +1,18 @@
 """exactlp verify"""
 
 import hashlib
+import re
 import textwrap
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
+
+from gmpy2 import mpq
 
 from exactlp.base.parallel import dask_executor
+from exactlp.base.rationals import decimal_text
 from exactlp.claims.campaign import Address, select, verify_all
 from exactlp.claims.engine import Report, describe
 from exactlp.cli.output import WIDTH, jobs, print_json, print_wrapped, progress_bar
@@ -17,7 +22,8 @@ from exactlp.studies.tables import Row, Table
 
 _COLUMNS = ("id", "verdict", "instances", "undecided", "rounding", "sharpness")
 _FEW = 4
-"""With more claims than this, the table leaves out witnesses, which can be long."""
+"""So few claims run in this process by default, and have their witnesses printed."""
+_LONG_INSTANCE = 600
 _CAVEAT = "`passed` means no counterexample among the instances tried. It is not a proof."
 
 
@@ -74,12 +80,20 @@ def _print(reports: list[Report], with_rounding: bool) -> None:
             print()
             print_wrapped(f"{each.id}: {each.reason}", rest="    ")
             if each.counterexample:
-                print_wrapped(f"counterexample: {describe(each.counterexample)}", "    ", "    ")
+                print_wrapped(f"counterexample: {_legible(each.counterexample)}", "    ", "    ")
         elif each.witness and len(reports) <= _FEW:
             print()
-            print_wrapped(f"{each.id} is tightest at {describe(each.witness)}", rest="    ")
+            print_wrapped(f"{each.id} is tightest at {_legible(each.witness)}", rest="    ")
     print()
     print_wrapped(_tally(reports))
+
+
+def _legible(instance: dict[str, Any]) -> str:
+    text = describe(instance)
+    if len(text) <= _LONG_INSTANCE:
+        return text
+    rounded = re.sub(r"[0-9/]{12,}", lambda long: "~" + decimal_text(mpq(long[0]), 6), text)
+    return rounded + " (--json has the exact values)" * (rounded != text)
 
 
 def _remark(each: Report) -> str:

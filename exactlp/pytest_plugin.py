@@ -41,8 +41,9 @@ class ClaimItem(pytest.Item):
         from exactlp.claims import verify
 
         examples, seed = self.config.getoption("--claim-examples"), self.config.getoption("--claim-seed")
-        # The optimiser always works exactly, so a true claim needs it in one field only.
-        claim = self.claim if self.field == "exact" or self.claim.refuted else replace(self.claim, probes=0)
+        claim = self.claim
+        if self.field != "exact" and not claim.refuted:  # the whole search has its own item; this one tries the field
+            claim, examples = replace(claim, probes=0), max(examples // 4, min(examples, 10))
         try:
             report = verify(claim, examples=examples, seed=seed, field=None if self.field == "exact" else self.field)
         except InputError as error:

@@ -6,11 +6,26 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from exactlp.claims.catalogue import registered_claims
 from exactlp.cli import main
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
 pytest_plugins = ["pytester"]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_cmdline_main(config):
+    """A whole run uses every core, if xdist is there; a selection starts faster without."""
+    is_whole_run = not (config.option.keyword or config.option.file_or_dir or config.option.usepdb)
+    if is_whole_run and getattr(config.option, "numprocesses", 0) is None and not hasattr(config, "workerinput"):
+        config.option.numprocesses = "auto"
+
+
+def pytest_ignore_collect(collection_path, config):
+    """`pytest -k ID` asks for a claim, which takes less time to check than these tests take to import."""
+    is_here = collection_path.is_relative_to(Path(__file__).parent) and not config.option.file_or_dir
+    return (is_here and config.option.keyword in registered_claims()) or None
 
 
 @pytest.fixture(scope="session")

@@ -29,7 +29,9 @@ def test_examples(page, cli):
             for command, *shown in (part.splitlines() for part in code.split("$ exactlp ")[1:]):
                 outcome = cli(*shlex.split(command))
                 assert outcome.code == ("REFUTED" in code), outcome.err
-                assert all(" ".join(line.removesuffix("...").split()) in " ".join(outcome.out.split()) for line in shown)
+                assert all(
+                    " ".join(line.removesuffix("...").split()) in " ".join(outcome.out.split()) for line in shown
+                )
 
 
 def test_every_claim_is_listed():

@@ -83,6 +83,8 @@ class Tableau:
             inverse_row = inverse_row - neighbours[self.identity]
             error, rounding = dot(neighbours, edge) - entry, dot(abs(neighbours), abs(edge))
         error, rounding = error + dot(inverse_row, residual), rounding + dot(abs(inverse_row), size)
+        if (residual != 0).any():  # that estimate can itself be made of noise, so allow for the largest terms too
+            rounding = rounding + abs(inverse_row).max() * size.max() / 16
         if abs(entry) > 2 * abs(error) + self.epsilon * rounding:
             return False
         T[row, column] = self.field.number(0)

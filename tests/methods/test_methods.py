@@ -111,6 +111,14 @@ def test_a_dense_method_refuses_a_large_problem(method, field):
         exactlp.solve(read_problem("banded:3000"), method, field)
 
 
+def test_simplex_does_not_pivot_on_noise(netlib):
+    assert exactlp.solve(netlib / "feasible" / "beaconfd.mps.gz", "simplex").status == "optimal"
+
+
+def test_simplex_keeps_a_small_pivot_that_is_real():
+    assert exactlp.solve("klee-minty:9", "simplex", "mp:24").iterations == 511
+
+
 def test_predictor_corrector_on_netlib(netlib):
     afiro = exactlp.solve(netlib / "feasible" / "afiro.mps.gz", "predictor-corrector", "mp:256")
     assert abs(afiro.objective - Fraction(-406659, 875)) < 1e-32

@@ -14,11 +14,11 @@ from exactlp.base.parallel import dask_executor
 from exactlp.claims import verify_all
 from tests.studies.test_sweeps import timeless
 
-distributed = pytest.importorskip("distributed", reason="needs the `dask` extra")
-
 
 @pytest.fixture
 def cluster(tmp_path):
+    distributed = pytest.importorskip("distributed", reason="needs the `dask` extra")
+
     def start(*words):
         command = [Path(sys.executable).with_name("dask"), *words, "--host", "127.0.0.1", "--no-dashboard"]
         command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", tmp_path / "scheduler.json"]

@@ -7,7 +7,6 @@ import pytest
 
 from exactlp import sweep
 from exactlp.studies import hilbert
-from exactlp.studies.figures.errors import error_against_bits
 from tests.support import SMALL
 
 NAMES = ["<script>", "=1+1", "a_b&c", r"$\oops$", "\x1b[31m中"]
@@ -27,6 +26,8 @@ def test_the_page_is_self_contained_and_names_stay_text(written):
 
 
 def test_names_stay_text_in_the_other_files(written):
+    from exactlp.studies.figures.errors import error_against_bits  # here, or matplotlib slows every `pytest -k`
+
     folder, rows = written
     assert json.loads((folder / "rows.json").read_text())["rows"] == rows
     with open(folder / "rows.csv", encoding="utf-8") as stream:

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
 from exactlp.base import limits
@@ -56,7 +57,7 @@ class _LocalProcesses(Executor):
     """One process to a thread, so that a death costs only that process's task, which is then run again."""
 
     def __init__(self, jobs: int) -> None:
-        self._threads = ThreadPoolExecutor(jobs, initializer=_leave_interrupts_to_the_parent)
+        self._threads = ThreadPoolExecutor(jobs)
         self._processes: dict[int, Any] = {}
         self._lock, self._closed = threading.Lock(), False
 
@@ -76,6 +77,7 @@ class _LocalProcesses(Executor):
                         self._processes[me] = loky.ProcessPoolExecutor(
                             1, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
                         )
+                    _leave_interrupts_to_the_parent()
                     future = self._processes[me].submit(fn, *args, **kwargs)
                 return future.result()
             except BrokenExecutor:
@@ -94,6 +96,7 @@ class _LocalProcesses(Executor):
 def _leave_interrupts_to_the_parent() -> None:
     """A process inherits the mask of the thread that starts it, so this covers its start-up too."""
     if hasattr(signal, "pthread_sigmask"):
+        resource_tracker.ensure_running()  # first, because starting it clears the mask
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 

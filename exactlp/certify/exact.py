@@ -3,7 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from exactlp.base.rationals import ONE, ZERO
+from gmpy2 import mpq
+
+from exactlp.base.rationals import ONE, ZERO, power_of_two
 from exactlp.base.sparse import SparseMatrix
 from exactlp.certify.basis import Basis, slack_statuses, solve_basis
 from exactlp.certify.certificate import Certificate
@@ -33,7 +35,7 @@ def solve_exactly(problem: LinearProgram, start: list[int] | None = None) -> Ans
         basis, certificate, repairs = _refine(proposer, statuses)
         if certificate:
             return Answer(certificate, repairs)
-    if answer := _without_optimum(problem):
+    if answer := _without_optimum(problem, [power_of_two(unit) for unit in proposer.units.tolist()]):
         return answer
     return _checked(problem, *pivot_to_the_end(basis or solve_basis(problem, statuses or slack_statuses(problem))))
 
@@ -64,12 +66,12 @@ def _refine(proposer: Proposer, statuses: list[int]) -> tuple[Basis, Certificate
         statuses = refined
 
 
-def _without_optimum(problem: LinearProgram) -> Answer | None:
+def _without_optimum(problem: LinearProgram, units: list[mpq]) -> Answer | None:
     """A proof that the problem is infeasible or unbounded, from two problems that do have an optimum."""
-    nearest = _optimum(_least_violation(problem))
+    nearest = _optimum(_least_violation(problem, units[problem.shape[1] :]))
     if nearest.certificate.objective:
         return _checked(problem, Certificate("infeasible", y=nearest.certificate.y), nearest.repairs)
-    steepest = _optimum(_best_direction(problem))
+    steepest = _optimum(_best_direction(problem, units))
     if not steepest.certificate.objective:
         return None
     x = {
@@ -82,10 +84,10 @@ def _without_optimum(problem: LinearProgram) -> Answer | None:
     )
 
 
-def _least_violation(problem: LinearProgram) -> LinearProgram:
-    """Minimise the total by which rows are broken. If that is positive, its duals are a Farkas vector."""
+def _least_violation(problem: LinearProgram, units: list[mpq]) -> LinearProgram:
+    """Minimise the total by which rows are broken, in their units. If that is positive, its duals are a Farkas vector."""
     sides = ((ONE, problem.row_lower), (-ONE, problem.row_upper))
-    excess = [{i: sign} for sign, bounds in sides for i, bound in enumerate(bounds) if bound is not None]
+    excess = [{i: sign * units[i]} for sign, bounds in sides for i, bound in enumerate(bounds) if bound is not None]
     height, width = problem.shape
     return replace(
         problem,
@@ -99,14 +101,14 @@ def _least_violation(problem: LinearProgram) -> LinearProgram:
     )
 
 
-def _best_direction(problem: LinearProgram) -> LinearProgram:
+def _best_direction(problem: LinearProgram, units: list[mpq]) -> LinearProgram:
     """Optimise over the directions in which feasible points stay feasible, within the unit box."""
     return replace(
         problem,
         row_lower=[None if bound is None else ZERO for bound in problem.row_lower],
         row_upper=[None if bound is None else ZERO for bound in problem.row_upper],
-        lower=[-ONE if bound is None else ZERO for bound in problem.lower],
-        upper=[ONE if bound is None else ZERO for bound in problem.upper],
+        lower=[-units[j] if bound is None else ZERO for j, bound in enumerate(problem.lower)],
+        upper=[units[j] if bound is None else ZERO for j, bound in enumerate(problem.upper)],
         constant=ZERO,
     )
 

@@ -9,9 +9,10 @@ from gmpy2 import mpq
 
 from exactlp.base.deadline import check_deadline, seconds_left
 from exactlp.base.rationals import ZERO
+from exactlp.base.sparse import SparseMatrix, nonzeros
 from exactlp.certify.basis import AT_LOWER, AT_UPPER, BASIC, Basis
 from exactlp.problems.program import Bound, LinearProgram
-from exactlp.problems.scaling import FloatEntries, Floats, Integers, join, split
+from exactlp.problems.scaling import WILD, FloatEntries, Floats, Integers, join, split
 
 _HUGE = 1e15
 _WELL_SCALED = 10
@@ -28,8 +29,12 @@ class Proposer:
         self.problem = problem
         self.entries = entries = FloatEntries.of(problem.matrix)
         by_row, by_column = entries.balancing_exponents()
-        if max(np.abs(by_row).max(initial=0), np.abs(by_column).max(initial=0)) <= _WELL_SCALED:
+        spread = np.abs(np.concatenate([by_row, by_column])).max(initial=0)
+        if spread <= _WELL_SCALED:
             by_row, by_column = 0 * by_row, 0 * by_column
+        elif spread > WILD:
+            by_row, by_column = FloatEntries.of(_bordered(problem)).balancing_exponents()
+            by_row, by_column = by_row[:-2], by_column[:-1]
         self.values = entries.scaled(by_row, by_column)
         self.units = np.concatenate([by_column, -by_row])
         """The binary exponent of the unit in which each variable, then each row, is measured."""
@@ -112,6 +117,15 @@ class Proposer:
         continuous = np.zeros(len(cost), dtype=np.int32)
         solver.passModel(len(cost), height, len(values), *kinds, 0.0, cost, *bounds, *row_bounds, *matrix, continuous)
         return solver
+
+
+def _bordered(problem: LinearProgram) -> SparseMatrix:
+    """With the costs and the bounds, which alone fix the units of separate blocks relative to each other."""
+    (height, width), sizes = problem.shape, [low or high or ZERO for low, high in zip(*problem.all_bounds, strict=True)]
+    borders = ({height: cost, height + 1: size and 1 / size} for cost, size in zip(problem.cost, sizes, strict=False))
+    pairs = zip(problem.matrix.columns, borders, strict=True)
+    columns = [column | {i: value for i, value in border.items() if value} for column, border in pairs]
+    return SparseMatrix(height + 2, [*columns, nonzeros(sizes[width:])])
 
 
 def _run(solver: Any) -> Any:

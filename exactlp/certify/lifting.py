@@ -43,6 +43,9 @@ class Lifting:
             self.factors = splu(scaled)
         except RuntimeError:
             raise LiftingFailed from None
+        # Rounding can hide a singular matrix, and a consistent system would then be lifted without end.
+        if not abs(self.factors.solve(np.random.default_rng(0).random(matrix.height))).max() < 1e13:
+            raise LiftingFailed
 
     def solve(self, rhs: Sequence[mpq]) -> list[mpq]:
         return self._lifted(_Expansion(self.matrix.rows, rhs, self.by_row, self.by_column, self.factors.solve))
@@ -194,7 +197,12 @@ def _joined(digits: list[tuple[Any, int]]) -> tuple[Any, int]:
 def _denominator(value: mpz, bits: int, slack: int = _SLACK) -> mpz | None:
     """The denominator of a fraction that is far closer to value/2^bits than its length would explain."""
     previous, remainder, before, denominator = mpz(1) << bits, value % (mpz(1) << bits), mpz(0), mpz(1)
-    while remainder and previous.bit_length() - remainder.bit_length() < slack:
+    found = None  # an earlier fraction may be that close too, by chance or by structure, so the last one counts
+    while 2 * denominator.bit_length() + slack <= bits:
+        if not remainder:
+            return denominator
+        if previous.bit_length() - remainder.bit_length() >= slack:
+            found = denominator
         quotient, rest = divmod(previous, remainder)
-        previous, remainder, before, denominator = (remainder, rest, denominator, before + quotient * denominator)
-    return denominator if 2 * denominator.bit_length() + slack <= bits else None
+        previous, remainder, before, denominator = remainder, rest, denominator, before + quotient * denominator
+    return found

@@ -13,6 +13,8 @@ from exactlp.base.sparse import SparseMatrix
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+WILD = 16
+"""Past so many binary orders, a few passes of scaling are not enough."""
 
 
 def split(values: Sequence[mpq]) -> tuple[Floats, Integers]:
@@ -66,7 +68,19 @@ class FloatEntries:
         for _ in range(passes):
             by_row = -np.bincount(self.rows, logs + by_column[self.columns], height) / row_counts
             by_column = -np.bincount(self.columns, logs + by_row[self.rows], width) / column_counts
+        if np.abs(np.concatenate([by_row, by_column])).max(initial=0) > WILD:
+            by_row, by_column = np.split(self._least_squares(logs, np.append(row_counts, column_counts)), [height])
         return np.rint(by_row).astype(np.int64), np.rint(by_column).astype(np.int64)
+
+    def _least_squares(self, logs: Floats, counts: Integers) -> Floats:
+        """Where the passes would end, after Curtis and Reid. That does not depend on the units of the data."""
+        from scipy import sparse  # slow to load, and seldom needed
+        from scipy.sparse.linalg import lsmr
+
+        ends = np.column_stack([self.rows, self.shape[0] + self.columns]).ravel()
+        weights = 1 / np.sqrt(counts)
+        incidence = sparse.csr_array((weights[ends], ends, np.arange(0, len(ends) + 1, 2)), (len(logs), len(counts)))
+        return np.asarray(weights * lsmr(incidence, -logs, atol=1e-7, btol=0, maxiter=1000)[0])
 
     def scaled(self, by_row: Integers, by_column: Integers) -> Floats:
         return join(self.mantissas, self.exponents + by_row[self.rows] + by_column[self.columns])

@@ -29,13 +29,16 @@ class Runner:
     progress: Progress | None = None
 
     def rows(self, tasks: Sequence[Task], settings: dict[str, Any], costs: Sequence[float]) -> list[Row]:
-        """The rows, in the order of the tasks. The costliest start first, so that no core idles at the end."""
+        """The rows, in the order of the tasks. Cheap ones start first, for early results; then the costliest,
+        so that no core idles at the end."""
         with deadline.time_limit(self.time_limit):  # refuses a bad limit before any work is done
             folder = None if self.out is None else Folder(self.out, settings)
         keys = [[str(task.blank_row()[part]) for part in ("problem", "method", "field")] for task in tasks]
         stored = (folder and folder.recall(key, self.time_limit) for key in keys)
         rows = {index: row for index, row in enumerate(stored) if row}
         waiting = sorted(set(range(len(tasks))) - rows.keys(), key=lambda index: (-costs[index], index))
+        early = len(waiting) // 3
+        waiting = waiting[::-1][:early] + waiting[: len(waiting) - early]
         report = self.progress or (lambda done, total: None)
         report(len(rows), len(tasks))
         with closing(finished([tasks[index] for index in waiting], self.jobs, self.executor)) as outcomes:

@@ -13,7 +13,7 @@ from exactlp import check, problem_from_arrays, read_problem
 from exactlp.base.rationals import parse_rational, to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.certify.basis import solve_basis
-from exactlp.certify.lifting import Lifting
+from exactlp.certify.lifting import Lifting, LiftingFailed
 from exactlp.certify.pivoting import pivot_to_the_end
 from tests.support import ARRAY_CASES, METHODS, SMALL, array_case, by_enumeration, programs
 
@@ -100,7 +100,20 @@ def test_lifting_solves_both_ways(digits):
     assert matrix.times(lifting.solve(rhs)) == rhs == matrix.transposed_times(lifting.solve_transposed(rhs))
 
 
-@pytest.mark.parametrize("name", ["afiro", "e226", "forplan", "etamacro", "scsd6", "25fv47"])
+def test_lifting_is_not_misled_by_a_nearby_simple_fraction():
+    x = [mpq(1, 3) + mpq(1, 7**60), mpq(1, 3)]
+    matrix = SparseMatrix.from_dense([[7**60 + 1, 1], [1, 1]], 2)
+    assert Lifting(matrix).solve(matrix.times(x)) == x
+
+
+def test_lifting_notices_a_singular_matrix_that_rounding_hides():
+    with pytest.raises(LiftingFailed):
+        Lifting(
+            SparseMatrix.from_dense([["1/3", "1/7", "1/5"], ["1/11", "1/13", "1/17"], ["14/33", "20/91", "22/85"]], 3)
+        )
+
+
+@pytest.mark.parametrize("name", ["afiro", "e226", "forplan", "etamacro", "scsd6", "25fv47", "scorpion"])
 def test_netlib_optima_also_when_reordered_and_rescaled(netlib, name):
     line = next(line for line in (netlib / "optima.tsv").read_text().splitlines() if line.startswith(name + "\t"))
     problem, draw = read_problem(netlib / "feasible" / f"{name}.mps.gz"), random.Random(0)

@@ -28,7 +28,8 @@ def sweep_pictures(rows: list[Row]) -> Iterator[Picture]:
     rows = [row for row in rows if row["bits"]]
     if not rows:
         return
-    caption = "The largest error in x (in the objective, where the optimum is not unique) against the precision."
+    caption = "The largest error in x (in the objective, where the optimum is not unique) against the precision"
+    caption += f", for {_MOST_PANELS} of the problems." if len(grouped(rows, "problem")) > _MOST_PANELS else "."
     yield Picture("error-against-bits", caption + _GAPS, error_against_bits(rows))
     for family, members in grouped(rows, lambda row: (family_spelling(row["problem"]) or [None])[0]).items():
         if family and len(grouped(members, "problem")) > 1:

@@ -69,11 +69,13 @@ def newton_step(before: Any, after: Any) -> tuple[Any, Any, Any, Any]:
 
 @along("short-step")
 def theorem_5_2(before: Any, after: Any) -> Statement:
-    """The iterate is feasible, measured against the start, whose rounding errors it inherits."""
-    pair, x, y = after.pair, abs(after.x), abs(after.y)
-    yield vanishes(pair.A @ after.x - pair.b, abs(pair.A) @ (x + pair.x) + abs(pair.b))
-    yield vanishes(pair.A.T @ after.y + after.z - pair.c, abs(pair.A.T) @ (y + norm(y, "inf")) + pair.z + abs(pair.c))
-    yield pair.c @ after.x - pair.b @ after.y > 0
+    """The iterate is feasible, but for the rounding errors that it inherits from k steps. They must stay so small
+    that the duality gap c.x - b.y is within half of x.z."""
+    pair, x, y, z = after.pair, after.x, after.y, after.z
+    largest = norm(abs(pair.A) @ (abs(x) + pair.x), "inf"), norm(abs(pair.A.T) @ abs(y) + pair.z + abs(pair.c), "inf")
+    for residual, size in zip((pair.A @ x - pair.b, pair.A.T @ y + z - pair.c), largest, strict=True):
+        yield vanishes(norm(residual, "inf"), (after.k + 1) * size)
+    yield abs(pair.c @ x - pair.b @ y - x @ z) <= x @ z / 2
 
 
 @along("short-step")

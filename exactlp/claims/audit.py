@@ -63,6 +63,10 @@ class Auditor:
                 self._apply(each, finding, after, getattr(iterate, "k", self._count))
         self._before, self._count = after, self._count + 1
 
+    def note_breakdown(self, step: int, reason: str) -> None:
+        """The theory promises that every step can be computed, so one that cannot is a failure too."""
+        self.findings.append(Finding("step_exists", held=step - 1, failed=1, first_failure=step, reason=reason))
+
     def _apply(self, each: StepClaim, finding: Finding, after: Any, step: int) -> None:
         try:
             with blaming(each.id, each.function):

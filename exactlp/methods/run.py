@@ -73,7 +73,7 @@ def run(
                 if accepted and iterate.distance <= target and (iterate.distance or not exhaust):
                     break
                 if 0 < iterate.distance < min(target, field.epsilon) / 2**40:
-                    raise Breakdown("the method converges, but its point does not satisfy the problem")
+                    raise Stop("precision_exhausted", "the method converges, but not to a solution of the problem")
                 check_deadline()
     except Stop as stop:
         ending = stop
@@ -85,6 +85,8 @@ def run(
         ending = Stop("undecided", str(error))
     except (Breakdown, ZeroDivisionError) as error:
         ending = Stop("precision_exhausted", str(error) or "division by zero")
+        if note_breakdown := getattr(observe, "note_breakdown", None):
+            note_breakdown(iterations + 1, str(ending))
     if accepted and not exhaust:
         return Run("optimal", "the residuals meet the tolerance", iterations, accepted)
     try:

@@ -20,6 +20,8 @@ from exactlp.problems.standard_form import StandardForm, to_standard_form
 THETA = mpq(2, 5)
 _STARTS = 4
 _GROWTH = 256
+_DRIFT = 1 << 16
+"""At a feasible point the duality gap is x.z. Once it is so many times that, further steps gain nothing."""
 
 
 class Point(NamedTuple):
@@ -118,15 +120,19 @@ def short_step(
     k, settled = 0, max(tolerance, mpq(1, 10**8))
     for _ in range(_STARTS):
         pair = centred_start(form.A, form.b, form.c, rho)
-        c = field.array(pair.c)
+        b, c = field.array(pair.b), field.array(pair.c)
         for point in iterates(field, pair, k):
             k, x, z = point.k, point.x, point.z
-            gap = abs(field.exact(field.dot(x, z))) / (1 + abs(field.exact(field.dot(c, x)) + form.constant))
+            primal, dual, product = (field.exact(field.dot(u, v)) for u, v in ((c, x), (b, point.y), (x, z)))
+            gap = abs(product) / (1 + abs(primal + form.constant))
             # Both artificial variables start at 1 and their partners at rho^2. They must end the smaller.
             artificial = any(field.exact(u) * rho**2 > field.exact(v) for u, v in ((x[-2], z[-2]), (z[-1], x[-1])))
             distance = max(gap, rho * abs(field.exact(x[-2])), rho * abs(field.exact(z[-1])))
             yield ShortStepIterate(**vars(point), distance=distance, source=(form, field))
-            if artificial and gap <= (settled if distance > tolerance else settled * tolerance):
+            drifted = abs(primal - dual) > _DRIFT * abs(product)
+            if artificial and (drifted or gap <= (settled if distance > tolerance else settled * tolerance)):
                 break
+            if drifted:
+                raise Stop("precision_exhausted", f"by step {k} rounding has made the iterates infeasible")
         rho *= _GROWTH
     raise Stop("no_optimum", f"the artificial variables survived {_STARTS} starts: the LP appears to have no optimum")

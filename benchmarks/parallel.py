@@ -22,7 +22,7 @@ def main():
     for words, key in ((SWEEP, "rows"), (["verify"], "claims")):
         (serial, one), (parallel, two) = (run(words, jobs, key) for jobs in (1, 2))
         print(
-            f"{words[0]}: {two:.0f} s against {one:.0f} s: {one / two:.2f} times as fast; same rows: {serial == parallel}",
+            f"{words[0]}: {two:.0f} s against {one:.0f} s: {one / two:.2f} times; same rows: {serial == parallel}",
             flush=True,
         )
 

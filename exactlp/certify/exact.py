@@ -85,7 +85,7 @@ def _without_optimum(problem: LinearProgram, units: list[mpq]) -> Answer | None:
 
 
 def _least_violation(problem: LinearProgram, units: list[mpq]) -> LinearProgram:
-    """Minimise the total by which rows are broken, in their units. If that is positive, its duals are a Farkas vector."""
+    """Minimise by how much the rows are broken, in their units. If that is positive, its duals are a Farkas vector."""
     sides = ((ONE, problem.row_lower), (-ONE, problem.row_upper))
     excess = [{i: sign * units[i]} for sign, bounds in sides for i, bound in enumerate(bounds) if bound is not None]
     height, width = problem.shape

@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
@@ -40,11 +41,7 @@ def run(options: Namespace) -> int:
         time_limit=options.time_limit,
         observe=auditor,
     )
-    if options.certificate and solution.certificate:
-        if extension(options.certificate) == "vipr":
-            write_atomically(options.certificate, vipr_text(solution.problem, solution.certificate))
-        else:
-            write_certificate(solution.certificate, options.certificate)
+    is_saved = options.certificate is None or _save(solution, options.certificate)
     digits = math.ceil(field.bits * math.log10(2)) + 1 if field.bits else 40
     result = {"problem": options.problem, "method": options.method, "field": field.name} | _result(solution, digits)
     if auditor:
@@ -53,7 +50,22 @@ def run(options: Namespace) -> int:
         print_json(result)
     else:
         _print(result, options.values)
+    if not is_saved:
+        return 2
     return int(solution.status not in ANSWERS or any(row["failed"] for row in result.get("audit", ())))
+
+
+def _save(solution: Solution, path: str) -> bool:
+    """False if the certificate could not be written; the answer is still worth printing."""
+    try:
+        if solution.certificate and extension(path) == "vipr":
+            write_atomically(path, vipr_text(solution.problem, solution.certificate))
+        elif solution.certificate:
+            write_certificate(solution.certificate, path)
+    except InputError as error:
+        print(f"exactlp: {printable(str(error))}", file=sys.stderr)
+        return False
+    return True
 
 
 def _tolerance(text: str | None) -> mpq | None:

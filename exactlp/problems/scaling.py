@@ -61,7 +61,7 @@ class FloatEntries:
     def balancing_exponents(self, passes: int = 6) -> tuple[Integers, Integers]:
         """Row and column exponents that bring the geometric mean of each row and column near 1."""
         height, width = self.shape
-        logs = np.log2(np.abs(self.mantissas)) + self.exponents
+        logs: Floats = np.log2(np.abs(self.mantissas)) + self.exponents
         row_counts = np.maximum(np.bincount(self.rows, minlength=height), 1)
         column_counts = np.maximum(np.bincount(self.columns, minlength=width), 1)
         by_row, by_column = np.zeros(height), np.zeros(width)

@@ -109,6 +109,13 @@ def test_a_planted_fault_fails_the_audit(monkeypatch, method, change):
     assert failed_in_audit(method)
 
 
+def test_a_step_that_cannot_be_computed_fails_the_audit(monkeypatch):
+    plant(monkeypatch, short_step, "newton_direction", "(x / z)", "(0 * x)")
+    auditor = Auditor(step_claims_for("short-step"), get_field("float64"))
+    run(read_problem("banded:4"), "short-step", auditor.field, observe=auditor)
+    assert [(each.id, each.first_failure) for each in auditor.findings if each.failed] == [("step_exists", 1)]
+
+
 @pytest.mark.parametrize("method", ["karmarkar", "short-step"])
 def test_too_few_bits_fail_the_audit(method):
     assert failed_in_audit(method, "mp:16", "1e-12", 200)

@@ -3,6 +3,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
+from hypothesis import given
 from hypothesis import strategies as st
 
 from exactlp import InputError
@@ -97,6 +98,11 @@ def test_a_violation_in_a_field_is_reported_as_rounding():
 def test_a_slip_in_a_claim_is_named_with_its_line(function, message):
     with pytest.raises(InputError, match=rf"test_engine.py, line \d+: .*{message}"):
         verify(claim(x=reals(0, 1))(function))
+
+
+@given(simplex_points().for_hypothesis())
+def test_a_strategy_serves_hypothesis_too(x):
+    assert x.sum() == 1
 
 
 def drawn(strategy):

@@ -38,10 +38,10 @@ def test_an_audit_names_the_step_where_the_theory_is_left(cli):
     assert bad.code == 1 and "left the theory at step" in bad.out
 
 
-def test_an_audit_names_a_step_that_cannot_be_computed(cli):
-    Path("close.lp").write_text("Minimize\n x + y\nSubject To\n x + y + z = 1\n x + y + 1.00001 z = 1\nEnd\n")
-    last = cli("solve", "close.lp", "--method", "short-step", "--field", "mp:8", "--audit", "--json").json["audit"][-1]
-    assert (last["id"], last["first_failure"]) == ("step_exists", last["held"] + 1)
+def test_an_answer_is_not_lost_when_its_certificate_cannot_be_saved(cli):
+    Path("ray.lp").write_text("Maximize\n x\nEnd\n")
+    outcome = cli("solve", "ray.lp", "--certificate", "c.vipr", "--json")
+    assert (outcome.code, outcome.json["status"]) == (2, "unbounded") and "as JSON" in outcome.err
 
 
 def test_afiro_in_rational_simplex(cli, netlib):

@@ -60,8 +60,8 @@ def write(study: Study, out: PathLike, command: str | None = None) -> None:
     figures = []
     with warnings.catch_warnings(action="ignore"):  # such as a name with a glyph that the font lacks
         for name, caption, figure in study.draw():
-            write_atomically(folder / f"figure-{name}.pdf", _rendered(figure, "pdf"))
             write_atomically(folder / f"figure-{name}.png", png := _rendered(figure, "png"))
+            write_atomically(folder / f"figure-{name}.pdf", _rendered(figure, "pdf"))
             source, text = "data:image/png;base64," + base64.b64encode(png).decode(), _escaped(caption)
             figures.append(f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>')
     write_atomically(folder / "report.html", _page(study, about, figures))

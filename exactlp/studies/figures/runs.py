@@ -54,11 +54,13 @@ def proximity(problem: LinearProgram) -> Picture:
         points, floats = _trace(problem, "short-step", field)[1:], get_field(field).floats
         products = np.array([floats(point.x) * floats(point.z) for point in points], ndmin=2)
         distance = np.linalg.norm(products / products.mean(axis=1, keepdims=True) - 1, axis=1)
+        distance[[point.step is None for point in points]] = math.nan
         axes.plot(range(1, len(distance) + 1), distance, label=field, markevery=[-1], **series(index))
     axes.axhline(float(short_step.THETA), label=r"the limit $\theta$ = 2/5", **_BOUND)
     axes.set(xlabel="step", ylabel=r"proximity $\|Xz - \mu e\| / \mu$", yscale="log", title=literal(problem.name))
     legend(figure)
-    return Picture("proximity", "The short-step method's distance from the central path, against theta.", figure)
+    caption = "The short-step method's distance from the central path. A break is a new start, with a larger rho."
+    return Picture("proximity", caption, figure)
 
 
 def simplex_iterates() -> Picture:

@@ -11,7 +11,7 @@ _MOST_BARS = 60
 
 
 def iterations_against_size(rows: list[Row], theorems: dict[str, str]) -> Picture:
-    figure, (axes,) = panels(size=(7, 4))
+    figure, (axes,) = panels(size=(7.8, 4))
     for index, (method, runs) in enumerate(grouped((row for row in rows if row["iterations"]), "method").items()):
         sizes = list(map(size_of, runs))
         axes.plot(sizes, [row["iterations"] for row in runs], label=method, **series(index))

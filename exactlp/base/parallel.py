@@ -1,5 +1,6 @@
 """Running independent tasks: here, in local processes, on a Dask cluster, or on any Executor."""
 
+import gc
 import os
 import signal
 import threading
@@ -106,6 +107,7 @@ def _start_worker(parent: int) -> None:
             time.sleep(1)
         os._exit(1)
 
+    gc.set_threshold(100_000)  # tasks make millions of short-lived numbers, and hardly any cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=follow_parent, daemon=True).start()

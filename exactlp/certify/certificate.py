@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from gmpy2 import mpq
 
+from exactlp.base.rationals import ZERO
 from exactlp.problems.program import LinearProgram
 
 PARTS = {"optimal": ("objective", "x", "y"), "infeasible": ("y",), "unbounded": ("x", "ray")}
@@ -26,6 +27,11 @@ class Certificate:
 
 def named(names: Sequence[str], values: Sequence[mpq]) -> dict[str, mpq]:
     return {name: value for name, value in zip(names, values, strict=False) if value}
+
+
+def in_order(names: Sequence[str], values: Mapping[str, mpq]) -> list[mpq]:
+    """The inverse of `named`."""
+    return [values.get(name, ZERO) for name in names]
 
 
 def optimal(problem: LinearProgram, x: Sequence[mpq], y: Sequence[mpq], objective: mpq) -> Certificate:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exactlp.base.rationals import ONE, ZERO, brief_text
-from exactlp.certify.certificate import Certificate
+from exactlp.base.rationals import ONE, brief_text
+from exactlp.certify.certificate import Certificate, in_order
 from exactlp.problems.program import LinearProgram
 
 
@@ -21,7 +21,7 @@ class Use(NamedTuple):
 def bounds_used(problem: LinearProgram, certificate: Certificate) -> Iterator[Use]:
     """For a valid optimal or infeasible certificate: the multipliers that add up to its objective, or to 0."""
     lower, upper = problem.all_bounds
-    y = [certificate.y.get(name, ZERO) for name in problem.row_names]
+    y = in_order(problem.row_names, certificate.y)
     if certificate.status == "optimal":
         multipliers, sense = problem.reduced_costs(y) + y, problem.sense
     else:

@@ -12,8 +12,8 @@ from gmpy2 import mpq
 from exactlp.base import deadline
 from exactlp.base.errors import InputWarning
 from exactlp.base.files import PathLike
-from exactlp.base.rationals import ZERO, brief_text, to_fraction, to_rational
-from exactlp.certify.certificate import Certificate, optimal
+from exactlp.base.rationals import brief_text, to_fraction, to_rational
+from exactlp.certify.certificate import Certificate, in_order, optimal
 from exactlp.certify.checker import check
 from exactlp.certify.crossover import guess_basis
 from exactlp.certify.exact import solve_exactly
@@ -71,6 +71,10 @@ def _by_name(names: Sequence[str], values: Sequence[mpq]) -> dict[str, Fraction]
     return dict(zip(names, map(to_fraction, values), strict=True))
 
 
+def field_for(method: str | Method, field: str | Field | None) -> Field:
+    return get_field(field or ("rational" if is_exact(method) else "float64"))
+
+
 def solve(
     problem: LinearProgram | PathLike,
     method: str | Method = "exact",
@@ -85,7 +89,7 @@ def solve(
 
     With `certify`, its last point is carried to an exact vertex. `observe` is called with each iterate.
     """
-    arithmetic = get_field(field or ("rational" if is_exact(method) else "float64"))
+    arithmetic = field_for(method, field)
     tolerance = None if tolerance is None else to_rational(tolerance)
     program = problem if isinstance(problem, LinearProgram) else read_problem(problem)
     iterations = 0
@@ -105,8 +109,8 @@ def solve(
 def _certified(problem: LinearProgram, certificate: Certificate, iterations: int) -> Solution:
     point = None
     if certificate.status == "optimal":
-        x = [certificate.x.get(name, ZERO) for name in problem.column_names]
-        point = x, [certificate.y.get(name, ZERO) for name in problem.row_names], certificate.objective
+        x, y = in_order(problem.column_names, certificate.x), in_order(problem.row_names, certificate.y)
+        point = x, y, certificate.objective
         message = "the point is feasible, and its duals show that none is better"
     elif certificate.status == "infeasible":
         message = describe_conflict(problem, certificate)

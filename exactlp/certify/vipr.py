@@ -5,7 +5,7 @@ import re
 from exactlp.base.errors import InputError
 from exactlp.base.rationals import ONE, ZERO
 from exactlp.base.sparse import SparseVector, nonzeros
-from exactlp.certify.certificate import Certificate
+from exactlp.certify.certificate import Certificate, in_order
 from exactlp.certify.farkas import bounds_used
 from exactlp.problems.program import LinearProgram
 
@@ -31,7 +31,7 @@ def vipr_text(problem: LinearProgram, certificate: Certificate) -> str:
     reason = f"{{ lin {_sparse({position[use.index, use.is_lower]: use.multiplier for use in uses})} }} -1"
     total = sum((use.multiplier * use.bound for use in uses), ZERO)
     if certificate.status == "optimal":
-        x = nonzeros(certificate.x.get(name, ZERO) for name in problem.column_names)
+        x = nonzeros(in_order(problem.column_names, certificate.x))
         claim = [f"RTP range {total} {total}", "SOL 1", f"best {_sparse(x)}"]
         derivation = f"objective {'L' if problem.maximize else 'G'} {total} OBJ {reason}"
     else:

@@ -63,6 +63,11 @@ class Auditor:
                 self._apply(each, finding, after, getattr(iterate, "k", self._count))
         self._before, self._count = after, self._count + 1
 
+    @property
+    def earliest_failure(self) -> Finding | None:
+        failures = (finding for finding in self.findings if finding.failed)
+        return min(failures, key=lambda finding: finding.first_failure or 0, default=None)
+
     def note_breakdown(self, step: int, reason: str) -> None:
         """The theory promises that every step can be computed, so one that cannot is a failure too."""
         self.findings.append(Finding("step_exists", held=step - 1, failed=1, first_failure=step, reason=reason))

@@ -11,8 +11,10 @@ from pathlib import Path
 from types import ModuleType
 
 from exactlp.base.errors import InputError
-from exactlp.claims.audit import StepClaim
+from exactlp.claims.audit import Auditor, StepClaim
 from exactlp.claims.claim import Claim, located
+from exactlp.fields import Field
+from exactlp.methods.registry import parse_method
 
 
 def is_at_home(claim: Claim | StepClaim, module: ModuleType) -> bool:
@@ -48,6 +50,11 @@ def registered_claims() -> dict[str, Claim]:
 
 def step_claims_for(method: str) -> list[StepClaim]:
     return [each for each in _registered() if isinstance(each, StepClaim) and each.method == method]
+
+
+def auditor_for(method: str, field: Field) -> Auditor:
+    """With the installed step claims of a method, however its options are spelt."""
+    return Auditor(step_claims_for(parse_method(method)[0]), field)
 
 
 @cache

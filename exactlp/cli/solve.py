@@ -13,14 +13,13 @@ from gmpy2 import mpq
 from exactlp.base.errors import InputError, printable
 from exactlp.base.files import write_atomically
 from exactlp.base.rationals import decimal_text, parse_rational, to_rational
-from exactlp.certify.solving import ANSWERS, Solution, solve
+from exactlp.certify.solving import ANSWERS, Solution, field_for, solve
 from exactlp.certify.storage import write_certificate
 from exactlp.certify.vipr import vipr_text
 from exactlp.cli.arguments import reading
 from exactlp.cli.output import print_json, print_wrapped
-from exactlp.fields import get_field
 from exactlp.formats import extension, read_problem
-from exactlp.methods.registry import is_exact, parse_method
+from exactlp.methods.registry import is_exact
 from exactlp.studies.tables import Table
 
 _FEW_VARIABLES = 12
@@ -28,7 +27,7 @@ _LONG = 80
 
 
 def run(options: Namespace) -> int:
-    field = get_field(options.field or ("rational" if is_exact(options.method) else "float64"))
+    field = field_for(options.method, options.field)
     tolerance = _tolerance(options.tolerance)
     _require_room(options.certificate, options.problem)
     auditor = _auditor(options.method, field) if options.audit else None
@@ -50,6 +49,8 @@ def run(options: Namespace) -> int:
         print_json(result)
     else:
         _print(result, options.values)
+        if auditor:
+            _print_audit(result["audit"], auditor.earliest_failure)
     if not is_saved:
         return 2
     return int(solution.status not in ANSWERS or any(row["failed"] for row in result.get("audit", ())))
@@ -88,10 +89,9 @@ def _require_room(certificate: str | None, problem: str) -> None:
 def _auditor(method: str, field: Any) -> Any:
     if is_exact(method):
         raise InputError("--audit follows the steps of a method; add --method karmarkar, say")
-    from exactlp.claims.audit import Auditor  # Hypothesis is slow to load
-    from exactlp.claims.catalogue import step_claims_for
+    from exactlp.claims.catalogue import auditor_for  # Hypothesis is slow to load
 
-    return Auditor(step_claims_for(parse_method(method)[0]), field)
+    return auditor_for(method, field)
 
 
 def _result(solution: Solution, digits: int) -> dict[str, Any]:
@@ -138,14 +138,11 @@ def _print(result: dict[str, Any], in_full: bool) -> None:
         for name, value in result["x"].items():
             if value != "0":
                 print(f"  {printable(name):9} {shortened(value)}")
-    if "audit" in result:
-        _print_audit(result["audit"])
 
 
-def _print_audit(findings: list[dict[str, Any]]) -> None:
+def _print_audit(findings: list[dict[str, Any]], first: Any) -> None:
     print(f"\n{Table(findings, ('id', 'held', 'failed', 'undecided', 'first_failure', 'residual'))}\n")
-    if failures := [finding for finding in findings if finding["failed"]]:
-        first = min(failures, key=lambda finding: finding["first_failure"])
-        print_wrapped(f"The run left the theory at step {first['first_failure']}, in {first['id']}: {first['reason']}.")
+    if first:
+        print_wrapped(f"The run left the theory at step {first.first_failure}, in {first.id}: {first.reason}.")
     else:
         print("No step failed.")

@@ -16,7 +16,7 @@ from exactlp.base.errors import Breakdown, InputError
 from exactlp.base.rationals import ONE, ZERO, decimal_text, max_norm
 from exactlp.certify.solving import reconcile
 from exactlp.fields import Field
-from exactlp.methods.registry import Method, is_exact, method_name, parse_method
+from exactlp.methods.registry import Method, is_exact, method_name
 from exactlp.methods.residuals import measure
 from exactlp.methods.run import Measured, Run, run
 from exactlp.problems.program import LinearProgram
@@ -75,8 +75,7 @@ class Cell:
         finally:
             row["seconds"] = round(time.perf_counter() - started, 4)
         row.update(status=result.status, message=result.message, iterations=result.iterations)
-        if failures := [each for each in getattr(auditor, "findings", ()) if each.failed]:
-            first = min(failures, key=lambda finding: finding.first_failure)
+        if auditor and (first := auditor.earliest_failure):
             row.update(first_failure=first.first_failure, failed_claim=first.id)
         if result.status != "time_limit":
             try:
@@ -88,10 +87,9 @@ class Cell:
     def _auditor(self) -> Any:
         if not self.audit or callable(self.method):
             return None
-        from exactlp.claims.audit import Auditor  # Hypothesis is slow to load
-        from exactlp.claims.catalogue import step_claims_for
+        from exactlp.claims.catalogue import auditor_for  # Hypothesis is slow to load
 
-        return Auditor(step_claims_for(parse_method(self.method)[0]), self.field)
+        return auditor_for(self.method, self.field)
 
     def _compare(self, row: Row, problem: LinearProgram, result: Run) -> None:
         truth, point = _reference(self.subject, None), result.point

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from exactlp.base.rationals import ZERO
 from exactlp.base.sparse import SparseMatrix
+from exactlp.certify.certificate import in_order
 from exactlp.certify.exact import solve_exactly
 from exactlp.fields import Field
 from exactlp.problems.elimination import Elimination
@@ -18,8 +19,8 @@ class Reference:
         self.problem = problem
         certificate, self.repairs = solve_exactly(problem)
         self.status, self.objective = certificate.status, certificate.objective or ZERO
-        self.x = [certificate.x.get(name, ZERO) for name in problem.column_names]
-        self.y = [certificate.y.get(name, ZERO) for name in problem.row_names]
+        self.x = in_order(problem.column_names, certificate.x)
+        self.y = in_order(problem.row_names, certificate.y)
 
     @cached_property
     def is_unique(self) -> bool:

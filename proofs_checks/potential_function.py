@@ -27,7 +27,8 @@ costs = vectors(low=0, open="low")
 
 @stated("equation 3.5", c=costs, x=interior_points, scale=reals(0, open="low"))
 def potential(c: Vector, x: Vector, scale: Number) -> Statement:
-    """exp f(x) = (c.x)^n / prod x_j, as the method computes it, and it does not change when x is scaled."""
+    """exp f(x) = (c.x)^n / prod x_j, as the method computes it, and it does not change when x is scaled.
+    Its logarithm is within 1e-60 of the sum that defines f; intervals cannot show them equal."""
     top, bottom = karmarkar.exp_potential([value.rational for value in c], [value.rational for value in x])
     defined = len(x) * log(c @ x) - log(x).sum()
     yield frac(top, bottom) == exp_potential(c, scale * x)

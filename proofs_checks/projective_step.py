@@ -191,7 +191,8 @@ PRINTED_ITERATES = ".4119 .2548 .3333  .4051 .2494 .3456  .4828 .1838 .3333"
 
 @stated("example 3.1")
 def example_3_1() -> Statement:
-    """The first c_p is (-1/6, 1/6, 0), and the printed iterates come from the step length 1/9, not from r/4."""
+    """The first c_p is (-1/6, 1/6, 0), and the printed iterates come from the step length 1/9, not from r/4.
+    The second step is taken from x1 cut to 50 bits, and is proved for that point only."""
     yield step(EXACT, EXAMPLE, frac(1, 4)).c_p == array([-1, 1, 0]) / 6
     yield example_iterates(sqrt(6) / 9, PRINTED_ITERATES)
     yield example_iterates(frac(1, 4), ".4055 .2612 .3333  .3998 .2566 .3437  .4717 .1950 .3333")

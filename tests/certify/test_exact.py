@@ -13,7 +13,7 @@ from exactlp import check, problem_from_arrays, read_problem
 from exactlp.base.rationals import parse_rational, to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.certify.basis import solve_basis
-from exactlp.certify.lifting import Lifting, LiftingFailed
+from exactlp.certify.lifting import Lifting, LiftingFailed, _denominator
 from exactlp.certify.pivoting import pivot_to_the_end
 from tests.support import ARRAY_CASES, METHODS, SMALL, array_case, by_enumeration, programs
 
@@ -104,6 +104,7 @@ def test_lifting_is_not_misled_by_a_nearby_simple_fraction():
     x = [mpq(1, 3) + mpq(1, 7**60), mpq(1, 3)]
     matrix = SparseMatrix.from_dense([[7**60 + 1, 1], [1, 1]], 2)
     assert Lifting(matrix).solve(matrix.times(x)) == x
+    assert _denominator(x[0] * 2**1024 // 1, 1024) == x[0].denominator
 
 
 def test_lifting_notices_a_singular_matrix_that_rounding_hides():

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from exactlp import sweep
-from exactlp.studies import hilbert
+from exactlp.studies import hilbert, report
+from exactlp.studies.tables import Table
 from tests.support import SMALL
 
 NAMES = ["<script>", "=1+1", "a_b&c", r"$\oops$", "\x1b[31m中"]
@@ -23,6 +24,12 @@ def test_the_page_is_self_contained_and_names_stay_text(written):
     assert "<script" not in page and "&lt;script&gt;" in page and "a_b&amp;c" in page
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
     assert all(word in page for word in ("Command", "Seed", "python-flint"))
+
+
+def test_the_command_and_the_findings_stay_text(tmp_path):
+    report.write(report.Study("<i>", Table([{"id": "a"}], ["id"]), ["<b> & more"]), tmp_path, "sweep <script>")
+    page = (tmp_path / "report.html").read_text()
+    assert all(text in page for text in ("&lt;i&gt;", "&lt;b&gt; &amp; more", "sweep &lt;script&gt;"))
 
 
 def test_names_stay_text_in_the_other_files(written):

@@ -1,56 +1,129 @@
 """Collects claims as pytest tests. A claim that computes a step runs once in each field."""
 
 import sys
-from typing import Any
+import textwrap
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
+if TYPE_CHECKING:
+    from hypothesis import settings
+
+    from exactlp.claims import Claim
+
 FIELDS = ("exact", "float64", "mp:113", "rational", "ball:256")
+_EXAMPLES = 200
+_IN_FULL = 6
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("exactlp")
-    group.addoption("--claim-examples", type=int, default=200, metavar="N", help="instances for each sampled claim")
-    group.addoption("--claim-seed", type=int, default=0, metavar="S", help="seed of the search")
+    group.addoption("--claim-examples", type=int, metavar="N", help="instances for each sampled claim (default: 200)")
+    group.addoption("--claim-seed", type=int, metavar="S", help="seed of the search (default: --hypothesis-seed, or 0)")
+    group.addoption("--claim-time-limit", type=float, metavar="SECONDS", help="for each claim (default: 60)")
 
 
 def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: object) -> list[pytest.Item] | None:
     # This plugin loads in every pytest run on the machine, so it imports nothing until claims are in use.
-    if "exactlp.claims" not in sys.modules or not isinstance(collector, pytest.Module):
+    if "exactlp.claims" not in sys.modules or not isinstance(collector, pytest.Module | pytest.Class):
         return None
     from exactlp.claims import Claim
     from exactlp.claims.catalogue import is_at_home
 
+    if isinstance(obj, pytest.MarkDecorator):  # pytest takes a claim whose id is "<lambda>" for the mark's argument
+        held = next((each for each in obj.args if isinstance(each, Claim)), None)
+        if held:
+            held.pytestmark.append(pytest.mark.__getattr__(obj.name)(*obj.args[:-1], **obj.kwargs).mark)
+        obj = held
     if not isinstance(obj, Claim):
         return None
-    if not is_at_home(obj, collector.obj):
+    if isinstance(collector, pytest.Module) and not is_at_home(obj, collector.obj):
         return []
     names = {field: f"{obj.id}[{field}]" for field in FIELDS} if obj.uses_field else {"exact": obj.id}
     return [ClaimItem.from_parent(collector, name=label, claim=obj, field=field) for field, label in names.items()]
 
 
 class ClaimItem(pytest.Item):
-    def __init__(self, *, claim: Any, field: str, **kwargs: Any) -> None:
+    def __init__(self, *, claim: "Claim", field: str, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.claim, self.field = claim, field
+        self.obj = claim.function  # where pytest looks up the names in a mark's condition
+        self.own_markers += claim.pytestmark
+        self.keywords.update({mark.name: mark for mark in claim.pytestmark})
+
+    def _settings(self) -> "settings":
+        """Hypothesis's: those of the claim's own @settings, or else of the profile."""
+        from hypothesis import settings
+
+        own = (getattr(each, "_hypothesis_internal_use_settings", None) for each in (self.claim, self.claim.function))
+        return next(filter(None, own), None) or settings()
 
     def runtest(self) -> None:
         from dataclasses import replace
 
-        from exactlp import InputError
-        from exactlp.claims import verify
+        from hypothesis import settings
 
-        examples, seed = self.config.getoption("--claim-examples"), self.config.getoption("--claim-seed")
-        claim = self.claim
-        if self.field != "exact" and not claim.refuted:  # the whole search has its own item; this one tries the field
+        from exactlp import InputError
+        from exactlp.claims.engine import Options
+
+        option, chosen, claim = self.config.getoption, self._settings(), self.claim
+        is_set = chosen.max_examples != settings.get_profile("default").max_examples
+        examples = next(
+            each
+            for each in (option("--claim-examples"), chosen.max_examples if is_set else _EXAMPLES)
+            if each is not None
+        )
+        seeds = option("--claim-seed"), option("--hypothesis-seed", None), 0
+        seed, is_whole = next(each for each in seeds if each is not None), self.field == "exact" or claim.refuted
+        if not is_whole:  # the whole search and the proof have their own item; this one tries the field
             claim, examples = replace(claim, probes=0), max(examples // 4, min(examples, 10))
         try:
-            report = verify(claim, examples=examples, seed=seed, field=None if self.field == "exact" else self.field)
+            field = None if self.field == "exact" else self.field
+            options = Options(examples, seed, field, time_limit=option("--claim-time-limit"), is_thorough=is_whole)
+            report = options.apart(claim, None if claim.refuted else chosen.database)
         except InputError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None
+        summary = {"id": claim.id, "field": self.field, "verdict": report.verdict, "reason": report.reason}
+        self.user_properties.append(("claim", summary | {"statement": claim.statement, "tried": report.tried}))
+        self.user_properties.append(("rounding", report.rounding))
         if not report.as_expected:
-            wanted = "\nIt was expected to be refuted." if claim.refuted else ""
-            pytest.fail(f"{report}{wanted}\nReplay with --claim-seed {seed}.", pytrace=False)
+            wanted = "\nIt was expected to be refuted." if claim.refuted and not report.error else ""
+            lines = "".join(f"\n{heading}: {text}" for heading, text in report.details() if heading.startswith("proof"))
+            flag = "--claim-seed" if isinstance(seed, int) else "--hypothesis-seed"
+            pytest.fail(report.error or f"{report}{wanted}{lines}\nReplay with {flag} {seed}.", pytrace=False)
 
-    def reportinfo(self) -> tuple[Any, int, str]:
+    def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, self.claim.function.__code__.co_firstlineno - 1, self.name
+
+
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+    """A green dot does not say whether a claim was proved or only passed."""
+    reports = [
+        each for group in terminalreporter.stats.values() for each in group if getattr(each, "when", "") == "call"
+    ]
+    found = [properties for each in reports if "claim" in (properties := dict(each.user_properties))]
+    by_id: dict[str, list[dict[str, Any]]] = {}
+    for properties in sorted(found, key=lambda each: (each["claim"]["id"], FIELDS.index(each["claim"]["field"]))):
+        by_id.setdefault(properties["claim"]["id"], []).append(
+            properties["claim"] | {"rounding": properties["rounding"]}
+        )
+    if not by_id:
+        return
+    terminalreporter.section("claims")
+    for first, *others in by_id.values() if len(by_id) <= _IN_FULL else ():
+        fields = [f"{each['field']} {each['rounding']}" for each in (first, *others) if each["field"] != "exact"]
+        texts = (
+            first["statement"],
+            f"tried: {first['tried']}",
+            f"instances that rounding breaks: {', '.join(fields)}" * bool(fields),
+        )
+        terminalreporter.line(textwrap.fill(f"{first['id']}: {first['verdict']}, {first['reason']}", 100))
+        for text in filter(None, texts):
+            terminalreporter.line(textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="    "))
+    counts = Counter(first["verdict"] for first, *_ in by_id.values())
+    if len(by_id) > _IN_FULL:
+        terminalreporter.line(", ".join(f"{verdict}: {count}" for verdict, count in counts.most_common()))
+    if counts["passed"]:
+        terminalreporter.line("`passed` means no counterexample among the instances tried. It is not a proof.")

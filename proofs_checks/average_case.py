@@ -7,11 +7,24 @@ from random import Random
 
 from flint import fmpq, fmpq_mat
 
-from exactlp.claims import assume, dimensions, frac, integers
-from exactlp.claims.arrays import to_flint
-from proofs_checks.common import Matrix, Number, Statement, Vector, printed, stated, whole_numbers
+from exactlp.claims import (
+    Matrix,
+    Real,
+    Statement,
+    Vector,
+    assume,
+    dimensions,
+    frac,
+    integers,
+    to_rationals,
+)
+from proofs_checks.common import printed, stated, whole_numbers
 
 Rows = list[list[fmpq]]
+
+
+def to_flint(matrix: Matrix) -> fmpq_mat:
+    return fmpq_mat([[fmpq(str(entry)) for entry in to_rationals(row)] for row in matrix])
 
 
 class NotGeneric(Exception):
@@ -80,7 +93,7 @@ def shadow_vertex_pivots(rows: Rows, c: list[fmpq]) -> int:
     m=integers(5, 30),
     seed=integers(0, 10**9),
 )
-def theorem_1_1(n: Number, m: Number, seed: Number) -> Statement:
+def theorem_1_1(n: Real, m: Real, seed: Real) -> Statement:
     """Borgwardt: for m rotationally symmetric rows, the shadow-vertex method averages at most 17 n^3 m^(1/(n-1))
     pivots. Each instance compares that with the mean over three Gaussian problems."""
     random = Random(int(seed))
@@ -93,7 +106,7 @@ def theorem_1_1(n: Number, m: Number, seed: Number) -> Statement:
 
 
 @printed("theorem 1.1", n=integers(2, 4), m=integers(5))
-def theorem_1_1_as_printed(n: Number, m: Number) -> Statement:
+def theorem_1_1_as_printed(n: Real, m: Real) -> Statement:
     """The mean is at most 17 n^3 m^(1/n - 1). Every run takes a pivot to leave the origin, so that is at least 1."""
     return 17 * n**3 * m ** (1 / n - 1) >= 1
 

@@ -1,94 +1,105 @@
 """The thesis's notation, and what its topics share."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
-from exactlp.base.rationals import ZERO
-from exactlp.certify.exact import solve_exactly
-from exactlp.claims import Claim, array, claim, composite, frac, log, prod, reals, sqrt
-from exactlp.claims.arrays import to_rationals, to_sparse, wrap
-from exactlp.claims.tape import Draw
-from exactlp.problems.program import LinearProgram, numbered
-
-Number: TypeAlias = Any
-Vector: TypeAlias = Any
-Matrix: TypeAlias = Any
-Statement: TypeAlias = Any
-"""A relation, or several."""
-Decorator: TypeAlias = Callable[[Callable[..., Statement]], Claim]
+from exactlp import problem_from_arrays, solve
+from exactlp.claims import (
+    Array,
+    Claim,
+    Draw,
+    Matrix,
+    Real,
+    Relation,
+    Statement,
+    Strategy,
+    Vector,
+    array,
+    claim,
+    composite,
+    frac,
+    log,
+    prod,
+    reals,
+    sqrt,
+    to_rationals,
+)
 
 THETA = frac(2, 5)
 STORED = "a stored example, replayed"
 fractions = reals(0, 1, open=True)
 
-
-def stated(place: str, *, probes: int = 60, **options: Any) -> Decorator:
-    decorator: Decorator = claim(source=f"Vargas Trujillo (1998), {place}", probes=probes, **options)
-    return decorator
+Decorator = Callable[[Callable[..., Statement]], Claim]
 
 
-def printed(place: str, **options: Any) -> Decorator:
+def stated(
+    place: str, *, probes: int = 60, refuted: bool = False, note: str = "", **strategies: Strategy[object]
+) -> Decorator:
+    options: dict[str, Any] = dict(strategies)
+    return claim(source=f"Vargas Trujillo (1998), {place}", probes=probes, refuted=refuted, note=note, **options)
+
+
+def printed(place: str, *, note: str = "", **strategies: Any) -> Decorator:
     """A statement as our copy prints it, which must be refuted."""
-    return stated(place, refuted=True, probes=3000, **options)
+    return stated(place, refuted=True, probes=3000, note=note, **strategies)
 
 
-def inner_radius(n: Number) -> Number:
+def inner_radius(n: Real) -> Real:
     return 1 / sqrt(n * (n - 1))
 
 
-def outer_radius(n: Number) -> Number:
+def outer_radius(n: Real) -> Real:
     return sqrt((n - 1) / n)
 
 
-def beta(n: Number, alpha: Number) -> Number:
+def beta(n: Real, alpha: Real) -> Real:
     return alpha * sqrt(n / (n - 1))
 
 
-def delta(n: Number, alpha: Number) -> Number:
+def delta(n: Real, alpha: Real) -> Real:
     return n * alpha / (n - 1) - beta(n, alpha) ** 2 / (2 * (1 - beta(n, alpha)))
 
 
-def exp_potential(c: Vector, x: Vector) -> Number:
+def exp_potential(c: Vector, x: Vector) -> Real:
     return (c @ x) ** len(x) / prod(x)
 
 
-def potential(c: Vector, x: Vector) -> Number:
+def potential(c: Vector, x: Vector) -> Real:
     return len(x) * log(c @ x) - log(prod(x))
 
 
-def rounds_to(value: Number, text: str) -> Statement:
+def rounds_to(value: Real, text: str) -> Statement:
     """The decimal is the value, correctly rounded."""
     return abs(value - frac(text)) <= frac(1, 2 * 10 ** len(text.partition(".")[2]))
 
 
-@composite
-def whole_numbers(draw: Draw, *shape: Any, largest: int = 9) -> Any:
+def whole_numbers(*shape: Strategy[Real] | int, largest: int = 9) -> Strategy[Array]:
     """A vector or matrix of integers from -largest to largest."""
-    sizes = [int(draw(size)) for size in shape]
-    limit = draw.choice((1, min(3, largest), largest, largest))
-    return wrap([(t * limit).round() for t in draw.knobs(int(prod(sizes)))], *sizes)
+
+    @composite
+    def build(draw: Draw) -> Array:
+        sizes = [int(draw(size)) if isinstance(size, Strategy) else size for size in shape]
+        limit = draw.choice((1, min(3, largest), largest, largest))
+        entries: Array = array([(t * limit).round() for t in draw.knobs(int(prod(sizes)))]).reshape(sizes)
+        return entries
+
+    return build()
 
 
-def optimum(
-    A: Matrix, b: Vector, c: Vector, *, maximize: bool = False, equations: bool = True
-) -> tuple[str, Vector, Vector]:
-    """The certified status, x and y of min c.x with x >= 0 and A x = b, or A x <= b."""
-    (m, n), rhs = A.shape, to_rationals(b)
-    rows, columns = numbered("r", m), numbered("x", n)
-    problem = LinearProgram(
-        to_sparse(A),
-        to_rationals(c),
-        rhs if equations else [None] * m,
-        rhs,
-        [ZERO] * n,
-        [None] * n,
-        rows,
-        columns,
-        maximize,
+class Optimum(NamedTuple):
+    exists: Relation
+    """That x and y are feasible and have no gap. If the certified status is another, they are 0, and it is false."""
+    x: Vector
+    y: Vector
+
+
+def optimum(A: Matrix, b: Vector, c: Vector, *, maximize: bool = False, equations: bool = True) -> Optimum:
+    """Of min c.x with x >= 0 and A x = b, or A x <= b."""
+    sense, rows = -1 if maximize else 1, ([to_rationals(row) for row in A], to_rationals(b))
+    found = solve(problem_from_arrays(to_rationals(sense * c), *[None, None] * equations, *rows))
+    x, y = (
+        array(list((part or dict.fromkeys(range(n), 0)).values()))
+        for part, n in ((found.x, len(c)), (found.duals, len(b)))
     )
-    found = solve_exactly(problem).certificate
-    return (
-        found.status,
-        array([found.x.get(name, 0) for name in columns]),
-        array([found.y.get(name, 0) for name in rows]),
-    )
+    is_feasible = (A @ x == b) if equations else (A @ x <= b) & (y <= 0)
+    return Optimum(is_feasible & (x >= 0) & (A.T @ y <= sense * c) & (sense * c @ x == b @ y), x, sense * y)

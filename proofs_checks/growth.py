@@ -2,18 +2,31 @@
 
 from math import comb, factorial
 
-from exactlp.claims import assume, dimensions, floor, frac, implies, integers, norm, reals, vectors
-from proofs_checks.common import STORED, Number, Statement, Vector, printed, rounds_to, stated
+from exactlp.claims import (
+    Real,
+    Statement,
+    Vector,
+    assume,
+    dimensions,
+    floor,
+    frac,
+    implies,
+    integers,
+    norm,
+    reals,
+    vectors,
+)
+from proofs_checks.common import STORED, printed, rounds_to, stated
 
 
-def one_digit(value: int) -> Number:
+def one_digit(value: int) -> Real:
     """From 100 on, one significant digit, with halves rounded up."""
     unit = 10 ** (len(str(value)) - 1) if value >= 100 else 1
     return floor(frac(value, unit) + frac(1, 2)) * unit
 
 
 @stated("example 1.2", c=vectors(dimensions(1, 12)), n=reals(1))
-def example_1_2(c: Vector, n: Number) -> Statement:
+def example_1_2(c: Vector, n: Real) -> Statement:
     """For n >= 1, a polynomial of degree k is at most n^k times the sum of its coefficients' sizes."""
     return abs(sum(term * n**i for i, term in enumerate(c))) <= norm(c, 1) * n ** (len(c) - 1)
 
@@ -66,21 +79,21 @@ def years_figure_as_printed() -> Statement:
 
 
 @stated("section 1.5", n=integers(2), m=integers(1), i=integers(0))
-def binomial_factor(n: Number, m: Number, i: Number) -> Statement:
+def binomial_factor(n: Real, m: Real, i: Real) -> Statement:
     """For n > m > i >= 0, (n - i)/(m - i) >= n/m."""
     assume(n > m, m > i)
     return (n - i) / (m - i) >= n / m
 
 
 @printed("section 1.5", n=integers(2), m=integers(1), i=integers(0))
-def binomial_factor_as_printed(n: Number, m: Number, i: Number) -> Statement:
+def binomial_factor_as_printed(n: Real, m: Real, i: Real) -> Statement:
     """For n > m > i >= 0, (n - i)/(m - i) > n/m."""
     assume(n > m, m > i)
     return (n - i) / (m - i) > n / m
 
 
 @stated("section 1.5", n=integers(1, 300), m=integers(1, 150))
-def binomial_bound(n: Number, m: Number) -> Statement:
+def binomial_bound(n: Real, m: Real) -> Statement:
     """For m <= n, C(n, m) >= (n/m)^m, which is at least 2^m once n >= 2m."""
     assume(m <= n)
     return comb(n, m) >= (n / m) ** m, implies(n >= 2 * m, (n / m) ** m >= 2**m)

@@ -1,36 +1,49 @@
 """The size L of an LP, and the bounds that it gives on vertices."""
 
+from collections.abc import Callable
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
-from exactlp.claims import array, assume, ceil, det, dimensions, floor, frac, iff, log, ones, rank, reals, solve
-from exactlp.claims.arrays import to_rationals, to_sparse
-from exactlp.problems import size
-from proofs_checks.common import STORED, Matrix, Number, Statement, Vector, optimum, printed, stated, whole_numbers
+from exactlp import forms
+from exactlp.claims import (
+    Matrix,
+    Real,
+    Statement,
+    Vector,
+    array,
+    assume,
+    ceil,
+    det,
+    dimensions,
+    floor,
+    frac,
+    iff,
+    log,
+    ones,
+    rank,
+    reals,
+    solve,
+    to_rationals,
+    to_sparse,
+)
+from proofs_checks.common import STORED, optimum, printed, stated, whole_numbers
 
 rows, columns = dimensions(1, 4), dimensions(2, 24)
 few_rows, few_columns = dimensions(1, 2), dimensions(2, 5)
 
 
 def size_of(A: Matrix, b: Vector, c: Vector) -> int:
-    return size.input_size(to_sparse(A), to_rationals(b), to_rationals(c))
+    return forms.input_size(to_sparse(A), to_rationals(b), to_rationals(c))
 
 
-def size_by_logarithms(A: Matrix, b: Vector, c: Vector, bracket: Any = floor) -> Number:
+def size_by_logarithms(A: Matrix, b: Vector, c: Vector, bracket: Callable[[Real], Real] = floor) -> Real:
     m, n = A.shape
     return sum(bracket(log_sum(part)) for part in (A.ravel(), b, c, array([n]), array([m]))) + m * n + n + m + 1
 
 
-def log_sum(entries: Vector) -> Number:
-    """The sum of log2(|v| + 1). Whole powers of two are counted apart, as no interval can show them whole."""
-    twos, logarithms = 0, frac(0)
-    for term in abs(entries) + 1:
-        whole = int(term) if term.rational.denominator == 1 else 1
-        count = (whole & -whole).bit_length() - 1
-        twos, logarithms = twos + count, logarithms + log(term / 2**count)
-    return twos + logarithms / log(2)
+def log_sum(entries: Vector) -> Real:
+    return log(abs(entries) + 1).sum() / log(2)
 
 
 def vertices(A: Matrix, b: Vector) -> list[Vector]:
@@ -85,10 +98,10 @@ def lemma_3_7(A: Matrix, x: Vector) -> Statement:
     """A non-empty set {A x = b, x >= 0} is bounded exactly when no d >= 0 but 0 has A d = 0."""
     assume(rank(A) == len(A))
     e, with_sum = ones(len(x)), array(np.vstack([A, ones(len(x))]))
-    is_bounded = optimum(A, A @ abs(x), e, maximize=True)[0] == "optimal"
+    is_bounded = optimum(A, A @ abs(x), e, maximize=True).exists
     # If e is a combination of the rows, A d = 0 forces e.d = 0.
-    has_direction = rank(with_sum) > len(A) and vertices(with_sum, array([0] * len(A) + [1]))
-    return iff(is_bounded, not has_direction)
+    directions = vertices(with_sum, array([0] * len(A) + [1])) if rank(with_sum) > len(A) else []
+    return iff(is_bounded, frac(len(directions)) == 0)
 
 
 @stated(
@@ -103,11 +116,11 @@ def lemma_3_8(A: Matrix, x: Vector, c: Vector) -> Statement:
     A[0] = abs(A[0]) + 1  # a positive row bounds the set
     b = A @ abs(x)
     for maximize in (False, True):
-        yield abs(c @ optimum(A, b, c, maximize=maximize)[1]) < 2 ** size_of(A, b, c)
+        yield abs(c @ optimum(A, b, c, maximize=maximize).x) < 2 ** size_of(A, b, c)
 
 
 @printed("lemma 3.8", a=reals(0, 1, open="low"))
-def lemma_3_8_as_printed(a: Number) -> Statement:
+def lemma_3_8_as_printed(a: Real) -> Statement:
     """The same for real data: here, for min x with a x = 1."""
     return 1 / a < 2 ** size_by_logarithms(array([[a]]), array([1]), array([1]))
 

@@ -1,16 +1,28 @@
 """One step of Karmarkar's method: the transformed problem, the projection, and the new point b'."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from exactlp import Field
 from exactlp.claims import (
+    EXACT,
+    Lines,
+    Matrix,
+    NormalFormLP,
+    Real,
+    Statement,
+    Vector,
     array,
     assume,
+    cite,
     compute,
     det,
+    dimensions,
     frac,
     iff,
+    implies,
+    minimum,
     norm,
     normal_form_lps,
     ones,
@@ -21,34 +33,33 @@ from exactlp.claims import (
     sqrt,
     vectors,
 )
-from exactlp.claims.computing import EXACT
-from exactlp.claims.lp_strategies import NormalFormLP
 from exactlp.methods import karmarkar
-from proofs_checks.common import (
-    STORED,
-    Matrix,
-    Number,
-    Statement,
-    Vector,
-    fractions,
-    inner_radius,
-    outer_radius,
-    printed,
-    rounds_to,
-    stated,
-)
+from proofs_checks.common import STORED, fractions, inner_radius, outer_radius, printed, rounds_to, stated
+from proofs_checks.simplex_geometry import centred_entries, interior_points, positive_weights
 
 problems = normal_form_lps()
 
 
-def step(field: Any, lp: NormalFormLP, alpha: Number, projection: str = "qr") -> karmarkar.Step:
-    result: karmarkar.Step = compute(field, karmarkar.step, lp.A, lp.c, lp.a, alpha, projection=projection)
-    return result
+class Step(NamedTuple):
+    """A step of the method, read exactly."""
+
+    c_p: Vector
+    b: Vector
+    x: Vector
 
 
-def projected(field: Any, lp: NormalFormLP, v: Vector) -> Vector:
+def step(field: Field, lp: NormalFormLP, alpha: Real) -> Step:
+    return Step(*compute(field, karmarkar.step, lp.A, lp.c, lp.a, alpha))
+
+
+def projected_cost(field: Field, lp: NormalFormLP) -> Vector:
+    c_p: Vector = compute(field, karmarkar.projected_cost, lp.A, lp.c, lp.a)
+    return c_p
+
+
+def projected(field: Field, lp: NormalFormLP, v: Vector) -> Vector:
     """The part of v in the null space of B."""
-    return compute(field, karmarkar.projected_cost, lp.A, v / lp.a, lp.a)
+    return projected_cost(field, lp._replace(c=v / lp.a))
 
 
 def T(lp: NormalFormLP, x: Vector) -> Vector:
@@ -59,31 +70,72 @@ def B(lp: NormalFormLP) -> Matrix:
     return array(np.vstack([lp.A * lp.a, ones(lp.n)]))
 
 
-def feasible_point(lp: NormalFormLP, t: Number) -> Vector:
+def feasible_point(lp: NormalFormLP, t: Real) -> Vector:
     """On the segment from the centre to the optimum."""
     return (1 - t) * ones(lp.n) / lp.n + t * lp.optimum
 
 
 @stated("lemma 3.1", lp=problems, t=reals(0, 1), other=simplex_points())
-def lemma_3_1(lp: NormalFormLP, t: Number, other: Vector) -> Statement:
+def lemma_3_1(lp: NormalFormLP, t: Real, other: Vector) -> Statement:
     """A point of the simplex has A x = 0 exactly when A D T(x) = 0."""
     for x in (feasible_point(lp, t), other):
         yield iff(lp.A @ x == 0, lp.A @ (lp.a * T(lp, x)) == 0)
 
 
-@stated("lemma 3.2", lp=problems, t=reals(0, 1))
-def lemma_3_2(lp: NormalFormLP, t: Number) -> Statement:
+def images_exist(lp: NormalFormLP, *points: Vector) -> Lines:
+    return (cite(positive_weights, 1 / lp.a, x) for x in points)
+
+
+@lemma_3_1.proof
+def _(lp: NormalFormLP, t: Real, other: Vector) -> Lines:
+    yield from images_exist(lp, feasible_point(lp, t), other)
+
+
+@stated("lemma 3.2", lp=problems, x=simplex_points())
+def lemma_3_2(lp: NormalFormLP, x: Vector) -> Statement:
     """w(y) = Dc.y / e.Dy has w(T(x)) = c.x, so T carries minimisers to minimisers, and the minimum is 0."""
-    x, y, best = feasible_point(lp, t), T(lp, feasible_point(lp, t)), T(lp, lp.optimum)
+    y, best = T(lp, x), T(lp, lp.optimum)
     return (lp.a * lp.c) @ y / (lp.a @ y) == lp.c @ x, (lp.a * lp.c) @ best == 0
 
 
-@stated("lemma 3.3", lp=problems, t=reals(0, 1))
-def lemma_3_3(lp: NormalFormLP, t: Number) -> Statement:
-    """If the minimum is 0, then w and its numerator Dc.y have the same minimisers."""
-    x = feasible_point(lp, t)
-    numerator = (lp.a * lp.c) @ T(lp, x)
-    return numerator >= 0, iff(numerator == 0, lp.c @ x == 0)
+@lemma_3_2.proof
+def _(lp: NormalFormLP, x: Vector) -> Lines:
+    yield from images_exist(lp, x, lp.optimum)
+
+
+@stated("lemma 3.3", lp=problems, t=reals(0, 1), other=simplex_points())
+def lemma_3_3(lp: NormalFormLP, t: Real, other: Vector) -> Statement:
+    """If the minimum is 0, then w and its numerator Dc.y have the same minimisers among the feasible points."""
+    for x in (feasible_point(lp, t), other):
+        numerator = (lp.a * lp.c) @ T(lp, x)
+        yield implies(lp.A @ x == 0, (numerator >= 0) & iff(numerator == 0, lp.c @ x == 0))
+
+
+@lemma_3_3.proof
+def _(lp: NormalFormLP, t: Real, other: Vector) -> Lines:
+    for x in (feasible_point(lp, t), other):
+        yield from images_exist(lp, x)
+        yield lp.slack @ x >= 0
+        yield implies(lp.A @ x == 0, lp.c @ x == lp.slack @ x)
+
+
+@stated("a supplement to lemma 3.3", lp=problems, t=reals(0, 1, open="high"), other=interior_points)
+def interior_cost(lp: NormalFormLP, t: Real, other: Vector) -> Statement:
+    """If one positive feasible point costs more than the minimum 0, they all do. So the potential is defined at them."""
+    return [implies(lp.A @ x == 0, lp.c @ x > 0) for x in (feasible_point(lp, t), other)]
+
+
+@interior_cost.proof
+def _(lp: NormalFormLP, t: Real, other: Vector) -> Lines:
+    s = lp.slack
+    yield s @ lp.a == lp.c @ lp.a
+    yield lp.a <= 1
+    yield s.sum() >= s @ lp.a
+    for x in (feasible_point(lp, t), other):
+        yield minimum(x) > 0
+        yield s @ x >= minimum(x) * s.sum()
+        yield s @ x > 0
+        yield implies(lp.A @ x == 0, lp.c @ x == s @ x)
 
 
 @stated("lemma 3.4", lp=problems)
@@ -93,7 +145,7 @@ def lemma_3_4(lp: NormalFormLP) -> Statement:
 
 
 @stated("lemma 3.5", lp=problems, v=vectors(), t=reals(0, 1))
-def lemma_3_5(lp: NormalFormLP, v: Vector, t: Number) -> Statement:
+def lemma_3_5(lp: NormalFormLP, v: Vector, t: Real) -> Statement:
     """If the minimum is 0 and c_p = 0, the cost is 0 on the whole feasible set; otherwise c_p is not 0."""
     c = (v - projected(EXACT, lp, v)) / lp.a  # every cost with c_p = 0 has this form
     c = c - (c @ lp.optimum) / ((1 / lp.a) @ lp.optimum) / lp.a
@@ -105,8 +157,8 @@ def lemma_3_5(lp: NormalFormLP, v: Vector, t: Number) -> Statement:
     )
 
 
-@stated("algorithm A", lp=problems, alpha=fractions, probes=0)
-def algorithm_a(field: Any, lp: NormalFormLP, alpha: Number) -> Statement:
+@stated("algorithm A", lp=normal_form_lps(dimensions(2, sampled=12)), alpha=fractions, probes=0)
+def algorithm_a(field: Field, lp: NormalFormLP, alpha: Real) -> Statement:
     """The step returns b' = a0 - alpha r c_p/|c_p|, where c_p = (I - B'(BB')^-1 B) Dc, and b' is feasible."""
     rows, Dc = B(lp), lp.a * lp.c
     c_p = Dc - rows.T @ solve(rows @ rows.T, rows @ Dc)
@@ -119,48 +171,133 @@ def algorithm_a(field: Any, lp: NormalFormLP, alpha: Number) -> Statement:
     )
 
 
+@stated("equation 3.2", lp=problems, other=simplex_points())
+def eq_3_2(field: Field, lp: NormalFormLP, other: Vector) -> Statement:
+    """No feasible y is better than the centre by more than R |c_p|."""
+    Dc, c_p = lp.a * lp.c, projected_cost(field, lp)
+    for y in (T(lp, lp.optimum), other):  # few samples of the other are feasible; the proof covers them all
+        yield implies(lp.A @ (lp.a * y) == 0, Dc @ (1 / lp.n - y) <= outer_radius(lp.n) * norm(c_p))
+
+
+@eq_3_2.proof
+def _(lp: NormalFormLP, other: Vector) -> Lines:
+    Dc, c_p = lp.a * lp.c, projected_cost(EXACT, lp)
+    bound = outer_radius(lp.n) * norm(c_p)
+    yield from images_exist(lp, lp.optimum)
+    yield cite(centred_entries, c_p)
+    yield -c_p <= bound
+    for y in (T(lp, lp.optimum), other):
+        yield -c_p @ y <= bound
+        yield implies(lp.A @ (lp.a * y) == 0, Dc @ y == c_p @ y + Dc.mean())
+
+
+@stated("a supplement to equation 3.2", lp=problems, probes=0)
+def projection_bound(field: Field, lp: NormalFormLP) -> Statement:
+    """At the optimum, equation 3.2 says that c.a/n <= R |c_p|. So c_p is not 0."""
+    c_p = projected_cost(field, lp)
+    return lp.c @ lp.a / lp.n <= outer_radius(lp.n) * norm(c_p), c_p @ c_p > 0
+
+
+@projection_bound.proof
+def _(lp: NormalFormLP) -> Lines:
+    yield from images_exist(lp, lp.optimum)
+    best = T(lp, lp.optimum)
+    yield lp.A @ (lp.a * best) == 0, (lp.a * lp.c) @ best == 0
+    yield cite(eq_3_2, lp, best)
+
+
+def cost_within_projection(c: Vector, a: Vector, c_p: Vector) -> Statement:
+    n = len(a)
+    return (c @ a) ** 2 <= n * (n - 1) * (c_p @ c_p)
+
+
+@stated("equation 3.4", lp=problems, alpha=fractions)
+def eq_3_4(field: Field, lp: NormalFormLP, alpha: Real) -> Statement:
+    """If the minimum is 0, Dc.b' / Dc.a0 <= 1 - alpha/(n-1); equivalently, (c.a)^2 <= n(n-1) |c_p|^2."""
+    result, n = step(field, lp, alpha), lp.n
+    yield cost_within_projection(lp.c, lp.a, result.c_p)
+    yield (lp.a * lp.c) @ result.b / (lp.c @ lp.a / n) <= 1 - alpha / (n - 1)
+
+
+@eq_3_4.proof
+def _(lp: NormalFormLP, alpha: Real) -> Lines:
+    (c_p, b, _), n, Dc = step(EXACT, lp, alpha), lp.n, lp.a * lp.c
+    yield cite(projection_bound, lp)
+    yield Dc @ c_p == c_p @ c_p
+    yield Dc @ b == lp.c @ lp.a / n - alpha * inner_radius(n) * norm(c_p)
+
+
+@stated("a supplement to algorithm A", lp=normal_form_lps(dimensions(2, sampled=8)), alpha=fractions, probes=0)
+def step_feasible(field: Field, lp: NormalFormLP, alpha: Real) -> Statement:
+    """b' is positive, and lies in the plane at the distance alpha r from the centre. The new point x is again feasible
+    and positive, with a positive cost."""
+    (c_p, b, x), n = step(field, lp, alpha), lp.n
+    yield c_p @ c_p > 0, b > 0, b.sum() == 1, norm(b - 1 / n) ** 2 == (alpha * inner_radius(n)) ** 2
+    yield lp.a @ b > 0, x > 0, x.sum() == 1, lp.A @ x == 0, lp.c @ x > 0, (lp.a * lp.c) @ b > 0
+
+
+@step_feasible.proof
+def _(lp: NormalFormLP, alpha: Real) -> Lines:
+    (c_p, b, x), n = step(EXACT, lp, alpha), lp.n
+    yield cite(projection_bound, lp)
+    yield cite(centred_entries, c_p)
+    yield c_p <= outer_radius(n) * norm(c_p)
+    yield b >= (1 - alpha) / n
+    yield b > 0, lp.a @ b > 0
+    yield lp.A @ (lp.a * b) == 0, lp.A @ x == 0
+    yield cite(interior_cost, lp, 0, x)
+    yield lp.c @ x > 0
+
+
 @stated("theorem 3.6", lp=problems, alpha=fractions, v=vectors())
-def theorem_3_6(field: Any, lp: NormalFormLP, alpha: Number, v: Vector) -> Statement:
+def theorem_3_6(field: Field, lp: NormalFormLP, alpha: Real, v: Vector) -> Statement:
     """b' minimises Dc.y over the feasible ball of radius alpha r, with the value Dc.a0 - alpha r |c_p|."""
     result, d, Dc = step(field, lp, alpha), projected(EXACT, lp, v), lp.a * lp.c
     assume(d != 0)
-    fall = Dc @ (1 / lp.n - result.b)
-    return abs(Dc @ d) * alpha * inner_radius(lp.n) / norm(d) <= fall, fall == alpha * inner_radius(lp.n) * norm(
-        result.c_p
-    )
+    fall, radius = Dc @ (1 / lp.n - result.b), alpha * inner_radius(lp.n)
+    return abs(Dc @ d) * radius / norm(d) <= fall, fall == radius * norm(result.c_p)
+
+
+@theorem_3_6.proof
+def _(lp: NormalFormLP, alpha: Real, v: Vector) -> Lines:
+    (c_p, b, _), d, Dc = step(EXACT, lp, alpha), projected(EXACT, lp, v), lp.a * lp.c
+    yield cite(step_feasible, lp, alpha)
+    yield d @ d > 0
+    yield Dc @ c_p == c_p @ c_p, Dc @ d == c_p @ d
+    yield Dc @ (1 / lp.n - b) == alpha * inner_radius(lp.n) * norm(c_p)
+    yield abs(Dc @ d) <= norm(c_p) * norm(d)
 
 
 @printed("theorem 3.6", lp=problems, alpha=fractions)
-def theorem_3_6_as_printed(lp: NormalFormLP, alpha: Number) -> Statement:
+def theorem_3_6_as_printed(lp: NormalFormLP, alpha: Real) -> Statement:
     """b' maximises Dc.y over that ball, so it is no worse than the centre."""
     return (lp.a * lp.c) @ step(EXACT, lp, alpha).b >= lp.c @ lp.a / lp.n
 
 
-@stated("equation 3.2", lp=problems, t=reals(0, 1))
-def eq_3_2(field: Any, lp: NormalFormLP, t: Number) -> Statement:
-    """No feasible y is better than the centre by more than R |c_p|."""
-    Dc = lp.a * lp.c
-    return Dc @ (1 / lp.n - T(lp, feasible_point(lp, t))) <= outer_radius(lp.n) * norm(projected(field, lp, Dc))
-
-
 @stated("equation 3.3", lp=problems, alpha=fractions, shift=reals())
-def eq_3_3(field: Any, lp: NormalFormLP, alpha: Number, shift: Number) -> Statement:
+def eq_3_3(field: Field, lp: NormalFormLP, alpha: Real, shift: Real) -> Statement:
     """Whatever the minimum, b' leaves at most 1 - alpha/(n-1) of the gap in Dc.y."""
     lp = lp._replace(c=lp.c + shift / lp.a)  # adds a constant to Dc.y, so T(optimum) still minimises it
     Dc, best = lp.a * lp.c, T(lp, lp.optimum)
     return Dc @ (step(field, lp, alpha).b - best) / (Dc @ (1 / lp.n - best)) <= 1 - alpha / (lp.n - 1)
 
 
-@stated("equation 3.4", lp=problems, alpha=fractions)
-def eq_3_4(field: Any, lp: NormalFormLP, alpha: Number) -> Statement:
-    """If the minimum is 0, Dc.b' / Dc.a0 <= 1 - alpha/(n-1); equivalently, (c.a)^2 <= n(n-1) |c_p|^2."""
-    result, n = step(field, lp, alpha), lp.n
-    yield (lp.c @ lp.a) ** 2 <= n * (n - 1) * (result.c_p @ result.c_p)
-    yield (lp.a * lp.c) @ result.b / (lp.c @ lp.a / n) <= 1 - alpha / (n - 1)
+@eq_3_3.proof
+def _(lp: NormalFormLP, alpha: Real, shift: Real) -> Lines:
+    n, Dc, shifted = lp.n, lp.a * lp.c, lp._replace(c=lp.c + shift / lp.a)
+    (c_p, b, _), (unshifted, _, _) = step(EXACT, shifted, alpha), step(EXACT, lp, alpha)
+    yield cite(projection_bound, lp)
+    yield from images_exist(lp, lp.optimum)
+    yield Dc @ c_p == c_p @ c_p, Dc @ c_p == unshifted @ c_p
+    yield Dc @ unshifted == unshifted @ unshifted, Dc @ unshifted == unshifted @ c_p
+    yield c_p @ c_p == unshifted @ unshifted
+    yield c_p @ c_p > 0, norm(c_p) == norm(unshifted)
+    yield b.sum() == 1, Dc @ b == lp.c @ lp.a / n - alpha * inner_radius(n) * norm(c_p)
+    yield lp.c @ lp.a / n <= outer_radius(n) * norm(c_p)
 
 
 @stated("section 3.6", lp=problems, v=vectors(), probes=0)
-def projection_formula(field: Any, lp: NormalFormLP, v: Vector) -> Statement:
+def projection_formula(field: Field, lp: NormalFormLP, v: Vector) -> Statement:
     """c_p = Dc - DA'd - (c.a/n) e, where the d in R^m with A D^2 A'd = A D^2 c minimises |DA'd - Dc|."""
     c_p = compute(field, karmarkar.projected_cost, lp.A, lp.c, lp.a, projection="normal")
     residual = c_p + lp.c @ lp.a / lp.n
@@ -178,7 +315,7 @@ def projection_formula_as_printed(lp: NormalFormLP) -> Statement:
 EXAMPLE = NormalFormLP(array([[1, 1, -2]]), array([0, 1, 0]), ones(3) / 3, array([2, 0, 1]) / 3)
 
 
-def example_iterates(alpha: Number, table: str) -> Statement:
+def example_iterates(alpha: Real, table: str) -> Statement:
     """x1, the second b' and x2. The second step starts from x1 cut to 50 bits, along the feasible line."""
     first = step(EXACT, EXAMPLE, alpha)
     x2 = frac(first.x[1].approximately())
@@ -211,10 +348,23 @@ def example_3_1_sign_as_printed() -> Statement:
 
 
 @stated("section 3.3", lp=problems, alpha=fractions, probes=0)
-def objective_monotone(lp: NormalFormLP, alpha: Number) -> Statement:
+def objective_monotone(lp: NormalFormLP, alpha: Real) -> Statement:
     """A step raises c.x exactly when |c_p|^2 < (c.a)(a.c_p), whatever alpha is."""
     result = step(EXACT, lp, alpha)
     return iff(lp.c @ result.x > lp.c @ lp.a, result.c_p @ result.c_p < (lp.c @ lp.a) * (lp.a @ result.c_p))
+
+
+@objective_monotone.proof
+def _(lp: NormalFormLP, alpha: Real) -> Lines:
+    (c_p, b, x), cost = step(EXACT, lp, alpha), lp.c @ lp.a
+    length, excess = alpha * inner_radius(lp.n) / norm(c_p), cost * (lp.a @ c_p) - c_p @ c_p
+    yield cite(projection_bound, lp)
+    yield cite(step_feasible, lp, alpha)
+    yield (lp.a * lp.c) @ c_p == c_p @ c_p
+    yield (lp.a * lp.c) @ b == cost / lp.n - length * (c_p @ c_p), lp.a @ b == 1 / lp.n - length * (lp.a @ c_p)
+    rise = lp.c @ x - cost
+    yield rise * (lp.a @ b) == length * excess
+    yield iff(rise > 0, excess > 0)
 
 
 @printed("section 3.3", lp=problems)

@@ -1,10 +1,16 @@
 """From a general LP to Karmarkar's normal form, through the primal-dual system."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from exactlp.claims import (
+    Draw,
+    Matrix,
+    Relation,
+    Statement,
+    Vector,
     array,
     assume,
     composite,
@@ -16,12 +22,12 @@ from exactlp.claims import (
     ones,
     rank,
     simplex_points,
+    to_rationals,
+    to_sparse,
     vectors,
 )
-from exactlp.claims.arrays import to_rationals, to_sparse
-from exactlp.claims.tape import Draw
-from exactlp.problems.normal_form import NormalForm, optimality_system, to_normal_form
-from proofs_checks.common import STORED, Matrix, Statement, Vector, optimum, printed, stated, whole_numbers
+from exactlp.forms import NormalForm, SparseMatrix, optimality_system, to_normal_form
+from proofs_checks.common import STORED, Optimum, optimum, printed, stated, whole_numbers
 
 
 class Primal(NamedTuple):
@@ -32,7 +38,7 @@ class Primal(NamedTuple):
     d: Vector
     start: Vector
 
-    def data(self) -> tuple[Any, ...]:
+    def data(self) -> tuple[SparseMatrix, list[mpq], list[mpq], list[mpq]]:
         return to_sparse(self.A0), to_rationals(self.b), to_rationals(self.d), to_rationals(self.start)
 
     def system(self) -> tuple[Matrix, Vector]:
@@ -42,8 +48,8 @@ class Primal(NamedTuple):
     def normal_form(self) -> NormalForm:
         return to_normal_form(*self.data())
 
-    def has_optimum(self) -> bool:
-        return optimum(self.A0, self.b, self.d, maximize=True, equations=False)[0] == "optimal"
+    def has_optimum(self) -> Relation:
+        return optimum(self.A0, self.b, self.d, maximize=True, equations=False).exists
 
 
 @composite
@@ -53,15 +59,14 @@ def primals(draw: Draw) -> Primal:
     return Primal(A0, b, d, abs(draw(whole_numbers(2 * (height + width), largest=3))) + 1)
 
 
-def best_point(form: NormalForm, favour: Vector | None = None) -> Vector | None:
+def best_point(form: NormalForm, favour: Vector | None = None) -> Optimum:
     """A minimiser of the normal form; with `favour`, the point of cost 0 that is best in that direction."""
     rows = [*array(form.A), ones(len(form.c))] + ([] if favour is None else [array(form.c)])
     rhs = [0] * form.A.height + [1] + [0] * (favour is not None)
-    status, y, _ = optimum(array(rows), array(rhs), array(form.c) if favour is None else -favour)
-    return y if status == "optimal" else None
+    return optimum(array(rows), array(rhs), array(form.c) if favour is None else -favour)
 
 
-k, l = dimensions(1, 12), dimensions(1, 12)  # noqa: E741
+k, l = dimensions(1, sampled=12), dimensions(1, sampled=12)  # noqa: E741
 
 
 @stated("equations 4.3 and 4.4", A0=matrices(k, l), v=vectors(l, 0), u=vectors(k, 0), s=vectors(k, 0), r=vectors(l, 0))
@@ -75,7 +80,7 @@ def eq_4_4(A0: Matrix, v: Vector, u: Vector, s: Vector, r: Vector) -> Statement:
 def eq_4_5(lp: Primal) -> Statement:
     """The primal has an optimum exactly when A0 v + s = b, A0'u - r = d, b.u = d.v has a non-negative solution."""
     A, rhs = lp.system()
-    return iff(lp.has_optimum(), optimum(A[:, :-1], rhs, 0 * lp.start)[0] == "optimal")
+    return iff(lp.has_optimum(), optimum(A[:, :-1], rhs, 0 * lp.start).exists)
 
 
 @stated("equations 4.7, 4.9 and 4.14", lp=primals())
@@ -84,7 +89,7 @@ def eq_4_7(lp: Primal) -> Statement:
     (A, rhs), (height, width) = lp.system(), lp.A0.shape
     yield A[:, -1] == lambda_column(lp, 1)
     yield A @ array([*lp.start, 1]) == rhs
-    yield A.shape == (height + width + 1, 2 * height + 2 * width + 1)
+    yield array(A.shape) == array([height + width + 1, 2 * height + 2 * width + 1])
 
 
 def lambda_column(lp: Primal, sign_of_r0: int) -> Vector:
@@ -103,8 +108,8 @@ def eq_4_7_as_printed(lp: Primal) -> Statement:
 @stated("section 4.1", lp=primals())
 def lambda_zero(lp: Primal) -> Statement:
     """The least lambda is attained, and is 0 exactly when the primal has an optimum."""
-    status, x, _ = optimum(*lp.system(), array([0] * len(lp.start) + [1]))
-    return status == "optimal", iff(x[-1] == 0, lp.has_optimum())
+    exists, x, _ = optimum(*lp.system(), array([0] * len(lp.start) + [1]))
+    return exists, iff(x[-1] == 0, lp.has_optimum())
 
 
 @stated("equation 4.14", lp=primals())
@@ -150,14 +155,14 @@ def orthant_transform_as_printed(y: Vector) -> Statement:
 def eq_4_19(lp: Primal) -> Statement:
     """The normal form always has A e = 0, and has minimum 0 if the primal has an optimum."""
     form = lp.normal_form()
-    return array(form.A) @ ones(len(form.c)) == 0, implies(lp.has_optimum(), array(form.c) @ best_point(form) == 0)
+    return array(form.A) @ ones(len(form.c)) == 0, implies(lp.has_optimum(), array(form.c) @ best_point(form).x == 0)
 
 
 @printed("equation 4.19", lp=primals())
 def eq_4_19_as_printed(lp: Primal) -> Statement:
     """The normal form of every LP has minimum 0."""
     form = lp.normal_form()
-    return array(form.c) @ best_point(form) == 0
+    return array(form.c) @ best_point(form).x == 0
 
 
 @stated("algorithm B", lp=primals())
@@ -165,10 +170,10 @@ def algorithm_b(lp: Primal) -> Statement:
     """The normal form has a point of cost 0 with a positive last entry exactly when the primal has an optimum, and
     such a point maps back to one."""
     form, width = lp.normal_form(), len(lp.d)
-    y = best_point(form, array([0] * (len(form.c) - 1) + [1]))
-    status, best, _ = optimum(lp.A0, lp.b, lp.d, maximize=True, equations=False)
-    yield iff(y is not None and y[-1] > 0, status == "optimal")
-    if y is not None and y[-1] > 0:
+    y = best_point(form, array([0] * (len(form.c) - 1) + [1])).x
+    exists, best, _ = optimum(lp.A0, lp.b, lp.d, maximize=True, equations=False)
+    yield iff(y[-1] > 0, exists)
+    if y[-1] > 0:
         v = array(form.preimage(to_rationals(y)))[:width]
         yield (lp.A0 @ v - lp.b <= 0) & (v >= 0) & (lp.d @ v == lp.d @ best)
 
@@ -177,9 +182,9 @@ def algorithm_b(lp: Primal) -> Statement:
 def algorithm_b_as_printed(lp: Primal) -> Statement:
     """Every point of cost 0 maps back, so its last entry is positive."""
     form = lp.normal_form()
-    y = best_point(form, array([0] * (len(form.c) - 1) + [-1]))
-    assume(y is not None)
-    return y is not None and y[-1] > 0
+    exists, y, _ = best_point(form, array([0] * (len(form.c) - 1) + [-1]))
+    assume(exists)
+    return y[-1] > 0
 
 
 EXAMPLE = Primal(array([[1, -1], [1, 2]]), array([2, 4]), array([2, 1]), ones(8))
@@ -198,7 +203,7 @@ def example_4_1() -> Statement:
             [-2, -1, 2, 4, 0, 0, 0, 0, -3, 0],
         ]
     )
-    x = array(form.preimage(to_rationals(best_point(form))))
+    x = array(form.preimage(to_rationals(best_point(form).x)))
     yield x[:4] == array(["8/3", "2/3", 1, 1])
     yield (EXAMPLE.d @ x[:2] == 6) & (EXAMPLE.b @ x[2:4] == 6)
 

@@ -1,15 +1,28 @@
 """The normal equations and their Cholesky factor (section 6.1.1)."""
 
-from typing import Any
-
 import numpy as np
 
-from exactlp.claims import array, assume, compute, diag, dimensions, frac, identity, integers, rank
-from exactlp.claims.arrays import to_sparse
-from exactlp.claims.lp_strategies import PrimalDualPoint
-from exactlp.fields.pattern import factor_column_counts
-from proofs_checks.central_path import points
-from proofs_checks.common import STORED, Matrix, Number, Statement, Vector, printed, rounds_to, stated, whole_numbers
+from exactlp import Field
+from exactlp.claims import (
+    Matrix,
+    PrimalDualPoint,
+    Real,
+    Statement,
+    Vector,
+    array,
+    assume,
+    compute,
+    diag,
+    dimensions,
+    frac,
+    identity,
+    integers,
+    primal_dual_points,
+    rank,
+    to_sparse,
+)
+from exactlp.forms import factor_column_counts
+from proofs_checks.common import STORED, printed, rounds_to, stated, whole_numbers
 
 PLACE = "section 6.1.1"
 rows, columns = dimensions(2, 6), dimensions(3, 9)
@@ -38,8 +51,8 @@ def symbolic_counts(A: Matrix) -> Vector:
     return array(factor_column_counts(to_sparse(A), range(len(A))))
 
 
-@stated(PLACE, p=points, probes=0)
-def normal_equations(field: Any, p: PrimalDualPoint) -> Statement:
+@stated(PLACE, p=primal_dual_points(dimensions(2, sampled=24)), probes=0)
+def normal_equations(field: Field, p: PrimalDualPoint) -> Statement:
     """For A of full row rank, A D^2 A' = L diag(pivots) L' with positive pivots, and two triangular solves give d."""
     S = (p.A * (p.x / p.z)) @ p.A.T
     L, pivots, _ = ldl(S)
@@ -64,7 +77,7 @@ def cholesky_pattern_as_printed(A: Matrix, d: Vector) -> Statement:
 
 
 @stated(PLACE, m=integers(1, 20))
-def fill_in(m: Number) -> Statement:
+def fill_in(m: Real) -> Statement:
     """For m = 1 to 20: a dense first row fills L to m(m+1)/2 entries. Put last, as minimum degree puts it, it leaves
     2m - 1."""
     G = identity(m)
@@ -84,7 +97,7 @@ def cholesky_work(A: Matrix, d: Vector) -> Statement:
 
 
 @printed(PLACE, m=integers(1, 40))
-def cholesky_work_as_printed(m: Number) -> Statement:
+def cholesky_work_as_printed(m: Real) -> Statement:
     """The work is proportional to the non-zeros of L: for dense matrices, within five times their number. The
     ratio is (m - 1)/3, so any other constant fails too."""
     return ldl(identity(m) + 1)[2] <= 5 * m * (m + 1) / 2

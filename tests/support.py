@@ -1,7 +1,10 @@
 """Problems, oracles and a user's own field and method, for tests to share."""
 
 import decimal
+import inspect
 import json
+import sys
+import textwrap
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -13,6 +16,7 @@ from hypothesis import strategies as st
 
 from exactlp import Estimate, Field, LinearProgram, problem_from_arrays
 from exactlp.base.sparse import SparseMatrix
+from exactlp.claims.proof.prover import Prover
 from exactlp.problems.program import numbered
 
 ROOT = Path(__file__).parents[1]
@@ -101,3 +105,16 @@ def all_rows_tight(problem, field, tolerance):
     """A user's method, right for the Hilbert family."""
     A = field.array(problem.matrix.to_dense())
     yield Estimate(field.solve(A, field.array(problem.row_upper)), field.solve(A.T, field.array(problem.cost)))
+
+
+def plant(monkeypatch, owner, name, old, new):
+    function = getattr(owner, name)
+    source, scope = textwrap.dedent(inspect.getsource(function)), {}
+    assert source.count(old) == 1
+    exec(source.replace(old, new), vars(sys.modules[function.__module__]), scope)
+    monkeypatch.setattr(owner, name, scope[name])
+
+
+def prove(claim):
+    """The prover alone, with no sampling in front of it to catch what is false."""
+    return not Prover(lambda *_: "").prove(claim).obstacle

@@ -1,40 +1,86 @@
-"""Stating lemmas and deciding them. docs/claims.md is the tutorial and the reference."""
+"""Stating lemmas and deciding them. docs/claims.md is the tutorial, and docs/reference.md lists these names."""
 
-from exactlp.claims.arrays import Array, array, det, diag, identity, norm, ones, prod, rank, solve
-from exactlp.claims.audit import audit, step_claim
+from exactlp.claims.auditing.audit import Finding, StepClaim, audit, step_claim
 from exactlp.claims.campaign import verify_all
-from exactlp.claims.claim import Claim, claim
-from exactlp.claims.computing import compute
-from exactlp.claims.engine import Report, verify
-from exactlp.claims.lp_strategies import n2_points, normal_form_lps, primal_dual_points, simplex_points, wide_points
-from exactlp.claims.real import Real, ceil, exp, floor, frac, log, maximum, minimum, sqrt
-from exactlp.claims.relations import Relation, assume, iff, implies, vanishes
-from exactlp.claims.strategies import Strategy, composite, dimensions, integers, matrices, reals, vectors
+from exactlp.claims.catalogue import find_claim
+from exactlp.claims.domains.lp import (
+    NormalFormLP,
+    PrimalDualPoint,
+    n2_points,
+    normal_form_lps,
+    primal_dual_points,
+    simplex_points,
+    wide_points,
+)
+from exactlp.claims.domains.strategies import Strategy, composite, dimensions, integers, matrices, reals, vectors
+from exactlp.claims.domains.symmetric import psd_matrices, symmetric_matrices
+from exactlp.claims.domains.tape import Draw
+from exactlp.claims.engine import verify
+from exactlp.claims.numbers.arrays import Array, Matrix, Vector, array, to_rationals, to_sparse
+from exactlp.claims.numbers.computing import EXACT, compute, iterated
+from exactlp.claims.numbers.functions import (
+    ceil,
+    cos,
+    exp,
+    factorial,
+    floor,
+    log,
+    maximum,
+    minimum,
+    pi,
+    prod,
+    sin,
+    sqrt,
+    vanishes,
+)
+from exactlp.claims.numbers.linear_algebra import det, diag, identity, norm, ones, rank, solve
+from exactlp.claims.numbers.real import Real, frac
+from exactlp.claims.numbers.relations import Relation, Statement, iff, implies
+from exactlp.claims.numbers.spectra import eigenvalues, precedes, sqrtm, trace
+from exactlp.claims.report import Report
+from exactlp.claims.statements.claim import Claim, Lines, cite, claim
+from exactlp.claims.statements.transcript import assume
 
 __all__ = [
     "Array",
     "Claim",
+    "Draw",
+    "EXACT",
+    "Finding",
+    "Lines",
+    "Matrix",
+    "NormalFormLP",
+    "PrimalDualPoint",
     "Real",
     "Relation",
     "Report",
+    "Statement",
+    "StepClaim",
     "Strategy",
+    "Vector",
     "array",
     "assume",
     "audit",
     "ceil",
+    "cite",
     "claim",
     "composite",
     "compute",
+    "cos",
     "det",
     "diag",
     "dimensions",
+    "eigenvalues",
     "exp",
+    "factorial",
+    "find_claim",
     "floor",
     "frac",
     "identity",
     "iff",
     "implies",
     "integers",
+    "iterated",
     "log",
     "matrices",
     "maximum",
@@ -43,14 +89,23 @@ __all__ = [
     "norm",
     "normal_form_lps",
     "ones",
+    "pi",
+    "precedes",
     "primal_dual_points",
     "prod",
+    "psd_matrices",
     "rank",
     "reals",
     "simplex_points",
+    "sin",
     "solve",
     "sqrt",
+    "sqrtm",
     "step_claim",
+    "symmetric_matrices",
+    "to_rationals",
+    "to_sparse",
+    "trace",
     "vanishes",
     "vectors",
     "verify",

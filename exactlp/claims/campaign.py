@@ -4,17 +4,20 @@ import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactlp.base.errors import InputError, unknown_name
 from exactlp.base.files import PathLike
 from exactlp.base.parallel import Progress, finished
+from exactlp.base.user_files import read_source
 from exactlp.claims.catalogue import claims_in_source, registered_claims
-from exactlp.claims.claim import Claim
-from exactlp.claims.engine import Report, verify
-from exactlp.fields import Field, get_field
+from exactlp.claims.engine import Options
+from exactlp.claims.examination import blank_report
+from exactlp.claims.report import Report
+from exactlp.claims.statements.claim import Claim
+from exactlp.fields import Field
 
 
 class Address(NamedTuple):
@@ -33,10 +36,7 @@ def select(targets: Iterable[PathLike]) -> list[Address]:
     for target in map(str, targets):
         name, _, wanted = target.partition("::")
         if name.lower().endswith(".py"):
-            try:
-                file = name, Path(name).read_bytes()
-            except OSError as error:
-                raise InputError(f"{name}: {error.strerror}") from None
+            file = name, read_source(name)
             known = claims_in_source(*file)
         else:
             file, known, wanted = None, registered_claims(), target
@@ -53,26 +53,31 @@ def verify_all(
     seed: int = 0,
     field: str | Field | None = None,
     sharpness: bool = False,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[Report]:
-    """What `exactlp verify` does. The reports do not depend on where or in which order the claims run."""
+    """What `exactlp verify` does. The reports do not depend on where or in which order the claims run.
+
+    Each claim has a process of its own. An input error in one is in its report; if all have one, the first is raised.
+    """
+    options = Options(examples, seed, field, sharpness, time_limit, memory_limit)
     addresses = select([targets] if isinstance(targets, str | os.PathLike) else targets)
-    options = {"examples": examples, "seed": seed, "field": field and get_field(field), "sharpness": sharpness}
     reports = {}
     with closing(finished([partial(_verify, each, options) for each in addresses], jobs, executor)) as outcomes:
         for index, outcome in outcomes:
-            error = outcome.exception()
-            if isinstance(error, InputError):
-                raise error
-            claim = addresses[index].claim()
-            lost = Report(claim.id, "refuted" if claim.refuted else "holds", reason=f"it did not finish: {error!r}")
-            reports[index] = lost if error else outcome.result()
+            if error := outcome.exception():
+                reports[index] = replace(blank_report(addresses[index].claim()), reason=f"it did not finish: {error!r}")
+            else:
+                reports[index] = outcome.result()
             if progress:
                 progress(len(reports), len(addresses))
+    if all(report.error for report in reports.values()):
+        raise InputError(reports[0].error)
     return [reports[index] for index in range(len(addresses))]
 
 
-def _verify(address: Address, options: dict[str, Any]) -> Report:
-    return verify(address.claim(), **options)
+def _verify(address: Address, options: Options) -> Report:
+    return options.apart(address.claim())

@@ -1,20 +1,20 @@
 """Finding claims: in the packages registered under the entry-point group `exactlp.claims`, and in users' files."""
 
-import hashlib
 import pkgutil
 import sys
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
-from pathlib import Path
 from types import ModuleType
+from typing import NoReturn
 
-from exactlp.base.errors import InputError
-from exactlp.claims.audit import Auditor, StepClaim
-from exactlp.claims.claim import Claim, located
+from exactlp.base.errors import InputError, unknown_name
+from exactlp.base.user_files import run_source
+from exactlp.claims.auditing.audit import Auditor, StepClaim
+from exactlp.claims.statements.claim import Claim
 from exactlp.fields import Field
-from exactlp.methods.registry import parse_method
+from exactlp.methods.registry import Method, parse_method
 
 
 def is_at_home(claim: Claim | StepClaim, module: ModuleType) -> bool:
@@ -48,31 +48,36 @@ def registered_claims() -> dict[str, Claim]:
     return _by_id(_registered(), "the installed catalogues")
 
 
+def find_claim(id: str) -> Claim:
+    """A claim of the installed catalogues, such as "lemma_5_6", to cite or to verify."""
+    known = registered_claims()
+    if id not in known:
+        raise unknown_name("claim", id, known)
+    return known[id]
+
+
 def step_claims_for(method: str) -> list[StepClaim]:
     return [each for each in _registered() if isinstance(each, StepClaim) and each.method == method]
 
 
-def auditor_for(method: str, field: Field) -> Auditor:
-    """With the installed step claims of a method, however its options are spelt."""
-    return Auditor(step_claims_for(parse_method(method)[0]), field)
+def auditor_for(method: str | Method, field: Field, *, margins: bool = False) -> Auditor:
+    """With the step claims of a user's method, or the installed ones of a built-in, however its options are spelt."""
+    if isinstance(method, str):
+        return Auditor(step_claims_for(parse_method(method)[0]), field, margins=margins)
+    return Auditor(getattr(method, "step_claims", []), field, margins=margins)
 
 
 @cache
 def claims_in_source(filename: str, source: bytes) -> dict[str, Claim]:
-    """Run a user's file of claims. It takes the source, not just a path, so that a remote worker can do the same."""
-    module = ModuleType("exactlp_claims_" + hashlib.sha256(filename.encode() + source).hexdigest()[:12])
-    module.__file__ = filename
-    sys.modules[module.__name__] = module
-    folder, writes_bytecode = str(Path(filename).resolve().parent), sys.dont_write_bytecode
-    sys.path.insert(0, folder)
-    sys.dont_write_bytecode = True
-    try:
-        exec(compile(source, filename, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        raise located(error, filename, getattr(error, "lineno", None) or 1) from error
-    finally:
-        sys.path.remove(folder)
-        sys.dont_write_bytecode = writes_bytecode
+    """Run a user's file of claims. A claim whose definition fails is kept, and reports that error."""
+
+    def broken(name: str, error: InputError) -> Claim:
+        def function() -> NoReturn:
+            raise error
+
+        return Claim(name, function, {}, "", "", False, "", 0, fault=str(error))
+
+    module = run_source(filename, source, stand_in=broken)
     claims = _by_id(_defined_in([module]), filename)
     if not claims:
         raise InputError(f"{filename}: no claims; mark functions with @claim from exactlp.claims")

@@ -48,6 +48,10 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="S", help="the same seed gives the same report (default: 0)")
     add("--field", metavar="F", help=f"also compute each step in {_FIELDS}, and report its rounding")
     add("--sharpness", action="store_true", help="search for the instance nearest to equality")
+    add("--proof", action="store_true", help="print each proof, with what it rests on")
+    add("--recheck", action="store_true", help="have cvc5 decide again each step that z3 decided")
+    add("--time-limit", type=float, metavar="SECONDS", help="for each claim (default: 60 for each 200 instances)")
+    add("--memory-limit", type=int, metavar="MB", help="for each claim (default: 2048)")
     _add_running(parser)
 
 

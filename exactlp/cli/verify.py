@@ -1,30 +1,21 @@
 """exactlp verify"""
 
 import hashlib
-import re
-import textwrap
+import sys
 from argparse import Namespace
-from collections import Counter
-from collections.abc import Iterator
-from functools import partial
-from typing import Any
+from dataclasses import asdict
 
-from gmpy2 import mpq
-
+from exactlp.base.errors import printable
 from exactlp.base.parallel import dask_executor
-from exactlp.base.rationals import decimal_text
 from exactlp.claims.campaign import Address, select, verify_all
-from exactlp.claims.engine import Report, describe
-from exactlp.cli.output import WIDTH, jobs, print_json, print_wrapped, progress_bar
-from exactlp.studies import report
+from exactlp.claims.proof.recheck import Recheck, recheck, require_cvc5
+from exactlp.cli import verdicts
+from exactlp.cli.output import jobs, print_json, print_wrapped, progress_bar
+from exactlp.studies import claims_report
 from exactlp.studies.folder import Folder
-from exactlp.studies.tables import Row, Table
 
-_COLUMNS = ("id", "verdict", "instances", "undecided", "rounding", "sharpness")
 _FEW = 4
-"""So few claims run in this process by default, and have their witnesses printed."""
-_LONG_INSTANCE = 600
-_CAVEAT = "`passed` means no counterexample among the instances tried. It is not a proof."
+"""So few claims take one process by default."""
 
 
 def run(options: Namespace) -> int:
@@ -32,24 +23,48 @@ def run(options: Namespace) -> int:
     if options.list:
         _list(addresses, options.json)
         return 0
+    if options.recheck:
+        require_cvc5()
     settings = {name: vars(options)[name] for name in ("examples", "seed", "field", "sharpness")}
     if options.out is not None:
         claims = {each.id: each.file and hashlib.sha256(each.file[1]).hexdigest() for each in addresses}
         Folder(options.out, {"study": "verify", "claims": claims} | settings)
+    limits = {"time_limit": options.time_limit, "memory_limit": options.memory_limit}
     with dask_executor(options.scheduler) as executor, progress_bar("claims") as progress:
         count = 1 if options.jobs is None and len(addresses) <= _FEW else jobs(options)
-        reports = verify_all(options.targets, **settings, jobs=count, executor=executor, progress=progress)
-    rows = [each.to_json() for each in reports]
+        reports = verify_all(options.targets, **settings, **limits, jobs=count, executor=executor, progress=progress)
+    proofs, second = claims_report.proofs_of(reports), None
+    if options.recheck:
+        with progress_bar("steps") as progress:
+            second = recheck(proofs, count, progress)
+    findings = [verdicts.tally(reports), *_opinion(second)]
     if options.out is not None:
-        study = report.Study(
-            "Claims", Table(rows, _COLUMNS), [_tally(reports)], draw=partial(_draw, rows), seed=options.seed
-        )
-        report.write(study, options.out, options.command_line)
+        claims_report.write(reports, options.out, findings, options.seed, options.command_line)
+        print(f"wrote {printable(options.out)}/report.html and its files", file=sys.stderr)
+    errors = [each.error for each in reports if each.error]
     if options.json:
-        print_json({"seed": options.seed, "field": options.field, "claims": rows})
+        document = {"seed": options.seed, "field": options.field, "claims": [each.to_json() for each in reports]}
+        document |= (
+            {"proofs": [asdict(proof) | {"cited": [each.id for each in proof.cited]} for proof in proofs]}
+            if options.proof
+            else {}
+        )
+        print_json(
+            document | ({"recheck": asdict(second)} if second else {}) | ({"error": errors[0]} if errors else {})
+        )
     else:
-        _print(reports, bool(options.field))
-    return 0 if all(each.as_expected for each in reports) else 1
+        verdicts.show(reports, findings, with_rounding=bool(options.field), with_proofs=options.proof)
+    for error in errors:
+        print(f"exactlp: {printable(error)}", file=sys.stderr)
+    return 2 if errors else int(not all(each.as_expected for each in reports) or bool(second and second.disagreed))
+
+
+def _opinion(second: Recheck | None) -> list[str]:
+    if second is None:
+        return []
+    counts = f"cvc5 on z3's steps: {second.agreed} agreed, {len(second.disagreed)} disagreed, {len(second.timed_out)} timed out."
+    lists = {"DISAGREED": second.disagreed, "Timed out": second.timed_out}
+    return [counts, *(f"{heading}: {', '.join(names)}." for heading, names in lists.items() if names)]
 
 
 def _list(addresses: list[Address], as_json: bool) -> None:
@@ -60,61 +75,3 @@ def _list(addresses: list[Address], as_json: bool) -> None:
     for each in claims:
         print_wrapped(each.id + (f"  [{each.source}]" if each.source else "") + "  (false)" * each.refuted)
         print_wrapped(each.statement, "    ", "    ")
-
-
-def _print(reports: list[Report], with_rounding: bool) -> None:
-    rows = [
-        each.to_json()
-        | {"verdict": each.verdict if each.as_expected else each.verdict.upper()}
-        | ({} if with_rounding else {"rounding": None})
-        for each in reports
-    ]
-    heading, *lines = repr(Table(rows, _COLUMNS)).splitlines()
-    print(heading)
-    room = max(WIDTH - len(heading) - 2, 12)
-    for line, each in zip(lines, reports, strict=True):
-        remark = each.note or _remark(each)
-        print(f"{line.ljust(len(heading))}  {textwrap.shorten(remark, room, placeholder='...')}".rstrip())
-    for each in reports:
-        if each.counterexample is not None or not each.as_expected:
-            print()
-            print_wrapped(f"{each.id}: {each.reason}", rest="    ")
-            if each.counterexample:
-                print_wrapped(f"counterexample: {_legible(each.counterexample)}", "    ", "    ")
-        elif each.witness and len(reports) <= _FEW:
-            print()
-            print_wrapped(f"{each.id} is tightest at {_legible(each.witness)}", rest="    ")
-    print()
-    print_wrapped(_tally(reports))
-
-
-def _legible(instance: dict[str, Any]) -> str:
-    text = describe(instance)
-    if len(text) <= _LONG_INSTANCE:
-        return text
-    rounded = re.sub(r"[0-9/]{12,}", lambda long: "~" + decimal_text(mpq(long[0]), 6), text)
-    return rounded + " (--json has the exact values)" * (rounded != text)
-
-
-def _remark(each: Report) -> str:
-    if each.expected == "refuted":
-        return "as expected" if each.as_expected else "expected to be refuted"
-    if each.largest_rounding is not None:
-        return f"rounding up to {each.largest_rounding:.0e}"
-    return each.reason.partition(",")[0] if each.verdict == "proved" else ""
-
-
-def _tally(reports: list[Report]) -> str:
-    counts = Counter(each.verdict for each in reports)
-    surprises = [each.id for each in reports if not each.as_expected]
-    verdicts = ", ".join(
-        f"{counts[name]} {name}" for name in ("proved", "passed", "refuted", "undecided") if counts[name]
-    )
-    outcome = f"Not as expected: {', '.join(surprises)}." if surprises else "All as expected."
-    return f"{verdicts}. {outcome}" + f" {_CAVEAT}" * bool(counts["passed"])
-
-
-def _draw(rows: list[Row]) -> Iterator[report.Picture]:
-    from exactlp.studies.figures.comparisons import claim_bars
-
-    yield claim_bars(rows)

@@ -1,5 +1,6 @@
 """Crossing into FLINT and back."""
 
+import os
 import threading
 
 import flint
@@ -10,6 +11,16 @@ from exactlp.base.rationals import power_of_two
 _lock = threading.RLock()
 
 
+def _renew_lock() -> None:
+    """A child process has only the thread that forked it, so another thread's hold would never end."""
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
+
+
 class precision:
     """FLINT's precision is one setting for all threads: hold it for a call only, and under a lock."""
 
@@ -17,12 +28,13 @@ class precision:
         self.bits = bits
 
     def __enter__(self) -> None:
-        _lock.acquire()
+        self.lock = _lock
+        self.lock.acquire()
         self.before, flint.ctx.prec = flint.ctx.prec, self.bits
 
     def __exit__(self, *_: object) -> None:
         flint.ctx.prec = self.before
-        _lock.release()
+        self.lock.release()
 
 
 def to_fmpq(value: mpq) -> flint.fmpq:

@@ -3,10 +3,8 @@
 Below, x is the variables followed by the slacks of their upper bounds, and z is the multipliers of both.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import count, pairwise
-from typing import Any
+from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from gmpy2 import mpfr, mpq
@@ -14,35 +12,14 @@ from gmpy2 import mpfr, mpq
 from exactlp.base.rationals import magnitude, max_norm, power_of_two
 from exactlp.fields import Field
 from exactlp.fields.arrays import Array, LinearMap, Scalar
-from exactlp.methods.iterate import FAR, Estimate, Stop, require_exact_room
+from exactlp.methods.iterate import Stop
 from exactlp.methods.short_step import Point
-from exactlp.problems.program import LinearProgram
 from exactlp.problems.scaling import FloatEntries
-from exactlp.problems.standard_form import StandardForm, to_standard_form
+from exactlp.problems.standard_form import StandardForm
 
-_PATIENCE = 30
 _REFINEMENTS = 8
 _WELL_SCALED = 16
 """Columns within so many binary orders of each other start better in the author's own units."""
-
-
-@dataclass(frozen=True)
-class InteriorIterate:
-    k: int
-    x: Array
-    y: Array
-    z: Array
-    distance: Any
-    form: StandardForm
-    field: Field
-
-    @property
-    def bounded(self) -> tuple[int, ...]:
-        return tuple(j for j, bound in enumerate(self.form.upper) if bound is not None)
-
-    def estimate(self) -> Estimate:
-        x = self.field.exact_vector(self.x[: len(self.form.c)])
-        return Estimate(*self.form.restore(x, self.field.exact_vector(self.y)))
 
 
 def _largest(values: Array) -> Scalar:
@@ -212,23 +189,3 @@ def _longest(values: Array, change: Array, field: Field, share: Scalar = 1) -> S
     falling = change < field.number(0)
     rate = -(change[falling] / values[falling]).min() / share if falling.any() else 0
     return 1 / max(rate, field.number(1))
-
-
-def predictor_corrector(problem: LinearProgram, field: Field, tolerance: mpq) -> Iterator[Any]:
-    form = to_standard_form(problem, keep_upper_bounds=True)
-    require_exact_room(form.A.height, field)
-    if not form.c:
-        yield Estimate(*form.restore([], []))
-        return
-    system = System(form, field, tolerance)
-    point, best, best_at = system.start(), FAR, 0
-    for k in count():
-        residuals = system.residuals(point)
-        distance = field.exact(system.distance(point, residuals))
-        yield InteriorIterate(k, *point, distance, form, field)
-        system.detect_no_optimum(point, residuals)
-        if distance < best * mpq(99, 100):
-            best, best_at = distance, k
-        if k - best_at >= _PATIENCE:
-            raise Stop("stalled", f"no progress in {_PATIENCE} iterations")
-        point = system.step(point, residuals)

@@ -55,7 +55,7 @@ def get_method(method: str | Method) -> Method:
         return method
     name, options = parse_method(method)
     identifier = name.replace("-", "_")
-    return partial(getattr(import_module(f"exactlp.methods.{identifier}"), identifier), **options)
+    return partial(getattr(import_module(f"exactlp.methods.drivers.{identifier}"), identifier), **options)
 
 
 def method_name(method: str | Method) -> str:

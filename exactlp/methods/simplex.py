@@ -1,42 +1,8 @@
-"""The two-phase simplex method on a dense tableau."""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+"""The pivot rules of the simplex method."""
 
 import numpy as np
-from gmpy2 import mpq
 
-from exactlp.base.errors import Breakdown
-from exactlp.base.rationals import ZERO, max_norm
-from exactlp.fields import Field
-from exactlp.fields.arrays import Array
-from exactlp.methods.iterate import FAR, Estimate, Stop, require_dense_room
 from exactlp.methods.tableau import Tableau
-from exactlp.problems.program import LinearProgram
-from exactlp.problems.standard_form import StandardForm, to_standard_form
-
-
-@dataclass(frozen=True)
-class Vertex:
-    k: int
-    phase: int
-    basis: tuple[int, ...]
-    values: Array
-    """Of the basic variables."""
-    y: Array
-    distance: Any
-    form: StandardForm
-    field: Field
-
-    @property
-    def x(self) -> list[mpq]:
-        """In standard form."""
-        basic = dict(zip(self.basis, self.field.exact_vector(self.values), strict=True))
-        return [basic.get(j, ZERO) for j in range(len(self.form.c))]
-
-    def estimate(self) -> Estimate:
-        return Estimate(*self.form.restore(self.x, self.field.exact_vector(self.y)))
 
 
 def entering(tableau: Tableau, cost_row: int, bland: bool) -> int | None:
@@ -63,46 +29,3 @@ def leaving(tableau: Tableau, column: int, bland: bool) -> int | None:
         row: int = min(ties, key=lambda i: tableau.basis[i] if bland else -rates[i])
         if not tableau.discard_if_noise(row, column):
             return row
-
-
-def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str = "dantzig") -> Iterator[Vertex]:
-    """Dantzig's rule gives way to Bland's when a basis comes round again, until the point moves."""
-    form = to_standard_form(problem)
-    require_dense_room("the simplex tableau", form.A.height, sum(form.A.shape), field)
-    tableau, k = Tableau(field, form.A, form.b, form.c), 0
-
-    def vertex(phase: int, distance: Any = FAR) -> Vertex:
-        return Vertex(k, phase, tuple(tableau.basis), tableau.values.copy(), tableau.duals(), distance, form, field)
-
-    for phase, cost_row in ((1, tableau.height + 1), (2, tableau.height)):
-        bland = rule == "bland"
-        visited: set[frozenset[int]] = set()
-        while (phase == 2 or tableau.artificial_rows()) and (column := entering(tableau, cost_row, bland)) is not None:
-            row = leaving(tableau, column, bland)
-            if row is None and phase == 1:  # phase one is bounded, so this reduced cost is noise
-                tableau.entries[cost_row, column] = field.number(0)
-                continue
-            yield vertex(phase)
-            if row is None:
-                raise Stop("unbounded", "the objective improves without limit along an edge")
-            moved = tableau.values[row] > 0
-            tableau.pivot(row, column)
-            k, basis = k + 1, frozenset(tableau.basis)
-            if basis in visited and bland:
-                raise Breakdown("rounding made Bland's rule return to a basis")
-            if basis in visited:
-                bland, visited = True, set()
-            elif moved:
-                bland = rule == "bland"
-                visited = visited if len(visited) < 1000 else set()
-            visited.add(basis)
-        for row in tableau.artificial_rows():
-            yield vertex(phase)
-            if field.exact(tableau.values[row]) > min(tolerance, field.exact(tableau.small) ** 2) * (
-                1 + max_norm(form.b)
-            ):
-                raise Stop("infeasible", "phase one ended above zero")
-            tableau.values[row] = field.number(0)
-            tableau.pivot(row, int(np.argmax(abs(tableau.entries[row, : tableau.width]))))
-            k += 1
-    yield vertex(2, distance=0)

@@ -58,5 +58,11 @@ class LinearProgram:
         return f"<LinearProgram {self.name!r}: {goal}, {height} rows, {width} columns>"
 
 
+def in_standard_form(A: SparseMatrix, b: list[mpq], c: list[mpq]) -> LinearProgram:
+    """min c.x with A x = b and x >= 0."""
+    m, n = A.shape
+    return LinearProgram(A, c, list(b), list(b), [ZERO] * n, [None] * n, numbered("r", m), numbered("x", n))
+
+
 def numbered(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{index}" for index in range(count)]

@@ -11,7 +11,7 @@ from exactlp.studies.tables import Row
 
 FORMAT = "exactlp-study"
 VERSION = 1
-_OUTPUTS = ("cells", "rows.csv", "rows.json", "table.tex", "report.html", "figure-*")
+_OUTPUTS = ("cells", "rows.csv", "rows.json", "table.tex", "report.html", "figure-*", "proofs.tex", "smt")
 
 
 class Folder:

@@ -13,7 +13,7 @@ from exactlp.base.deadline import time_limit
 from exactlp.base.rationals import ZERO
 from exactlp.base.sparse import dot
 from exactlp.fields import Field, get_field
-from exactlp.methods.karmarkar import promised_factor
+from exactlp.methods.drivers.karmarkar import promised_factor
 from exactlp.methods.run import run
 from exactlp.problems.families import family_size, klee_minty
 from exactlp.problems.size import input_size

@@ -8,8 +8,8 @@ import platform
 import shlex
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,7 +19,18 @@ from exactlp.base.files import PathLike, write_atomically
 from exactlp.studies.folder import FORMAT, VERSION
 from exactlp.studies.tables import Table, csv_text, latex_text
 
-_LIBRARIES = ("exactlp", "numpy", "scipy", "mpmath", "sympy", "python-flint", "gmpy2", "highspy", "hypothesis")
+_LIBRARIES = (
+    "exactlp",
+    "numpy",
+    "scipy",
+    "mpmath",
+    "sympy",
+    "python-flint",
+    "gmpy2",
+    "highspy",
+    "hypothesis",
+    "z3-solver",
+)
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 2em auto; padding: 0 1em;
        max-width: 72em }
@@ -27,6 +38,8 @@ p, figcaption { max-width: 48em } figure { margin: 2em 0 } img { max-width: 100%
 dt { float: left; width: 6em; color: #555 } dd { margin-left: 6em; overflow-wrap: anywhere }
 .wide { overflow-x: auto } table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: 2px 9px; white-space: nowrap } thead { border-bottom: 1px solid }
+.proof td, .details td { white-space: normal; overflow-wrap: anywhere; vertical-align: top }
+.proof td:nth-child(-n+2) { white-space: nowrap; color: #555 } .proof, .details table { width: 100% } .details th { width: 8em }
 tbody tr:nth-child(even) { background: #f3f4f6 }
 """
 
@@ -47,6 +60,8 @@ class Study:
     draw: Callable[[], Iterable[Picture]] = tuple
     """Called only when figures are wanted: matplotlib is slow to load."""
     seed: int | None = None
+    sections: Mapping[str, str] = field(default_factory=dict)
+    """More of the page, as HTML under each heading."""
 
 
 def write(study: Study, out: PathLike, command: str | None = None) -> None:
@@ -104,6 +119,7 @@ def _page(study: Study, about: dict[str, Any], figures: list[str]) -> str:
                 for name, table in tables.items()
                 if table
             ),
+            *(f"<h2>{name}</h2>{body}" for name, body in study.sections.items() if body),
             "</body></html>\n",
         ]
     )

@@ -98,7 +98,7 @@ def latex_text(table: Table) -> str:
     def cell(column: str, text: str) -> str:
         if _is_number(column, text) and (parts := _NUMBER.fullmatch(text)):
             return rf"${parts[1]} \cdot 10^{{{int(parts[2])}}}$"
-        return "".join(map(_latex_character, text))
+        return latex_escaped(text)
 
     def line(texts: list[str]) -> str:
         return " & ".join(map(cell, table.columns, texts)) + r" \\"
@@ -106,6 +106,10 @@ def latex_text(table: Table) -> str:
     layout = "".join("r" if numeric else "l" for numeric in table._numeric())
     body = [r"\hline", line(table._headings()), r"\hline", *map(line, table._cells()), r"\hline"]
     return "\n".join([rf"\begin{{tabular}}{{{layout}}}", *body, r"\end{tabular}", ""])
+
+
+def latex_escaped(text: str) -> str:
+    return "".join(map(_latex_character, printable(text)))
 
 
 def _latex_character(c: str) -> str:

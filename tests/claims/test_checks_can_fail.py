@@ -1,9 +1,6 @@
 """Strengthened bounds must be refuted, and faults planted in the steps must be caught."""
 
-import inspect
 import re
-import sys
-import textwrap
 from dataclasses import replace
 from itertools import islice
 
@@ -11,16 +8,18 @@ import pytest
 
 from exactlp import get_field, read_problem
 from exactlp.claims import frac, verify
-from exactlp.claims.audit import Auditor
+from exactlp.claims.auditing.audit import Auditor
 from exactlp.claims.catalogue import registered_claims, step_claims_for
 from exactlp.methods import karmarkar, predictor_corrector, short_step, simplex, tableau
 from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
-from tests.support import ROOT
+from tests.support import ROOT, plant
 
 CLAIMS = registered_claims()
 SHARPNESS = dict(
-    re.findall(r"^\| `(\w+)` \| passed \| ([01]\.\d+) \|", (ROOT / "docs" / "catalogue.md").read_text(), re.M)
+    re.findall(
+        r"^\| `(\w+)` \| (?:passed|every \w+) \| ([01]\.\d+) \|", (ROOT / "docs" / "catalogue.md").read_text(), re.M
+    )
 )
 CENTRAL = ["lemma_2_1", "eq_3_4", "lemma_3_11", "lemma_5_6"]
 
@@ -59,14 +58,6 @@ FAULTS = {
     "wrong ratio test": (simplex, "leaving", ").min()", ").max()", "table_1_3"),
     "flipped update": (tableau.Tableau, "pivot", "-= change", "+= change", "example_1_3"),
 }
-
-
-def plant(monkeypatch, owner, name, old, new):
-    function = getattr(owner, name)
-    source, scope = textwrap.dedent(inspect.getsource(function)), {}
-    assert source.count(old) == 1
-    exec(source.replace(old, new), vars(sys.modules[function.__module__]), scope)
-    monkeypatch.setattr(owner, name, scope[name])
 
 
 @pytest.mark.parametrize("fault", FAULTS)

@@ -1,34 +1,45 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from random import Random
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from exactlp import InputError
 from exactlp.claims import (
+    Draw,
     array,
     assume,
     claim,
+    composite,
     compute,
+    cos,
+    dimensions,
     exp,
     frac,
     integers,
     log,
+    matrices,
     minimum,
     n2_points,
     norm,
     normal_form_lps,
+    pi,
     primal_dual_points,
+    psd_matrices,
     rank,
     reals,
     simplex_points,
+    sin,
     sqrt,
+    symmetric_matrices,
     vectors,
     verify,
     wide_points,
 )
+from exactlp.claims.domains.tape import Far
 
 TINY = frac("1e-30")
 FALSE = {
@@ -43,6 +54,15 @@ FALSE = {
         lambda x, y: (x - sqrt(2)) ** 2 + (y - log(5)) ** 2 > frac("1e-9")
     ),
     "with a Hypothesis strategy": claim(k=st.lists(st.integers(), min_size=1))(lambda k: k.sum() < 1000),
+    "with one inside a composite": claim(k=composite(lambda draw: draw(st.integers(0, 99)))())(lambda k: frac(k) < 90),
+    "only past n = 1000": claim(x=vectors())(lambda x: x.sum() ** 2 <= 1000 * (x @ x)),
+    "only for huge values": claim(x=reals(1))(lambda x: log(x) <= 500),
+    "only on a sphere": claim(x=vectors())(lambda x: assume(norm(x) == 1) or norm(x, 1) <= 3),
+    "only when orthogonal": claim(u=vectors(), v=vectors())(
+        lambda u, v: assume(u @ v == 0) or norm(u * v, 1) <= norm(u) * norm(v) * frac(9, 10)
+    ),
+    "only when sorted": claim(x=vectors())(lambda x: assume(x[:-1] <= x[1:], x > 0) or x.sum() <= 11 * x[-1]),
+    "only at one residue": claim(n=integers(0))(lambda n: n % 1009 != 517),
 }
 
 
@@ -59,13 +79,14 @@ def test_a_counterexample_is_shrunk_rational_and_replays():
 
 
 def test_a_sample_is_never_called_a_proof():
-    report = verify(claim(x=vectors(), probes=50)(lambda x: norm(x) <= norm(x, 1)), examples=250)
+    report = verify(claim(x=vectors(), probes=50)(lambda x: norm(x) <= sum(abs(t) for t in x)), examples=250)
     assert (report.verdict, report.instances, report.undecided) == ("passed", 250, 0)
 
 
 def test_equal_irrational_sides_are_decided_by_algebra_or_not_at_all():
     assert verify(claim(lambda: sqrt(2) + sqrt(8) == sqrt(18))).verdict == "proved"
-    assert verify(claim(lambda: exp(log(frac(2))) <= 2)).verdict == "undecided"
+    assert verify(claim(lambda: exp(log(frac(2))) <= 2)).verdict == "proved"
+    assert verify(claim(lambda: cos(pi / 7) - cos(2 * pi / 7) + cos(3 * pi / 7) <= frac(1, 2))).verdict == "undecided"
     assert verify(claim(lambda: exp(log(frac(2))) <= 2 - frac("1e-1000"))).verdict == "refuted"
 
 
@@ -90,7 +111,7 @@ def test_a_violation_in_a_field_is_reported_as_rounding():
         (lambda x: x <= 0.5, "the float 0.5"),
         (lambda x: array([x, x]) * 2**-1.5 <= 1, "the float 0.35"),
         (lambda x: math.sqrt(x) <= 1, "not from math"),
-        (lambda x: x >= 0 if exp(log(x + 2)) <= x + 2 else x <= 1, "used as a bool"),
+        (lambda x: x >= 0 if sin(2 * x + 2) <= 2 * sin(x + 1) * cos(x + 1) else x <= 1, "used as a bool"),
         (lambda x: None, "is a return missing"),
         (lambda x: x.nonsense, "AttributeError"),
     ],
@@ -132,3 +153,88 @@ def test_points_are_feasible_and_reach_their_boundary(strategy, slack):
     points = drawn(strategy)
     assert all((p.A @ p.x == p.b) & (p.A.T @ p.y + p.z == p.c) & (p.x > 0) & (p.z > 0) for p in points)
     assert min(map(slack, points)) == 0 < max(map(slack, points))
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        reals(0, 1, open=True),
+        integers(-3),
+        vectors(low=0, open="low"),
+        matrices(2, dimensions(), high=1),
+        simplex_points(),
+        simplex_points(boundary=False),
+        normal_form_lps(dimensions(2, 9)),
+        primal_dual_points(),
+        n2_points(reals(0, 1, open="high")),
+        wide_points(reals(0, 1, open="low")),
+        symmetric_matrices(dimensions(1, 9)),
+        psd_matrices(dimensions(1, 9)),
+        psd_matrices(dimensions(1, 9), definite=True),
+    ],
+)
+def test_every_generated_instance_meets_the_facts_of_its_domain(strategy):
+    member = claim(value=strategy)(lambda value: ())
+    for seed in range(40):
+        far = Far(32, 30) if seed % 4 == 0 else None
+        facts, is_complete = member.domain(member.instance(Draw(Random(seed), far=far)))
+        assert is_complete and facts and all(fact.holds() for fact in facts)
+
+
+def test_the_report_says_which_sizes_were_tried():
+    report = verify(claim(x=vectors())(lambda x: sum(t * t for t in x) >= 0))
+    assert report.verdict == "passed" and report.sizes[0] == 2 and report.sizes[-1] >= 1000
+    assert "a loop" in report.unproved and str(report.sizes[-1]) in report.tried
+
+
+def test_a_few_tiny_instances_do_not_pass():
+    flat = vectors().map(lambda x: x)
+    report = verify(claim(x=flat)(lambda x: assume(x[1:] * x[:-1] < 0, abs(x) == abs(x[0])) or x @ x <= 9 * x[0] ** 2))
+    assert report.verdict in ("undecided", "refuted")
+
+
+@pytest.mark.parametrize(
+    ("function", "reason"),
+    [
+        (lambda x: (), "states nothing"),
+        (lambda x: (x > t for t in ()), "states nothing"),
+        (lambda x: assume(x > 1, x * x < 1) or x > 0, "hypotheses cannot be met"),
+        (lambda x: 1 / (7 * x - 3) != 0, "division by zero at x = 3/7"),
+        (lambda x: (x <= 0) | (log(x) <= x), "logarithm"),
+    ],
+)
+def test_an_undecided_claim_says_why(function, reason):
+    report = verify(claim(x=reals())(function))
+    assert report.verdict == "undecided" and reason in report.reason
+
+
+@pytest.mark.parametrize(
+    ("function", "verdict"),
+    [
+        (lambda x: not (x * x < 0), "passed"),
+        (lambda x: True if x < 0 else x >= 0, "passed"),
+        (lambda x: all([x < 5]), "refuted"),
+        (lambda x: x * x >= 0 and 0.1 + 0.2 == 0.3, "undecided"),
+    ],
+)
+def test_a_plain_bool_proves_nothing(function, verdict):
+    report = verify(claim(x=reals(), probes=0)(function))
+    assert report.verdict == verdict and report.python_decided and "Python decided" in report.reason
+
+
+def test_a_loop_over_an_unbounded_integer_ends():
+    harmonic = claim(n=integers(1))(lambda n: sum(frac(1, k) for k in range(1, n + 1)) <= 1 + log(n))
+    assert verify(harmonic).verdict == "passed"
+
+
+def test_a_random_computation_is_no_proof():
+    assert verify(claim(lambda: frac(Random().randint(0, 9)) >= 0)).verdict == "passed"
+
+
+def test_a_pinned_instance_is_tried_and_must_be_in_the_domain():
+    def needle(k):
+        return frac(hash(int(k)) * 7919 % 1000003) != 123456 * 7919 % 1000003
+
+    assert verify(claim(k=integers(0, 10**6), probes=0)(example(k=123456)(needle))).counterexample == {"k": "123456"}
+    with pytest.raises(InputError, match="not in the claim's domain"):
+        verify(example(k=-1)(claim(k=integers(0, 10**6))(lambda k: k >= 0)))

@@ -1,13 +1,11 @@
-"""Iterations against size, fill against ordering, and how sharp the claims are."""
+"""Iterations against size, and fill against ordering."""
 
 from collections.abc import Iterator
 
 from exactlp.studies.figures.errors import grouped, size_of
-from exactlp.studies.figures.style import COLOURS, legend, literal, panels, series, whole_numbers
+from exactlp.studies.figures.style import legend, panels, series, whole_numbers
 from exactlp.studies.report import Picture
 from exactlp.studies.tables import Row
-
-_MOST_BARS = 60
 
 
 def iterations_against_size(rows: list[Row], theorems: dict[str, str]) -> Picture:
@@ -43,21 +41,3 @@ def method_comparison(rows: list[Row]) -> Iterator[Picture]:
         axes_.set(xlabel="non-zeros, rows as given", ylabel="non-zeros, minimum degree", xscale="log", yscale="log")
         legend(figure)
         yield Picture("fill", "The size of the Cholesky factor of A D A' in two orders.", figure)
-
-
-def claim_bars(rows: list[Row]) -> Picture:
-    """Sharpness where it was measured, or else the instances behind each verdict."""
-    key = "sharpness" if any(row["sharpness"] is not None for row in rows) else "instances"
-    shown = sorted((row for row in rows if row[key] is not None), key=lambda row: row[key])
-    if key == "instances" and len(shown) > _MOST_BARS:
-        key, shown = (
-            "claims",
-            [{"id": name, "claims": len(group)} for name, group in grouped(rows, "verdict").items()],
-        )
-    shown = shown[:_MOST_BARS]
-    figure, (axes,) = panels(size=(6, 0.19 * len(shown)))
-    axes.barh(range(len(shown)), [row[key] for row in shown], color=COLOURS[0])
-    axes.set_yticks(range(len(shown)), [literal(row["id"]) for row in shown], fontsize=8)
-    label = "the largest ratio of the two sides that was found" if key == "sharpness" else f"number of {key}"
-    axes.set(xlabel=label, ylim=(-1, len(shown)))
-    return Picture(key, label.capitalize() + ".", figure)

@@ -11,7 +11,9 @@ from gmpy2 import mpq
 from exactlp.base.rationals import ONE, ZERO
 from exactlp.base.sparse import SparseMatrix, dot
 from exactlp.fields import get_field
-from exactlp.methods import karmarkar, short_step
+from exactlp.methods import short_step
+from exactlp.methods.drivers import karmarkar
+from exactlp.methods.drivers import short_step as short_step_runs
 from exactlp.methods.run import run
 from exactlp.problems.big_m import ArtificialPair
 from exactlp.problems.program import LinearProgram
@@ -106,7 +108,7 @@ def central_path() -> Picture:
     list(towards(1, 200, 0.2))  # damped centring steps reach the path
     start = ArtificialPair(A, b, c, *map(field.exact_vector, point))
     path = np.array([point.x[:2], *towards(0.99, 1200)])
-    iterates = np.array([each.x[:2] for each in islice(short_step.iterates(field, start), 0, 60, 2)])
+    iterates = np.array([each.x[:2] for each in islice(short_step_runs.iterates(field, start), 0, 60, 2)])
     figure, (axes,) = panels(size=(6, 3.8))
     axes.fill([0, 3, 5, 2, 0], [0, 0, 2, 3.5, 2.5], facecolor="0.95", edgecolor="black")
     axes.plot(*path.T, color=COLOURS[1], label="central path")

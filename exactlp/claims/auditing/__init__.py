@@ -1,0 +1,1 @@
+"""Applying per-step claims to the iterates of one real run."""

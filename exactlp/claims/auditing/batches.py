@@ -1,0 +1,272 @@
+"""Deciding many steps at once: a step claim is traced once, and the trace is enclosed in intervals for all of them.
+
+Only a step that surely holds, or surely misses a hypothesis, is settled here. Every other one is computed exactly, and
+so is one in each batch, as a check on the trace.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import is_dataclass
+from functools import partial, reduce
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from exactlp.base.deadline import OutOfTime
+from exactlp.base.sparse import SparseMatrix
+from exactlp.claims.auditing import enclosures as spans
+from exactlp.claims.auditing.enclosures import Span, Truth
+from exactlp.claims.numbers.computing import SparseArray
+from exactlp.claims.numbers.expression import Node, fold, whole_power
+from exactlp.claims.numbers.generic import GenericVector
+from exactlp.claims.numbers.real import Real, Variable, formula, real, symbol
+from exactlp.claims.numbers.relations import All, Every, Relation, Residual
+from exactlp.claims.numbers.symbols import Tracer, spoil, tracer
+from exactlp.claims.statements.trace import builtins_for_symbols
+from exactlp.claims.statements.transcript import Transcript
+from exactlp.fields import Field
+from exactlp.fields.ball import Ball
+
+_LEAST_STEPS = 8
+
+
+class Batch:
+    """Consecutive iterates. Step k goes from iterate k - 1 to iterate k."""
+
+    def __init__(self, iterates: Sequence[Any], field: Field, allowance: Real) -> None:
+        self.iterates, self.field, self.allowance = iterates, field, allowance
+        groups: dict[object, list[int]] = {}
+        kinds = list(map(_kind, iterates))
+        for k in range(1, len(iterates)):
+            groups.setdefault((kinds[k - 1], kinds[k]), []).append(k)
+        self.groups = [_Group(self, steps) for steps in groups.values() if len(steps) >= _LEAST_STEPS]
+
+    def decide(self, function: Callable[[Any, Any], object]) -> tuple[list[int], list[int]]:
+        """The steps at which it holds, and those at which it states nothing."""
+        held, skipped = [], []
+        for group in self.groups:
+            with suppress(_Unsuited), np.errstate(all="ignore"):
+                holds, is_skipped = group.decide(function)
+                held += [k for k, flag in zip(group.steps, holds, strict=True) if flag]
+                skipped += [k for k, flag in zip(group.steps, is_skipped, strict=True) if flag]
+        return held, skipped
+
+
+class _Unsuited(Exception):
+    pass
+
+
+def _kind(iterate: Any) -> object:
+    """Iterates of one kind have the same attributes missing, and arrays of the same sizes."""
+    parts = (
+        vars(iterate).values() if hasattr(iterate, "__dict__") else iterate if isinstance(iterate, tuple) else [iterate]
+    )
+    return tuple(
+        len(part)
+        if isinstance(part, np.ndarray | list)
+        else id(part)
+        if is_dataclass(part) and hasattr(part, "A")
+        else part is None
+        for part in parts
+    )
+
+
+class _Unknown:
+    """Stands for a record at each step. Each attribute becomes an unknown when it is first read."""
+
+    def __init__(self, group: "_Group", records: list[Any]) -> None:
+        self._group, self._records = group, records
+
+    def __getattr__(self, name: str) -> Any:
+        self.__dict__[name] = value = self._group.unknown([getattr(record, name) for record in self._records])
+        return value
+
+    def __iter__(self) -> Any:
+        if not hasattr(self._records[0], "_fields"):
+            spoil("it is no tuple")
+        return (getattr(self, name) for name in self._records[0]._fields)
+
+
+class _Sparse:
+    def __init__(self, group: "_Group", matrix: SparseArray) -> None:
+        self._group, self._matrix, self.shape = group, matrix, matrix.shape
+
+    def __matmul__(self, x: GenericVector) -> GenericVector:
+        size = self._group.size(self.shape[0])
+        if x.size is not self._group.size(self.shape[1]):
+            spoil("the shapes differ")
+        return GenericVector(symbol("sparse", (x.bound("vector"),), self._matrix, size), size)
+
+    @property
+    def T(self) -> "_Sparse":
+        return _Sparse(self._group, self._matrix.T)
+
+    def __abs__(self) -> "_Sparse":
+        return _Sparse(self._group, abs(self._matrix))
+
+
+class _Group:
+    def __init__(self, batch: Batch, steps: list[int]) -> None:
+        self.batch, self.steps = batch, steps
+        self.values: dict[Variable, Span] = {}
+        self.known: dict[int, Any] = {}
+        self.kept: list[Node] = []
+        self._pair: list[Any] = []
+
+    def size(self, count: int) -> Real:
+        variable = Variable(f"size {count}", whole=True)
+        self.values[variable] = Span.near([[count]], is_exact=True)
+        return symbol("variable", (), variable)
+
+    def unknown(self, values: list[Any]) -> Any:
+        first = values[0]
+        is_constant = all(value is first for value in values)
+        if isinstance(first, SparseMatrix) and is_constant:
+            return _Sparse(self, SparseArray.of(first))
+        if first is None or isinstance(first, str | bool | SparseMatrix):
+            return first if is_constant else spoil("it changes from step to step")
+        if is_dataclass(first) or isinstance(first, SimpleNamespace) or hasattr(first, "_fields"):
+            return _Unknown(self, values)
+        if type(first) is tuple:
+            return tuple(self.unknown(list(parts)) for parts in zip(*values, strict=True))
+        is_vector = isinstance(first, np.ndarray | list)
+        if isinstance(first, Ball) or (
+            is_vector and (not len(first) or isinstance(first[0], Ball) or np.ndim(first[0]))
+        ):
+            spoil("it is no number and no vector")
+        rows = [row if is_vector else [row] for row in (values[:1] if is_constant else values)]
+        variable = Variable(f"{id(self)} {len(self.values)}")
+        if all(isinstance(row, np.ndarray) and row.dtype.kind == "f" and row.itemsize <= 8 for row in rows):
+            self.values[variable] = Span.near(rows, is_exact=True)
+        else:
+            is_small = all(type(row[0]) is int and abs(row[0]) < 1 << 53 for row in rows) and not is_vector
+            self.values[variable] = Span.near([list(map(self._double, row)) for row in rows], is_small)
+        size = self.size(len(first)) if is_vector else None
+        entry = symbol("variable", (), variable, size)
+        return entry if size is None else GenericVector(entry, size)
+
+    def _double(self, value: Any) -> float:
+        return float(
+            value if isinstance(value, float) or hasattr(value, "denominator") else self.batch.field.exact(value)
+        )
+
+    def decide(self, function: Callable[[Any, Any], object]) -> tuple[Any, Any]:
+        transcript, active = Transcript(enforced=False), Tracer(lambda _: spoil("it branches"))
+        token = tracer.set(active)
+        try:
+            with builtins_for_symbols():
+                self._pair = self._pair or [
+                    self.unknown([self.batch.iterates[k - back] for k in self.steps]) for back in (1, 0)
+                ]
+                transcript.record(lambda: function(*self._pair), {})
+            if active.spoilt or transcript.doubt or transcript.unmet is not None:
+                raise _Unsuited
+            return self._judged(transcript)
+        except (OutOfTime, MemoryError):
+            raise
+        except Exception:  # computed exactly, the claim will show its own error, if it has one
+            raise _Unsuited from None
+        finally:
+            tracer.reset(token)
+
+    def _judged(self, transcript: Transcript) -> tuple[Any, Any]:
+        count = len(self.steps)
+        going, holds, skipped = np.ones(count, bool), np.zeros(count, bool), np.zeros(count, bool)
+        residuals: list[Node] = []
+        is_stated = False
+        for kind, relation, _ in transcript.events:
+            if kind == "assume" and not relation.symbolic:
+                truth = Truth(*np.array([[[relation.holds()]], [[not relation.holds()]]]))
+            else:
+                truth = self._value(formula(self._loosened(relation, residuals) if kind == "state" else relation))
+            if kind == "assume":
+                (holds if is_stated else skipped)[going & truth.false[:, 0]] = True
+            going &= truth.true[:, 0]
+            is_stated |= kind == "state"
+        (holds if is_stated else skipped)[going] = True
+        worst = reduce(np.fmax, (np.fmax.reduce(self._value(each).mid, axis=1) for each in residuals), np.zeros(count))
+        holds[np.argmax(np.where(holds, worst, -1))] = False
+        return holds, skipped
+
+    def _loosened(self, part: Relation, residuals: list[Node]) -> Relation:
+        if part.op == "and":
+            return All([self._loosened(each, residuals) for each in part.parts])
+        if part.op == "every":
+            return Every(self._loosened(part.parts[0], residuals), part.parts[1])
+        if not isinstance(part, Residual):
+            return part
+        residuals.append(abs(part.left) / part.scale)
+        return abs(part.left) <= self.batch.allowance * part.scale
+
+    def _value(self, root: Node) -> Any:
+        self.kept.append(root)
+        return fold(root, self._visit, self.known)
+
+    def _visit(self, node: Node, *args: Any) -> Any:
+        op = node.op
+        if not node.symbolic:
+            value = real(node).approximately(64)
+            return Span.near([[float(value)]], is_exact=node.q is not None and float(value) == value)
+        if op == "variable":
+            return self.values[node.data]
+        if op in _ARITHMETIC:
+            return _ARITHMETIC[op](*args)
+        if op == "pow":
+            return whole_power(_Powers(args[0]), node.data).span
+        if op in ("sum", "prod", "max", "min", "vector"):
+            shape = len(args[0].mid), int(args[1].mid[0, 0])
+            return _REDUCTIONS[op](Span(np.broadcast_to(args[0].mid, shape), args[0].radius))
+        if op == "sparse":
+            return _sparse_product(node.data, args[0])
+        if op in ("<", "<=", "==", "!=", ">=", ">"):
+            return spans.compare(op, *args)
+        if op == "every":
+            true, false = np.broadcast_arrays(*args[0])
+            return Truth(true.all(1, keepdims=True), (true | false).all(1, keepdims=True) & false.any(1, keepdims=True))
+        if op == "implies":
+            return Truth(args[0].false | (args[0].true & args[1].true), args[0].true & args[1].false)
+        sure = reduce(operator.and_, (part.true | part.false for part in args), np.ones((1, 1), bool))
+        join, unit = {"and": (operator.and_, True), "or": (operator.or_, False)}[op]
+        true = reduce(join, (part.true for part in args), np.full((1, 1), unit))
+        return Truth(sure & true, sure & ~true)
+
+
+class _Powers:
+    def __init__(self, span: Span) -> None:
+        self.span = span
+
+    def __mul__(self, other: "_Powers") -> "_Powers":
+        return _Powers(spans.multiply(self.span, other.span))
+
+
+def _sparse_product(matrix: SparseArray, x: Span) -> Span:
+    rows = [row or {0: 0} for row in matrix.rationals.rows]
+    columns = [j for row in rows for j in row]
+    exact = [value for row in rows for value in row.values()]
+    high = np.array([list(map(float, exact))], np.longdouble)
+    mid = high + np.array([[float(value - type(value)(float(value))) for value in exact]], np.longdouble)
+    entries = Span(mid, np.where([value != 0 for value in exact], abs(mid) * spans.EPSILON + np.finfo(float).tiny, 0))
+    gathered = Span(x.mid[:, columns], x.radius if x.radius.shape[1] == 1 else x.radius[:, columns])
+    return spans.total(spans.multiply(entries, gathered), np.cumsum([0, *map(len, rows[:-1])]))
+
+
+_ARITHMETIC: dict[str, Callable[..., Span]] = {
+    "+": spans.add,
+    "-": spans.subtract,
+    "*": spans.multiply,
+    "/": spans.divide,
+    "sqrt": spans.sqrt,
+    "abs": spans.magnitude,
+    "larger": partial(spans.extreme, 1),
+    "smaller": partial(spans.extreme, -1),
+    **{name: partial(spans.transcendental, name) for name in ("log", "exp", "sin", "cos")},
+}
+_REDUCTIONS: dict[str, Callable[[Span], Span]] = {
+    "sum": spans.total,
+    "prod": spans.product,
+    "max": partial(spans.largest, 1),
+    "min": partial(spans.largest, -1),
+    "vector": lambda span: span,
+}

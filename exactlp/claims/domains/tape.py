@@ -1,0 +1,205 @@
+"""The raw material of an instance: discrete choices and continuous knobs, recorded so that they can be varied.
+
+A seeded generator supplies both, and Hypothesis the values of its own strategies: drawing every entry through
+Hypothesis costs more than deciding most lemmas. The optimiser and the shrinker edit a tape and replay it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from random import Random
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
+
+from flint import fmpq
+
+from exactlp.claims.numbers.work import spend
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import DataObject, SearchStrategy
+
+    from exactlp.claims.domains.strategies import Strategy
+
+Key = tuple[str, int]
+T = TypeVar("T")
+_STYLES = 7
+
+
+class NeedsHypothesis(Exception):
+    """A plain Hypothesis strategy was drawn from, with no Hypothesis running and no recorded value."""
+
+
+class Far(NamedTuple):
+    """How far out to draw: the size, and the power of ten, for whatever has no upper limit."""
+
+    size: int | None = None
+    exponent: int = 0
+
+
+def is_foreign(strategy: object) -> bool:
+    return any(kind.__name__ == "SearchStrategy" for kind in type(strategy).__mro__)
+
+
+class Choice(NamedTuple):
+    low: int
+    high: int
+    value: int
+    is_endless: bool = False
+    """Whether it is a size that may go past `high`."""
+
+
+@dataclass(frozen=True)
+class Tape:
+    choices: dict[Key, Choice] = field(default_factory=dict)
+    knobs: dict[Key, list[fmpq]] = field(default_factory=dict)
+    foreign: dict[Key, tuple[object, Any]] = field(default_factory=dict)
+    """Plain Hypothesis strategies with their values, which only Hypothesis can vary."""
+
+    @property
+    def places(self) -> list[tuple[Key, int]]:
+        return [(key, index) for key, block in self.knobs.items() for index in range(len(block))]
+
+    def with_choice(self, key: Key, value: int) -> "Tape":
+        return replace(self, choices=self.choices | {key: self.choices[key]._replace(value=value)})
+
+    def with_block(self, key: Key, block: list[fmpq]) -> "Tape":
+        return replace(self, knobs=self.knobs | {key: block})
+
+    def with_knobs(self, changes: dict[tuple[Key, int], fmpq]) -> "Tape":
+        knobs = {key: [changes.get((key, k), old) for k, old in enumerate(block)] for key, block in self.knobs.items()}
+        return replace(self, knobs=knobs)
+
+    def without_entry(self, key: Key, index: int) -> "Tape":
+        """Taking this choice for a size: one smaller, with an entry cut from each block of that size."""
+        size = self.choices[key].value
+        knobs = {
+            at: block[:index] + block[index + 1 :] if len(block) == size else block for at, block in self.knobs.items()
+        }
+        return replace(self.with_choice(key, size - 1), knobs=knobs)
+
+    def to_json(self) -> dict[str, list[Any]]:
+        return {
+            "choices": [[*key, hex(choice.value)] for key, choice in self.choices.items()],
+            "knobs": [[*key, list(map(str, block))] for key, block in self.knobs.items()],
+        }
+
+    @staticmethod
+    def from_json(stored: dict[str, list[Any]]) -> "Tape":
+        return Tape(
+            {(scope, k): Choice(0, 0, int(value, 16)) for scope, k, value in stored["choices"]},
+            {(scope, k): [max(fmpq(-1), min(fmpq(t), fmpq(1))) for t in block] for scope, k, block in stored["knobs"]},
+        )
+
+    def on_grid(self, steps: int) -> "Tape":
+        knobs = {key: [fmpq((t * steps).round(), steps) for t in block] for key, block in self.knobs.items()}
+        return replace(self, knobs=knobs)
+
+
+class Draw:
+    """What a composite strategy is handed. Call it with a strategy to get a value."""
+
+    def __init__(
+        self, source: Tape | Random, data: "DataObject | None" = None, far: Far | None = None, like: Tape | None = None
+    ) -> None:
+        """It replays a tape, or draws afresh. `like` then lends the values of plain Hypothesis strategies."""
+        self.tape, self._data, self.far = Tape(), data, far or Far()
+        self._replay, self._random = (source, None) if isinstance(source, Tape) else (like or Tape(), source)
+        self.scope = ""
+        self.shared: dict[object, Any] = {}
+        self._counts: dict[tuple[str, str], int] = {}
+        if self._random:
+            self._style = self._random.randrange(_STYLES)
+            # The first options are the small sizes and the plain choices, so some instances lean towards them.
+            self._plainness = self._random.choice((0, 0.7, 1) if far else (0,) * 7 + (0.4,) * 3)
+
+    @overload
+    def __call__(self, strategy: "Strategy[T] | SearchStrategy[T]") -> T: ...
+    @overload
+    def __call__(self, strategy: T) -> T: ...
+    def __call__(self, strategy: Any) -> Any:
+        if hasattr(strategy, "build"):
+            return strategy.build(self)
+        if not is_foreign(strategy):
+            return strategy
+        key = self._key("foreign")
+        if self._data is None:
+            recorded, value = self._replay.foreign.get(key, (None, None))
+            if recorded is not strategy and repr(recorded) != repr(strategy):
+                raise NeedsHypothesis
+        else:
+            value = self._data.draw(strategy)
+        self.tape.foreign[key] = strategy, value
+        return value
+
+    def integer(self, low: int, high: int) -> int:
+        """A discrete choice, as a Python int. It shrinks towards low."""
+        return self.reach(low, high, high, None)
+
+    def reach(self, low: int, usual: int, high: int | None, far: int | None) -> int:
+        """A choice that is at most `usual`, unless the search asks for a `far` one."""
+        key, random = self._key("choice"), self._random
+        if random is None:
+            value = max(self._replay.choices[key].value, low) if key in self._replay.choices else low
+        elif far is not None:
+            value = max(far, low)
+        elif random.random() < self._plainness:
+            value = low if self.far != Far() else min(low + random.choice((0, 0, 1, 2, 3)), usual)
+        else:
+            value = random.randint(low, usual)
+        value = value if high is None else min(value, high)
+        self.tape.choices[key] = Choice(low, max(usual, value), value, high is None and usual > 0)
+        return value
+
+    def choice(self, options: Sequence[T]) -> T:
+        """One of the options. It shrinks towards the first."""
+        return options[self.integer(0, len(options) - 1)]
+
+    def magnitude(self) -> int:
+        """A power of ten for a range with no end: 0, unless the search asks for huge values."""
+        is_huge = self._random is not None and self._random.random() < 0.7
+        return self.reach(0, 0, None, self.far.exponent if is_huge else None)
+
+    def knobs(self, count: int) -> list[fmpq]:
+        """Numbers in [-1, 1] that the optimiser may move."""
+        spend(3 * count)
+        key, random = self._key("knobs"), self._random
+        if random is None:
+            recorded = self._replay.knobs.get(key) or [fmpq(0)]
+            block = (recorded + recorded[-1:] * count)[:count]  # so a spike stays a spike when the size grows
+        elif self.far.size and count > 1:
+            block = structured_knobs(random, count)
+        else:
+            block = _random_knobs(random, self._style if random.random() < 0.7 else random.randrange(_STYLES), count)
+        self.tape.knobs[key] = block
+        return block
+
+    def _key(self, kind: str) -> Key:
+        index = self._counts[self.scope, kind] = self._counts.get((self.scope, kind), -1) + 1
+        return self.scope, index
+
+
+def structured_knobs(random: Random, count: int) -> list[fmpq]:
+    """Constant, one spike, or two levels: where a bound that depends on the size is usually tight."""
+    shape = random.choice(("constant", "constant", "spike", "spike", "alternating", "levels", "ramp"))
+    high = fmpq(random.choice((4, 4, 4, -4, 1, 2)), 4)
+    low = random.choice((fmpq(0), fmpq(0), -high, fmpq(-1), high / random.choice((2, count, int(count**0.5)))))
+    if shape == "ramp":
+        return [fmpq(j + 1, count) for j in range(count)]
+    if shape == "alternating":
+        return [low if j % 2 else high for j in range(count)]
+    split = {"constant": count, "spike": 1}.get(shape) or random.choice((2, count // 2, count - 1, int(count**0.5)))
+    return [high] * split + [low] * (count - split)
+
+
+def _random_knobs(random: Random, style: int, count: int) -> list[fmpq]:
+    """Numbers in [-1, 1]. Bounds tend to be tight at ties, zeros and spikes, so most styles make those."""
+
+    def uniform(steps: int) -> fmpq:
+        return fmpq(int(random.random() * (2 * steps + 1)) - steps, steps)
+
+    if style < 4:
+        return [uniform((1, 4, 100, 10**6)[style]) for _ in range(count)]
+    if style == 4:
+        return [uniform(1000) / 10 ** random.randrange(6) for _ in range(count)]
+    block = [fmpq(0) if style == 5 else uniform(random.choice((1, 10)))] * count
+    for _ in range(min(count, random.randint(1, 3))):
+        block[random.randrange(count)] = uniform(random.choice((1, 100)))
+    return block

@@ -1,0 +1,359 @@
+"""Statements about exact numbers. A relation keeps its two sides, so that a margin can be reported."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+
+import numpy as np
+
+from exactlp.base.errors import InputError, Undecided
+from exactlp.claims.numbers.signs import sign
+from exactlp.claims.numbers.symbols import spoil, tracer
+from exactlp.claims.numbers.work import spend
+
+if TYPE_CHECKING:
+    from exactlp.claims.numbers.real import Number, Real
+
+_SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
+_OPPOSITE = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
+
+
+class UndecidedBool(InputError):
+    pass
+
+
+class KnownToNumpy:
+    """Sends numpy's functions to the table that says what each means."""
+
+    __slots__ = ()
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        from exactlp.claims.numbers.dispatch import apply_ufunc
+
+        return apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Callable[..., Any], _: object, args: Any, options: Any) -> Any:
+        from exactlp.claims.numbers.dispatch import apply_function
+
+        return apply_function(function, args, options)
+
+
+class Relation(KnownToNumpy):
+    """Combine relations with &, | and ~. As a bool, one is decided rigorously, or raises. As a number it is 1 or 0."""
+
+    __slots__ = ()
+    op: str
+    is_mask = False
+    decisions = 0
+    """How many relations have been used as bools in this process."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def parts(self) -> tuple[Any, ...]: ...
+
+    def holds(self) -> bool:
+        """Raises Undefined if a side is, and Undecided if the precision cap is reached."""
+        raise NotImplementedError
+
+    def __invert__(self) -> Relation:
+        raise NotImplementedError
+
+    @property
+    def symbolic(self) -> bool:
+        return any(part.symbolic for part in self.parts)
+
+    def leaves(self) -> Iterator[Relation]:
+        for part in self.parts:
+            if isinstance(part, Relation):
+                yield from part.leaves()
+
+    def words(self) -> list[Word]:
+        return [leaf for leaf in self.leaves() if isinstance(leaf, Word)]
+
+    def tightened(self, shortfall: Real) -> Relation:
+        """With the larger side of each asserted inequality lessened by this share."""
+        return self
+
+    def __and__(self, other: Statement) -> Relation:
+        return NotImplemented if getattr(other, "is_mask", False) else All((self, relation(other)))  # type: ignore[no-any-return]
+
+    def __or__(self, other: Statement) -> Relation:
+        return NotImplemented if getattr(other, "is_mask", False) else Either((self, relation(other)))  # type: ignore[no-any-return]
+
+    def __rand__(self, other: Statement) -> Relation:
+        return self & other
+
+    def __ror__(self, other: Statement) -> Relation:
+        return self | other
+
+    def __eq__(self, other: object) -> Relation:  # type: ignore[override]
+        if getattr(other, "is_mask", False):
+            return NotImplemented  # type: ignore[no-any-return]
+        return iff(self, other) if isinstance(other, Relation | bool) else 1 * self == other
+
+    def __ne__(self, other: object) -> Relation:  # type: ignore[override]
+        return NotImplemented if getattr(other, "is_mask", False) else ~(self == other)  # type: ignore[no-any-return]
+
+    __xor__ = __rxor__ = __ne__
+
+    def _as_number(self) -> Real:
+        from exactlp.claims.numbers.real import real
+
+        return real(self)
+
+    def __add__(self, other: Number | Relation) -> Real:
+        return self._as_number() + other  # type: ignore[operator]
+
+    def __mul__(self, other: Number | Relation) -> Real:
+        return self._as_number() * other  # type: ignore[operator]
+
+    def __sub__(self, other: Number | Relation) -> Real:
+        return self._as_number() - other  # type: ignore[operator]
+
+    def __rsub__(self, other: Number) -> Real:
+        return other - self._as_number()
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def _unordered(self, _: object) -> NoReturn:
+        raise InputError("relations have no order; put each comparison in brackets, as in (a < b) & (b < c)")
+
+    __lt__ = __le__ = __gt__ = __ge__ = _unordered
+
+    def __hash__(self) -> NoReturn:
+        spoil("a relation cannot go into a set or be a key; use a list, or `if`")
+
+    def __int__(self) -> int:
+        return int(bool(self))
+
+    def all(self) -> Relation:
+        return self
+
+    def any(self) -> Relation:
+        return self
+
+    def __bool__(self) -> bool:
+        spend(1)
+        Relation.decisions += 1
+        if (active := tracer.get()) and self.symbolic:
+            from exactlp.claims.numbers.real import formula
+
+            return active.decide(formula(self))
+        try:
+            return self.holds()
+        except Undecided as error:
+            raise UndecidedBool(
+                f"a relation was used as a bool (if, and, or, not, max, a < b < c) while undecided: {error}. "
+                "Return it, pass it to assume(), or combine relations with &, | and implies()"
+            ) from None
+
+
+Statement: TypeAlias = Relation | bool | Iterable["Statement"]
+"""A relation, or several, which must all hold."""
+
+
+class Comparison(Relation):
+    __slots__ = ("left", "op", "right")
+
+    def __init__(self, left: Real, op: str, right: Real) -> None:
+        self.left, self.op, self.right = left, op, right
+
+    @property
+    def parts(self) -> tuple[Real, Real]:
+        return self.left, self.right
+
+    def leaves(self) -> Iterator[Relation]:
+        yield self
+
+    def holds(self) -> bool:
+        a, b = self.left.q, self.right.q
+        if a is None or b is None:
+            if self.symbolic:
+                spoil("a relation between variables was asked whether it holds; use it in `if`, or return it")
+            return sign(self.left - self.right) in _SIGNS[self.op]
+        return (0 if a == b else 1 if a > b else -1) in _SIGNS[self.op]
+
+    def __invert__(self) -> Relation:
+        return Comparison(self.left, _OPPOSITE[self.op], self.right)
+
+    @property
+    def is_inequality(self) -> bool:
+        return self.op not in ("==", "!=")
+
+    @property
+    def ordered(self) -> tuple[Real, Real]:
+        """The side claimed to be smaller, then the other."""
+        return (self.right, self.left) if self.op[0] == ">" else (self.left, self.right)
+
+    def tightened(self, shortfall: Real) -> Relation:
+        if not self.is_inequality:
+            return self
+        small, large = self.ordered
+        larger = (abs(small) + abs(large) + abs(abs(small) - abs(large))) / 2
+        return Comparison(small, "<" + self.op[1:], large - shortfall * larger)
+
+    def __repr__(self) -> str:
+        return f"{self.left} {self.op} {self.right}"
+
+
+class Residual(Comparison):
+    """An identity, residual == 0, with the size of the terms that were meant to cancel."""
+
+    __slots__ = ("scale",)
+
+    def __init__(self, residual: Real, scale: Real, zero: Real) -> None:
+        super().__init__(residual, "==", zero)
+        self.scale = scale
+
+
+class Word(Relation):
+    """A plain bool. It may come from floats or from int64, so it proves nothing."""
+
+    __slots__ = ("value",)
+    op, parts = "word", ()
+
+    def __init__(self, value: bool | np.bool_) -> None:
+        self.value = value
+
+    def leaves(self) -> Iterator[Relation]:
+        yield self
+
+    def holds(self) -> bool:
+        return bool(self.value)
+
+    def __invert__(self) -> Relation:
+        return Word(not self.value)
+
+    def __repr__(self) -> str:
+        return "the condition"
+
+
+class _Junction(Relation):
+    __slots__ = ("parts",)
+    parts: tuple[Relation, ...]
+
+    def __init__(self, parts: Iterable[Relation]) -> None:
+        self.parts = tuple(parts)
+
+    def _any_is(self, wanted: bool) -> bool:
+        """Every part must be defined: only `implies` guards."""
+        found, doubt = False, None
+        for part in self.parts:
+            try:
+                found |= part.holds() == wanted
+            except Undecided as error:
+                doubt = error
+        if doubt and not found:
+            raise doubt
+        return found
+
+
+class All(_Junction):
+    __slots__ = ()
+    op = "and"
+
+    def holds(self) -> bool:
+        return not self._any_is(False)
+
+    def __invert__(self) -> Relation:
+        return Either(~part for part in self.parts)
+
+    def tightened(self, shortfall: Real) -> Relation:
+        return All(part.tightened(shortfall) for part in self.parts)
+
+    def __repr__(self) -> str:
+        return " and ".join(map(repr, self.parts)) or "true"
+
+
+class Either(_Junction):
+    __slots__ = ()
+    op = "or"
+
+    def holds(self) -> bool:
+        return self._any_is(True)
+
+    def __invert__(self) -> Relation:
+        return All(~part for part in self.parts)
+
+    def __repr__(self) -> str:
+        shown = [*map(repr, self.parts[:4]), *["..."] * (len(self.parts) > 4)]
+        return f"({' or '.join(shown)})" if shown else "false"
+
+
+class Implication(_Junction):
+    """The conclusion need be defined only where the premise holds."""
+
+    __slots__ = ()
+    op = "implies"
+
+    def holds(self) -> bool:
+        premise, conclusion = self.parts
+        try:
+            return not premise.holds() or conclusion.holds()
+        except Undecided:
+            if conclusion.holds():
+                return True
+            raise
+
+    def __invert__(self) -> Relation:
+        premise, conclusion = self.parts
+        return All((premise, Implication((premise, ~conclusion))))
+
+    def __repr__(self) -> str:
+        return "({} implies {})".format(*self.parts)
+
+
+class Every(Relation):
+    """That a relation holds at each entry of a symbolic vector."""
+
+    __slots__ = ("parts",)
+    parts: tuple[Relation, Real]
+    op, symbolic = "every", True
+
+    def __init__(self, entry: Relation, size: Real) -> None:
+        self.parts = entry, size
+
+    def holds(self) -> bool:
+        spoil("a relation between variables was asked whether it holds; use it in `if`, or return it")
+
+    def __invert__(self) -> Relation:
+        return Implication((self, Either(())))
+
+    def tightened(self, shortfall: Real) -> Relation:
+        return Every(self.parts[0].tightened(shortfall), self.parts[1])
+
+
+def relation(value: object) -> Relation:
+    """A relation, a bool, or any collection of them, which must then all hold."""
+    if isinstance(value, Relation):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return Word(value)
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        return All(map(relation, value))
+    what = "None: is a return missing?" if value is None else f"a {type(value).__name__}"
+    raise InputError(f"expected a relation such as `a <= b`, not {'a number' if hasattr(value, 'q') else what}")
+
+
+def implies(premise: Statement, conclusion: Statement) -> Relation:
+    """The premise guards the conclusion, as in implies(x > 0, log(x) <= x - 1)."""
+    return Implication((relation(premise), relation(conclusion)))
+
+
+def iff(one: Statement, other: Statement) -> Relation:
+    """Both hold, or neither does."""
+    a, b = All((relation(one),)), All((relation(other),))
+    return All((Either((~a, b)), Either((a, ~b))))
+
+
+def first_failure(whole: Relation) -> Relation:
+    """The smallest piece of a false relation that is false."""
+    for part in whole.parts if whole.op == "and" else whole.parts[1:] if whole.op == "implies" else ():
+        try:
+            if not part.holds():
+                return first_failure(part)
+        except Undecided:
+            continue
+    return whole

@@ -1,0 +1,219 @@
+"""Polynomials in atoms, and formulas about them. Only data: algebra.py multiplies them, and kernel.py asserts them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from gmpy2 import mpq
+
+ZERO, ONE = mpq(0), mpq(1)
+T = TypeVar("T")
+
+
+class cached_property(Generic[T]):
+    """The standard one takes a lock in Python 3.11, which costs more than most of what is cached here."""
+
+    def __init__(self, function: Callable[[Any], T]) -> None:
+        self.function = function
+
+    def __get__(self, owner: object, _: object = None) -> T:
+        value = owner.__dict__[self.function.__name__] = self.function(owner)
+        return value
+
+
+class Atom(int):
+    """A real number that a polynomial does not look into. It compares as its serial number."""
+
+    kind: str
+    args: tuple[Any, ...]
+    over: Atom | None
+    """If it is the generic entry of a vector, the size of that vector, which stands for its index set."""
+
+    def __new__(cls, serial: int, kind: str, args: tuple[Hashable, ...], over: Atom | None) -> Atom:
+        atom = super().__new__(cls, serial)
+        atom.kind, atom.args, atom.over = kind, args, over
+        return atom
+
+    @cached_property
+    def poly(self) -> Poly:
+        return Poly({((self, 1),): ONE})
+
+    @cached_property
+    def inner(self) -> frozenset[Atom]:
+        """The atoms of its arguments."""
+        return frozenset(atom for arg in self.args if isinstance(arg, Poly | Formula) for atom in arg.atoms)
+
+
+Monomial = tuple[tuple[Atom, int], ...]
+"""Sorted. Only an atom that is known not to be 0 gets a negative exponent."""
+
+
+class Poly:
+    def __init__(self, terms: dict[Monomial, mpq]) -> None:
+        self.terms = terms
+
+    @staticmethod
+    def of(value: int | mpq) -> Poly:
+        return Poly({(): mpq(value)} if value else {})
+
+    @staticmethod
+    def sum(parts: Iterable[Poly]) -> Poly:
+        total: dict[Monomial, mpq] = {}
+        for part in parts:
+            for monomial, value in part.terms.items():
+                total[monomial] = total.get(monomial, ZERO) + value
+        return Poly({monomial: value for monomial, value in total.items() if value})
+
+    def __add__(self, other: Poly | int | mpq) -> Poly:
+        return Poly.sum((self, other if isinstance(other, Poly) else Poly.of(other)))
+
+    def __sub__(self, other: Poly | int | mpq) -> Poly:
+        return self + -other
+
+    def __neg__(self) -> Poly:
+        return self.scaled(-1)
+
+    def scaled(self, factor: int | mpq) -> Poly:
+        if factor == 1:
+            return self
+        return Poly({monomial: value * factor for monomial, value in self.terms.items()} if factor else {})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Poly) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(frozenset(self.terms.items()))
+
+    @cached_property
+    def atoms(self) -> frozenset[Atom]:
+        return frozenset(atom for monomial in self.terms for atom, _ in monomial)
+
+    @property
+    def constant(self) -> mpq | None:
+        return None if self.atoms else self.terms.get((), ZERO)
+
+    @cached_property
+    def atom(self) -> Atom | None:
+        """The atom that it is, if it is one."""
+        return next(iter(self.atoms)) if len(self.atoms) == 1 and self == min(self.atoms).poly else None
+
+    @cached_property
+    def primitive(self) -> tuple[mpq, Poly]:
+        """A number and a polynomial with this product. All multiples of a polynomial get the same one."""
+        lead = self.terms[max(self.terms)] if self.terms else ONE
+        return lead, self if lead == 1 else self.scaled(1 / lead)
+
+    def monomials(self) -> Iterator[Poly]:
+        return (Poly({monomial: value}) for monomial, value in self.terms.items())
+
+
+class Formula:
+    """`poly op 0`, where op is one of > >= == !=; or the `and` or the `or` of parts."""
+
+    def __init__(self, op: str, poly: Poly, parts: tuple[Formula, ...] = ()) -> None:
+        self.op, self.poly, self.parts = op, poly, parts
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formula) and (self.op, self.poly, self.parts) == (other.op, other.poly, other.parts)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.op, self.poly, self.parts))
+
+    @cached_property
+    def atoms(self) -> frozenset[Atom]:
+        return self.poly.atoms.union(*(part.atoms for part in self.parts))
+
+    @property
+    def is_comparison(self) -> bool:
+        return self.op in SIGNS
+
+    def comparisons(self) -> Iterator[Formula]:
+        if self.is_comparison:
+            yield self
+        for part in self.parts:
+            yield from part.comparisons()
+
+    def __invert__(self) -> Formula:
+        if self.is_comparison:
+            return compare(_OPPOSITE[self.op], self.poly if self.op in ("==", "!=") else -self.poly)
+        return (either if self.op == "and" else both)(*(~part for part in self.parts))
+
+    def mapped(self, function: Callable[[Poly], Poly]) -> Formula:
+        if self.is_comparison:
+            return compare(self.op, function(self.poly))
+        return (both if self.op == "and" else either)(*(part.mapped(function) for part in self.parts))
+
+
+SIGNS = {">": frozenset({1}), ">=": frozenset({0, 1}), "==": frozenset({0}), "!=": frozenset({-1, 1})}
+_OPPOSITE = {">": ">=", ">=": ">", "==": "!=", "!=": "=="}
+TRUE, FALSE = Formula("and", Poly({})), Formula("or", Poly({}))
+
+
+def compare(op: str, poly: Poly) -> Formula:
+    if (value := poly.constant) is not None:
+        return TRUE if (value > 0) - (value < 0) in SIGNS[op] else FALSE
+    lead, primitive = poly.primitive
+    return Formula(op, primitive if lead > 0 or op in ("==", "!=") else -primitive)
+
+
+def _joined(unit: Formula, absorbing: Formula, parts: Iterable[Formula]) -> Formula:
+    flat = tuple(dict.fromkeys(each for part in parts for each in (part.parts if part.op == unit.op else (part,))))
+    return absorbing if absorbing in flat else flat[0] if len(flat) == 1 else Formula(unit.op, unit.poly, flat)
+
+
+def both(*parts: Formula) -> Formula:
+    return _joined(TRUE, FALSE, parts)
+
+
+def either(*parts: Formula) -> Formula:
+    return _joined(FALSE, TRUE, parts)
+
+
+def implies(premise: Formula, conclusion: Formula) -> Formula:
+    return either(~premise, conclusion)
+
+
+def positive(*polys: Poly) -> Formula:
+    return both(*(compare(">", poly) for poly in polys))
+
+
+def equal(a: Poly, b: Poly) -> Formula:
+    return compare("==", a - b)
+
+
+def at_least(a: Poly, b: Poly) -> Formula:
+    return compare(">=", a - b)
+
+
+def index_set(*parts: Poly | Formula) -> Atom | None:
+    """The one size over whose entries these range, if any."""
+    sizes = {atom.over for part in parts for atom in part.atoms} - {None}
+    if len(sizes) > 1:
+        raise Unsupported("it mixes the entries of vectors of two sizes")
+    return next(iter(sizes), None)
+
+
+class Index(NamedTuple):
+    """A place in the vectors of one size: a position, or where a maximum is attained or an `every` fails."""
+
+    size: Atom
+    position: int | None = None
+    witness_of: Atom | None = None
+
+    @property
+    def exists(self) -> Formula:
+        least = 1 if self.position is None else self.position + 1 if self.position >= 0 else -self.position
+        return compare(">=", self.size.poly - least)
+
+
+class Unsupported(Exception):
+    """A term is beyond what proofs can express."""

@@ -1,0 +1,202 @@
+"""Choosing the few facts from which z3 can decide a goal."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import combinations_with_replacement
+
+from gmpy2 import mpq
+
+from exactlp.claims.proof.facts import Hints, Pool
+from exactlp.claims.proof.kernel import Kernel, Theorem
+from exactlp.claims.proof.polynomials import SIGNS, Atom, Formula, Monomial, Poly, compare
+from exactlp.claims.proof.smt import Mode, Script, atom_values, sign_fact
+
+QUICK, MEDIUM, FULL = 0, 1, 2
+BUDGET = {QUICK: 30_000, MEDIUM: 100_000, FULL: 200_000}
+"""For one call of z3, in its own units."""
+
+_MOST_UNKNOWNS = {QUICK: 10, MEDIUM: 14, FULL: 18}
+_MOST_DEGREES = {QUICK: 80, MEDIUM: 120, FULL: 200}
+"""Past these, z3's complete method may not keep to its budget."""
+
+
+class View:
+    """One goal, and the facts for it at each stage of enrichment."""
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        spend: Callable[[], None],
+        goal: Formula,
+        over: Atom | None,
+        facts: list[Theorem],
+        hints: Hints,
+        folded: Formula | None = None,
+    ) -> None:
+        """`folded` is the goal that was asked, if this one is its unfolding."""
+        self.kernel, self.algebra, self.spend = kernel, kernel.algebra, spend
+        self.goal, self.over, self.folded = goal, over, folded
+        self._pool = Pool(kernel, facts, hints, goal, over)
+        self._stages = [_connected(self._pool.usable(), goal)]
+
+    def _facts(self, stage: int) -> list[Theorem]:
+        while len(self._stages) <= stage:
+            self._pool.enrich(len(self._stages))
+            self._stages.append(_connected(self._pool.usable(), self.goal))
+        return self._stages[stage]
+
+    def _answer(self, theorem: Theorem | None) -> Theorem | None:
+        return theorem and (theorem if self.folded is None else self.kernel.refolded(self.folded, theorem))
+
+    def linear(self, stage: int) -> Theorem | None:
+        """From all the facts, with each product taken for an unknown."""
+        return self._answer(
+            self.kernel.evident(self.goal, self.over) or self._by_core(self._facts(stage), "linear", MEDIUM)
+        )
+
+    def with_products(self, stage: int) -> Theorem | None:
+        facts = self._products(self._facts(stage))
+        return self._answer(self._by_core(facts, "linear", stage)) if len(facts) > len(self._facts(stage)) else None
+
+    def by_models(self, stage: int, effort: int) -> Theorem | None:
+        return self._answer(self._by_models(self._facts(stage), effort))
+
+    def _by_core(self, facts: list[Theorem], mode: Mode, effort: int) -> Theorem | None:
+        self.spend()
+        kernel, goal, over, budget = self.kernel, self.goal, self.over, 2 * BUDGET[effort]
+        script = kernel.script(goal, over, facts, mode)
+        if kernel.solver.check(script, budget).verdict != "unsat":
+            return None
+        core = kernel.solver.check(script, budget, core=True).core if len(facts) > 2 else range(len(facts))
+        needed = [facts[k] for k in core if k < len(facts)]
+        return kernel.decided(goal, over, needed, mode, budget) or kernel.decided(goal, over, facts, mode, budget)
+
+    def _products(self, facts: list[Theorem]) -> list[Theorem]:
+        """The facts, and those of their multiples and products that bring in few new monomials."""
+        kernel, algebra, goal, over = self.kernel, self.algebra, self.goal, self.over
+        plain = [fact for fact in facts if fact.formula.is_comparison and len(fact.formula.poly.terms) <= 14]
+        targets = dict.fromkeys(term for part in goal.comparisons() for term in part.poly.terms)
+        found: dict[Formula, Theorem] = {}
+        for _ in range(2):
+            fresh = []
+            for fact in plain:
+                for factor in dict.fromkeys(self._factors(fact.formula.poly, targets)):
+                    sign = kernel.evident(compare(">=", factor), over) if fact.formula.op != "==" else None
+                    if fact.formula.op == "==" or (sign and sign.formula.is_comparison and fact.formula.op != "!="):
+                        made = kernel.multiplied(fact, sign) if sign else kernel.scaled(fact, factor)
+                        if made.formula not in found and len(found) < 400:
+                            found[made.formula] = made
+                            fresh += made.formula.poly.terms
+            targets = dict.fromkeys(term for term in fresh if term not in targets)
+        known = {
+            term
+            for each in (goal, *(f.formula for f in facts), *found)
+            for c in each.comparisons()
+            for term in c.poly.terms
+        }
+        small = [fact for fact in plain if fact.formula.op in (">", ">=") and len(fact.formula.poly.terms) <= 4][:30]
+        for one, other in combinations_with_replacement(small, 2):
+            if algebra.product(one.formula.poly, other.formula.poly).terms.keys() <= known:
+                made = kernel.multiplied(one, other)
+                found[made.formula] = made
+        return [*facts, *found.values()]
+
+    def _factors(self, poly: Poly, targets: dict[tuple[tuple[Atom, int], ...], None]) -> Iterator[Poly]:
+        for term in poly.terms:
+            for target in targets if term else ():
+                powers = dict(target)
+                if target != term and all(atom in powers or k < 0 for atom, k in term):
+                    for atom, k in term:
+                        powers[atom] = powers.get(atom, 0) - k
+                    if all(k >= 0 or self.algebra.is_evident(compare("!=", atom.poly)) for atom, k in powers.items()):
+                        yield Poly({tuple(sorted(pair for pair in powers.items() if pair[1])): mpq(1)})
+
+    def _by_models(self, facts: list[Theorem], effort: int) -> Theorem | None:
+        """Start from no facts, and add those that z3's would-be counterexample breaks. Few unknowns keep z3 quick."""
+        kernel, goal, over, budget = self.kernel, self.goal, self.over, BUDGET[effort]
+        chosen: list[Theorem] = []
+        waiting = sorted(facts[::-1], key=lambda fact: sum(len(each.poly.terms) for each in fact.formula.comparisons()))
+        failures = widenings = 0
+        for _ in range((8, 16, 30)[effort]):
+            self.spend()
+            script = kernel.script(goal, over, chosen, "complete")
+            is_small = len(script.unknowns) <= _MOST_UNKNOWNS[effort] and script.degrees <= _MOST_DEGREES[effort]
+            answer = kernel.solver.check(script, budget, model=True) if is_small else None
+            if answer is None or answer.verdict == "unknown":
+                if (failures := failures + 1) >= effort or not chosen:
+                    return None
+                chosen.pop()
+                continue
+            if answer.verdict == "unsat":
+                return kernel.decided(goal, over, chosen, "complete", 2 * budget)
+            values = atom_values(answer)
+            broken = [
+                fact for fact in waiting if fact.formula.atoms <= values.keys() and not _holds(fact.formula, values)
+            ]
+            if not (added := broken[:2] or self._conflict(waiting, values)):
+                if (widenings := widenings + 1) > (2, 5, 10)[effort] or not (
+                    added := _neighbours(waiting, set(values))
+                ):
+                    return None
+            chosen += added
+            waiting = [fact for fact in waiting if fact not in added]
+        return None
+
+    def _conflict(self, facts: list[Theorem], values: dict[Atom, mpq]) -> list[Theorem]:
+        """Facts with other atoms in them too, which together exclude these values."""
+        outside = [fact for fact in facts if not fact.formula.atoms <= values.keys()][:120]
+        formulas = [fact.formula.mapped(partial(_substituted, values)) for fact in outside]
+        terms = {term: None for each in formulas for part in each.comparisons() for term in part.poly.terms}
+        signs = filter(None, (sign_fact(self.algebra, term) for term in terms))
+        script = Script(self.algebra, [*formulas, *signs], "linear")
+        core = self.kernel.solver.check(script, BUDGET[FULL], core=True).core if outside else []
+        return [outside[k] for k in core if k < len(outside)]
+
+
+def _neighbours(facts: list[Theorem], atoms: set[Atom]) -> list[Theorem]:
+    """The two that bring in the fewest other atoms, with a preference for definitions and for what the author wrote."""
+
+    def distance(fact: Theorem) -> float:
+        is_derived = fact.rule in ("sum", "Cauchy-Schwarz", "entry", "adjoint", "bounds on ln", "linearity")
+        return len(fact.formula.atoms - atoms) + is_derived / 2 - len(fact.formula.atoms & atoms) / 100
+
+    touching = [fact for fact in facts if not fact.formula.atoms <= atoms and (fact.formula.atoms & atoms or not atoms)]
+    return sorted(touching, key=distance)[:2]
+
+
+def _substituted(values: dict[Atom, mpq], poly: Poly) -> Poly:
+    total: dict[Monomial, mpq] = {}
+    for monomial, value in poly.terms.items():
+        rest = []
+        for atom, power in monomial:
+            if atom in values:
+                value *= values[atom] ** power if values[atom] else 0
+            else:
+                rest.append((atom, power))
+        total[tuple(rest)] = total.get(tuple(rest), 0) + value
+    return Poly({monomial: value for monomial, value in total.items() if value})
+
+
+def _connected(facts: list[Theorem], goal: Formula) -> list[Theorem]:
+    """Those that a chain of shared atoms links to the goal."""
+    atoms, count = set(goal.atoms), -1
+    while atoms and len(atoms) != count:
+        count = len(atoms)
+        for fact in facts:
+            if not atoms.isdisjoint(fact.formula.atoms):
+                atoms |= fact.formula.atoms
+    return [fact for fact in facts if fact.formula.atoms <= atoms or not atoms]
+
+
+def _holds(formula: Formula, values: dict[Atom, mpq]) -> bool:
+    """Roughly: the model's irrational numbers are cut short."""
+    if not formula.is_comparison:
+        return (all if formula.op == "and" else any)(_holds(part, values) for part in formula.parts)
+    total = size = mpq(0)
+    for monomial, value in formula.poly.terms.items():
+        for atom, power in monomial:
+            if not values[atom] and power < 0:
+                return False
+            value *= values[atom] ** power
+        total, size = total + value, size + abs(value)
+    return (0 if abs(total) * 10**24 <= size else 1 if total > 0 else -1) in SIGNS[formula.op]

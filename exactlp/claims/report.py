@@ -1,0 +1,104 @@
+"""What was established of one claim."""
+
+import html
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from exactlp.claims.proof.record import Proof
+from exactlp.claims.search.wording import describe
+
+Verdict = Literal["proved", "passed", "refuted", "undecided"]
+Scope = Literal["every dimension", "every value", "listed cases"]
+JsonInstance = dict[str, Any]
+"""Each argument as an exact string, or as lists and objects of those."""
+
+
+@dataclass
+class Report:
+    """docs/reference.md explains each field."""
+
+    id: str
+    expected: Literal["holds", "refuted"]
+    verdict: Verdict = "undecided"
+    instances: int = 0
+    undecided: int = 0
+    counterexample: JsonInstance | None = None
+    sharpness: float | None = None
+    witness: JsonInstance | None = None
+    rounding: int = 0
+    largest_rounding: float | None = None
+    reason: str = ""
+    note: str = ""
+    scope: Scope | None = None
+    statement: str = ""
+    source: str = ""
+    topic: str = ""
+    sizes: list[int] = field(default_factory=list)
+    further: int = 0
+    closest: JsonInstance | None = None
+    closest_ratio: float | None = None
+    python_decided: bool = False
+    unproved: str | None = None
+    lines: list[dict[str, str | int | None]] = field(default_factory=list)
+    limit: str | None = None
+    error: str | None = None
+    proof: Proof | None = field(default=None, compare=False)
+
+    @property
+    def as_expected(self) -> bool:
+        wanted = ("refuted",) if self.expected == "refuted" else ("proved", "passed")
+        return self.verdict in wanted and self.error is None and all(line["status"] != "false" for line in self.lines)
+
+    def to_json(self) -> dict[str, Any]:
+        keys = (each.name for each in fields(self) if each.name != "proof")
+        return {key: getattr(self, key) for key in keys} | {"as_expected": self.as_expected}
+
+    @property
+    def tried(self) -> str:
+        """The instances and the sizes that were tried."""
+        count = f"{self.instances} instance{'s' * (self.instances != 1)}"
+        count += f" and {self.further} chosen ones" * bool(self.further)
+        runs: list[list[int]] = []
+        for size in self.sizes:
+            if runs and size - runs[-1][-1] <= (3 if size <= 24 else 1):
+                runs[-1].append(size)
+            else:
+                runs.append([size])
+        sizes = ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+        return count + f", of size{'s' * (len(self.sizes) > 1)} {sizes}" * bool(sizes)
+
+    def details(self) -> list[tuple[str, str]]:
+        """Headings and their texts, for a reader."""
+        rows = [("statement", self.statement), ("source", self.source), ("note", self.note)]
+        rows.append(("verdict", f"{self.verdict}: {self.reason}"))
+        if self.counterexample:
+            rows.append(("counterexample", describe(self.counterexample)))
+        if self.verdict in ("passed", "undecided") and self.unproved and self.unproved not in self.reason:
+            rows.append(("not proved", self.unproved))
+        for line in self.lines:
+            outcome = f"is false at {line['remark']}" if line["status"] == "false" else str(line["remark"])
+            if line["status"] != "proved":
+                rows.append((f"proof, line {line['line']}", f"{line['text']}: {outcome}"))
+        if self.verdict != "refuted" and self.instances and self.scope != "listed cases":
+            rows.append(("tried", self.tried))
+        if self.rounding:
+            size = "" if self.largest_rounding is None else f", by up to {self.largest_rounding:.0e}"
+            rows.append(("rounding", f"{self.rounding} instances fail in the field{size}"))
+        if self.sharpness is not None and self.witness:
+            rows.append(("sharpness", f"{self.sharpness:.6f} at {describe(self.witness)}"))
+        elif self.closest and self.verdict != "refuted":
+            ratio = "" if self.closest_ratio is None else f"the sides have the ratio {self.closest_ratio:.6f} "
+            rows.append(("closest", f"{ratio}at {describe(self.closest)}"))
+        return [(heading, text) for heading, text in rows if text]
+
+    def __repr__(self) -> str:
+        where = f" at {describe(self.counterexample)}" if self.counterexample else ""
+        return f"{self.id}: {self.verdict}{where} ({self.reason})"
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align:left;vertical-align:top">{1}</{0}>'.format
+        rows = [("claim", self.id), *self.details()]
+        body = "".join(
+            f"<tr>{cell('th', html.escape(h))}{cell('td', html.escape(text[:2000]))}</tr>" for h, text in rows
+        )
+        return f"<table>{body}</table>"

@@ -1,0 +1,1 @@
+"""Looking for a counterexample. Anything here may propose one; exact arithmetic confirms it."""

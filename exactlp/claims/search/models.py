@@ -1,0 +1,130 @@
+"""Instances that z3 proposes: on the other side of a branch, against a statement, or where a term is singular."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from exactlp.base.errors import InputError
+from exactlp.claims.domains.strategies import Interval
+from exactlp.claims.numbers.algebraic import ANY_ROOTS, real_roots
+from exactlp.claims.numbers.arrays import Array, array
+from exactlp.claims.numbers.expression import START_BITS, Node, nodes_of
+from exactlp.claims.numbers.real import ZERO, Real, Variable, formula, real, symbol
+from exactlp.claims.numbers.work import TooCostly, allowance
+from exactlp.claims.proof.facts import Hints, Pool
+from exactlp.claims.proof.kernel import Kernel
+from exactlp.claims.proof.polynomials import FALSE, Unsupported
+from exactlp.claims.proof.reader import Listener, Reader
+from exactlp.claims.proof.smt import Expression, Solver, approximation, polynomial
+from exactlp.claims.statements.claim import Claim, Instance
+from exactlp.claims.statements.trace import Path, bindings, follow, negation
+from exactlp.fields.flint_support import precision
+
+Values = dict[Variable, Real]
+MOST_UNKNOWNS = 16
+_BUDGET = 60_000
+_MOST_DEGREES = 120
+_LONGEST_ASSERTION = 700
+"""Past these, z3 may not keep to its budget."""
+
+
+class Followed:
+    """The path that one instance takes, over unknowns for whatever may vary freely."""
+
+    def __init__(self, claim: Claim, instance: Instance) -> None:
+        self.instance = instance
+        self.unknowns, self.path = self._follow(claim, with_integers=True)
+        has_integers = any(
+            getattr(each, "interval", None) and each.interval.whole for each in claim.strategies.values()
+        )
+        if has_integers and self.path.steps and self.path.steps[-1].kind == "fault":
+            self.unknowns, self.path = self._follow(claim, with_integers=False)
+        self.free = [name for name, value in self.unknowns.items() if value is not instance[name]]
+        self.values: Values = bindings({name: self.unknowns[name] for name in self.free}, instance) or {}
+        self.intervals: dict[Variable, Interval] = {
+            entry.data: claim.strategies[name].interval or claim.strategies[name].entries
+            for name in self.free
+            for entry in _entries(self.unknowns[name])
+        }
+
+    def _follow(self, claim: Claim, with_integers: bool) -> tuple[Instance, Path]:
+        return follow(claim, self.instance, with_integers)
+
+    def admits(self, values: Mapping[Variable, Real]) -> bool:
+        """Whether these values are in the claim's domain."""
+        return all(fact.holds() for key, value in values.items() for fact in self.intervals[key].facts(value))
+
+    def at(self, values: Mapping[Variable, Real]) -> Instance:
+        def filled(unknown: Real | Array) -> Real | Array:
+            entries = [values.get(entry.data, self.values[entry.data]) for entry in _entries(unknown)]
+            return array(entries).reshape(unknown.shape) if isinstance(unknown, Array) else entries[0]
+
+        return self.instance | {name: filled(self.unknowns[name]) for name in self.free}
+
+    def model(self, conditions: Sequence[Node], solver: Solver) -> Values | None:
+        """Values in the domain at which z3 believes the conditions to hold. It knows ln and exp only roughly."""
+        kernel = Kernel(solver)
+        reader = Reader(kernel.algebra, {}, Listener(), lambda *_: None)
+        variables = [node for node in nodes_of(*conditions) if node.op == "variable"]
+        bounds = [formula(fact) for each in variables for fact in self.intervals[each.data].facts(each)]
+        facts = []
+        with suppress(Unsupported, ArithmeticError, TooCostly), precision(START_BITS):
+            for condition in (*bounds, *conditions):
+                facts.append(kernel.given(reader.formula(condition), "wish"))
+                kernel.learn(facts[-1])
+            pool = Pool(kernel, facts, Hints(), FALSE, None)
+            pool.enrich(1)
+            for mode in ("complete", "incremental"):
+                script = kernel.script(FALSE, None, pool.usable(), mode)
+                atoms = {name: monomial[0][0] for monomial, name in script.unknowns.items()}
+                whole = [
+                    name for name, a in atoms.items() if a.kind == "floor" or (a.kind == "variable" and a.args[0].whole)
+                ]
+                if bool(whole) == (mode == "complete"):
+                    continue
+                if script.degrees > _MOST_DEGREES or max(map(len, script.assertions)) > _LONGEST_ASSERTION:
+                    return None
+                script.assertions += [f"(is_int {name})" for name in whole]
+                answer = solver.check(script, _BUDGET, model=True)
+                if answer.verdict != "unknown":
+                    found = {m[0][0].args[0]: _exact(v) for m, v in answer.values.items() if m[0][0].kind == "variable"}
+                    return found if answer.verdict == "sat" and self.admits(found) else None
+        return None
+
+    def wishes(self) -> Iterator[list[Node]]:
+        """Sets of conditions that are worth an instance."""
+        prefix: list[Node] = []
+        is_free = not any(isinstance(value, tuple) for value in self.instance.values())  # or z3 meets long numbers
+        for step in self.path.steps:
+            if step.kind == "branch":
+                yield [*prefix, negation(step.formula)]
+            if step.kind in ("assume", "state", "branch") and is_free:
+                for node in nodes_of(step.formula):
+                    if node.symbolic and node.op in ("/", "exp", "log", "sqrt"):
+                        argument = node.args[-1]
+                        yield [*prefix, symbol({"log": "<=", "sqrt": "<"}.get(node.op, "=="), (argument, ZERO))]
+                    elif node.op == "where":
+                        yield [*prefix, node.args[0]]
+                        yield [*prefix, negation(node.args[0])]
+            if step.kind == "state":
+                yield from [[*prefix, negation(step.formula)]] * is_free
+            elif step.kind != "fault":
+                prefix.append(step.formula)
+        yield prefix
+
+
+def followed(claim: Claim, instance: Instance) -> Followed | None:
+    with suppress(InputError, ArithmeticError, TooCostly), precision(START_BITS), allowance(100_000):
+        found = Followed(claim, instance)
+        return found if found.values else None
+    return None
+
+
+def _entries(unknown: Real | Array) -> list[Real]:
+    return list(unknown.flat) if isinstance(unknown, Array) else [unknown]
+
+
+def _exact(value: Expression) -> Real:
+    """A number of z3's, which may be the k-th real root of a polynomial."""
+    if value[0] == "root-obj" and polynomial(value[1]).degree() <= ANY_ROOTS:
+        return real_roots(polynomial(value[1]))[int(str(value[2])) - 1]
+    return real(approximation(value))

@@ -1,0 +1,136 @@
+"""Moving an instance until it meets the hypotheses, where drawing and rejecting would starve."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import fields
+
+from exactlp.claims.domains.tape import Draw
+from exactlp.claims.numbers.expression import Node, nodes_of
+from exactlp.claims.numbers.interpretation import value_of
+from exactlp.claims.numbers.real import ONE, Real, Variable, frac
+from exactlp.claims.numbers.work import spend
+from exactlp.claims.proof.smt import Solver
+from exactlp.claims.search.models import MOST_UNKNOWNS, Followed, Values
+from exactlp.claims.statements.claim import Claim, Instance
+
+
+class Repairing(Claim):
+    """The same claim, with each drawn instance repaired. A tape still stands for one instance."""
+
+    @staticmethod
+    def of(claim: Claim) -> "Repairing":
+        made = Repairing(**{each.name: getattr(claim, each.name) for each in fields(claim)})
+        made.anchors = {}
+        made.solver = Solver()
+        return made
+
+    anchors: dict[tuple[int, ...], tuple[list[Node], Values | None]]
+    solver: Solver
+
+    def instance(self, draw: Draw) -> Instance:
+        followed = Followed(self, super().instance(draw))
+        literals = [each for step in followed.path.steps if step.kind == "assume" for each in _conjuncts(step.formula)]
+        repair = _Repair(followed, literals)
+        if not repair.relax() and len(followed.values) <= MOST_UNKNOWNS:
+            if (key := tuple(map(id, literals))) not in self.anchors:
+                self.anchors[key] = literals, followed.model(literals, self.solver) if len(self.anchors) < 30 else None
+            if (anchor := self.anchors[key][1]) is not None:
+                repair.walk_from(anchor)
+        return followed.at(repair.values)
+
+
+def _conjuncts(node: Node) -> list[Node]:
+    return [each for part in node.args for each in _conjuncts(part)] if node.op == "and" else [node]
+
+
+class _Repair:
+    def __init__(self, followed: Followed, literals: list[Node]) -> None:
+        self.followed, self.literals, self.values = followed, literals, dict(followed.values)
+        self.variables = [[node.data for node in nodes_of(each) if node.op == "variable"] for each in literals]
+        self.uses: dict[Variable, list[int]] = {}
+        for k, variables in enumerate(self.variables):
+            for variable in variables:
+                self.uses.setdefault(variable, []).append(k)
+
+    def _meets(self, literal: Node) -> bool:
+        spend(10)
+        with suppress(ArithmeticError):
+            return bool(value_of(literal, self.values).holds())
+        return False
+
+    def _move(self, changes: Values, upto: int) -> bool:
+        """Make the changes, if they are in the domain and the literals so far still hold."""
+        before = {variable: self.values[variable] for variable in changes}
+        self.values |= changes
+        touched = sorted({k for variable in changes for k in self.uses.get(variable, ()) if k <= upto}, reverse=True)
+        with suppress(ArithmeticError):
+            if self.followed.admits(changes) and all(self._meets(self.literals[k]) for k in touched):
+                return True
+        self.values |= before
+        return False
+
+    def relax(self) -> bool:
+        """Meet each literal in turn, by moving one unknown in it, or by scaling all of them."""
+        return all(
+            self._meets(literal) or any(self._move(changes, k) for changes in self._moves(literal, self.variables[k]))
+            for k, literal in enumerate(self.literals)
+        )
+
+    def _moves(self, literal: Node, variables: list[Variable]) -> Iterator[Values]:
+        if literal.op in ("and", "or", "implies"):
+            for part in literal.args[::-1][:3]:
+                yield from self._moves(part, [node.data for node in nodes_of(part) if node.op == "variable"])
+            return
+        start = {variable: self.values[variable] for variable in variables}
+        largest_first = sorted(variables[::-1], key=lambda variable: start[variable].q is None)
+        for variable in largest_first[:3]:
+            for t in self._solutions(literal, {variable: (start[variable], ONE)}):
+                value = start[variable] + t
+                yield from (
+                    {variable: each} for each in ((value.__floor__(), value.__ceil__()) if variable.whole else (value,))
+                )
+        for t in self._solutions(literal, {variable: (value, value) for variable, value in start.items()}):
+            yield {variable: value * (1 + t) for variable, value in start.items()}
+        for factor in (-ONE, *(frac(10) ** k for k in (-1, 1, -3, 3, -12, 12))):
+            yield {variable: value * factor for variable, value in start.items()}
+
+    def _solutions(self, literal: Node, line: dict[Variable, tuple[Real, Real]]) -> Iterator[Real]:
+        """Steps along a line, to where a parabola through three points says that the sides meet, and beyond."""
+        has_root = any(side.op == "sqrt" for side in literal.args)
+
+        def gap(t: Real) -> Real:
+            values = self.values | {variable: point + t * slope for variable, (point, slope) in line.items()}
+            left, right = (
+                value_of(side.args[0], values) if side.op == "sqrt" else value_of(side, values) ** (1 + has_root)
+                for side in literal.args
+            )
+            return left - right  # type: ignore[no-any-return]
+
+        with suppress(ArithmeticError):
+            h = frac(1, 1 << 60)
+            at_0, at_1, at_2 = gap(0 * h), gap(h), gap(2 * h)
+            a = (at_2 - 2 * at_1 + at_0) / (2 * h * h)
+            b = (at_1 - at_0) / h - a * h
+            if literal.op != "==":  # any point past the boundary will do, so a short one is taken
+                a, b, at_0 = (frac(each.approximately()) for each in (a, b, at_0))
+            if (a == 0).holds():
+                roots = [-at_0 / b]
+            else:
+                roots = [((b * b - 4 * a * at_0).sqrt() * side - b) / (2 * a) for side in (1, -1)]
+            for root in roots:
+                if literal.op == "==":
+                    yield from [root] * (root.op != "undefined")
+                else:
+                    near = frac(root.approximately()) if root.q is None else root
+                    yield from (near * share for share in (2, frac(11, 10), frac(1001, 1000), 1))
+                    yield from (near + frac(side, 1000) for side in (1, -1))
+
+    def walk_from(self, anchor: Values) -> None:
+        """From a point that meets the hypotheses, take each unknown as far towards the drawn one as they allow."""
+        self.values = self.followed.values | anchor
+        for variable in (*anchor, *reversed(anchor)):
+            here, wanted = self.values[variable], self.followed.values[variable]
+            for halvings in (0, 1, 2, 4, 7, 12, 24, 44):
+                step = (wanted - here) / 2**halvings
+                if self._move({variable: here + (step.__trunc__() if variable.whole else step)}, len(self.literals)):
+                    break

@@ -1,0 +1,1 @@
+"""A claim, and what it states at an instance or on symbols."""

@@ -1,0 +1,226 @@
+"""A claim: a function that states relations, with a set of instances for each argument."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, Protocol, TypeAlias, overload
+
+import numpy as np
+
+from exactlp.base.errors import InputError
+from exactlp.claims.domains.strategies import Membership, Strategy
+from exactlp.claims.domains.tape import Draw, is_foreign
+from exactlp.claims.numbers.arrays import Array, array
+from exactlp.claims.numbers.computing import EXACT
+from exactlp.claims.numbers.entries import Symbolic
+from exactlp.claims.numbers.real import Number, Real, real
+from exactlp.claims.numbers.relations import Relation, Statement
+from exactlp.claims.statements.transcript import Transcript, blaming, stated_by
+from exactlp.fields import Field
+
+Instance = dict[str, Any]
+Body = Callable[..., Statement]
+
+
+class Citation(NamedTuple):
+    """A line of a proof that rests on another claim."""
+
+    cited: Claim
+    arguments: Instance
+
+
+Lines: TypeAlias = Iterable[Statement | Citation]
+"""What a written proof yields."""
+
+
+@dataclass(eq=False, repr=False)
+class Claim:
+    """Made by the `claim` decorator. Calling it calls the function."""
+
+    id: str
+    function: Body
+    strategies: Mapping[str, Any]
+    statement: str
+    source: str
+    refuted: bool
+    note: str
+    probes: int
+    lines: Callable[..., Lines] | None = None
+    """The written proof."""
+    fault: str = ""
+    """Why its definition failed, if it did."""
+    # A pytest mark or Hypothesis's @example, written above @claim, is kept in these.
+    pytestmark: list[Any] = field(default_factory=list)
+    hypothesis_explicit_examples: list[Any] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.__name__ = self.id
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    def __repr__(self) -> str:
+        return f"<claim {self.id}>"
+
+    @cached_property
+    def uses_field(self) -> bool:
+        return "field" in inspect.signature(self.function).parameters
+
+    def proof(self, lines: Callable[..., Lines]) -> Callable[..., Lines]:
+        """Decorate a function of the same arguments that yields the lines of a proof: relations, and `cite`s."""
+        if extra := set(inspect.signature(lines).parameters) - {*self.strategies, "field"}:
+            raise InputError(f"the proof of {self.id} takes {min(extra)!r}, which the claim does not")
+        self.lines = lines
+        return lines
+
+    def strengthened(self, factor: Number | str) -> Claim:
+        """The claim that in each inequality the ratio of the sides is at most `factor`."""
+        shortfall = 1 - real(factor)
+
+        @wraps(self.function)
+        def function(**instance: Any) -> Iterator[Relation]:
+            return (part.tightened(shortfall) for part, _ in stated_by(self.function(**instance)))
+
+        return replace(self, id=f"{self.id}_strengthened", function=function)
+
+    def check_strategies(self) -> None:
+        """Refuse the slips that would make it a claim about something else."""
+        if self.fault:
+            raise InputError(self.fault)
+        with blaming(self.id, self.function):
+            for name, strategy in self.strategies.items():
+                for size in getattr(strategy, "sizes", ()):
+                    if isinstance(size, int | Real) and real(size) < 1:
+                        raise InputError(
+                            f"{name} has the size {size}: sizes come first, and limits on entries are low= and high="
+                        )
+                    is_twice = any(size is other for other in self.strategies.values())
+                    if is_twice and not getattr(size, "is_shared", False):
+                        raise InputError(
+                            f"the size of {name} is drawn apart from the argument with the same strategy; "
+                            "only dimensions(low, high) shares one size"
+                        )
+
+    def instance(self, draw: Draw) -> Instance:
+        values = {}
+        with blaming(self.id, self.function):
+            for name, strategy in self.strategies.items():
+                draw.scope = name
+                values[name] = draw(strategy) if isinstance(strategy, Strategy) else exact_value(draw(strategy))
+        return values
+
+    def named(self, args: tuple[Any, ...], kwargs: Mapping[str, Any]) -> Instance:
+        """An instance that someone wrote down."""
+        names = [name for name in inspect.signature(self.function).parameters if name != "field"]
+        instance = dict(zip(names, args, strict=False)) | dict(kwargs)
+        if len(args) + len(kwargs) != len(names) or set(instance) != set(names):
+            raise InputError(f"{self.id} takes {', '.join(names) or 'no arguments'}")
+        return {name: exact_value(instance[name], is_typed=True) for name in self.strategies}
+
+    def domain(self, instance: Instance) -> tuple[list[Relation], bool]:
+        """The facts that put an instance in the claim's domain, and whether they are all that it takes."""
+        within = Membership()
+        facts = [part for name, each in self.strategies.items() for part, _ in stated_by(within(each, instance[name]))]
+        return facts, within.is_complete
+
+    def arguments(self, instance: Instance, field: Field = EXACT) -> Instance:
+        """Copies, since the function may change them."""
+        return {name: _copied(value) for name, value in instance.items()} | (
+            {"field": field} if self.uses_field else {}
+        )
+
+    def evaluate(self, instance: Instance, field: Field = EXACT, *, enforce: bool = True) -> Transcript:
+        transcript = Transcript(enforce)
+        with blaming(self.id, self.function):
+            transcript.record(self.function, self.arguments(instance, field))
+            if any(isinstance(event.relation, Citation) for event in transcript.events):
+                raise InputError(f"`cite` belongs in the proof, a function under @{self.id}.proof")
+        return transcript
+
+
+class Decorator(Protocol):
+    def __call__(self, function: Body, /) -> Claim: ...
+
+
+@overload
+def claim(function: Body, /, **strategies: Any) -> Claim: ...
+@overload
+def claim(
+    *,
+    id: str | None = None,
+    source: str = "",
+    refuted: bool = False,
+    note: str = "",
+    probes: int = 3000,
+    **strategies: Any,
+) -> Decorator: ...
+def claim(
+    function: Body | None = None,
+    /,
+    *,
+    id: str | None = None,
+    source: str = "",
+    refuted: bool = False,
+    note: str = "",
+    probes: int = 3000,
+    **strategies: Any,
+) -> Claim | Decorator:
+    """Make a claim of a function that returns or yields relations. Its docstring is the statement.
+
+    Every other keyword names an argument and gives its strategy. An argument `field` receives the field under
+    test. `refuted=True` marks a claim known to be false. `probes` is the optimiser's budget of evaluations.
+    """
+
+    def decorate(function: Body) -> Claim:
+        name = id or function.__name__
+        wanted = set(inspect.signature(function).parameters) - {"field"}
+        if wanted != set(strategies):
+            odd = min(wanted ^ set(strategies))
+            raise InputError(f"claim {name}: {odd!r} " + ("has no strategy" if odd in wanted else "is not an argument"))
+        for argument, strategy in strategies.items():
+            if not (isinstance(strategy, Strategy) or is_foreign(strategy)):
+                raise InputError(f"claim {name}: {argument!r} needs a strategy, such as reals(0, 1)")
+        made = Claim(name, function, strategies, statement_of(function), source, refuted, note, probes)
+        made.pytestmark += getattr(function, "pytestmark", [])
+        made.hypothesis_explicit_examples += getattr(function, "hypothesis_explicit_examples", [])
+        return made
+
+    return decorate if function is None else decorate(function)
+
+
+def cite(cited: Claim, /, *args: object, **kwargs: object) -> Citation:
+    """In a proof: another claim, at these values. A claim about numbers may be given vectors, entry by entry."""
+    if not isinstance(cited, Claim):
+        raise InputError(f"cite takes a claim first, not a {type(cited).__name__}")
+    return Citation(cited, cited.named(args, kwargs))
+
+
+def statement_of(function: Callable[..., Any]) -> str:
+    return " ".join((function.__doc__ or "").split())
+
+
+def _copied(value: Any) -> Any:
+    if isinstance(value, Array | Symbolic):
+        return value.copy()
+    if isinstance(value, tuple) and hasattr(value, "_fields"):
+        return type(value)(*map(_copied, value))
+    return type(value)(map(_copied, value)) if type(value) in (tuple, list) else value
+
+
+def exact_value(value: Any, is_typed: bool = False) -> Any:
+    """What a plain Hypothesis strategy gave, or a person typed, with its numbers made exact."""
+
+    def is_number(item: object) -> bool:
+        return isinstance(item, Real) or hasattr(item, "real") or (is_typed and isinstance(item, str))
+
+    if isinstance(value, Array | Symbolic):
+        return value
+    if isinstance(value, list | np.ndarray) and all(map(is_number, np.array(value, dtype=object).flat)):
+        return array(value)
+    if isinstance(value, tuple):
+        parts = (exact_value(part, is_typed) for part in value)
+        return tuple(parts) if type(value) is tuple else type(value)(*parts) if is_typed else value
+    return real(value) if is_number(value) and not isinstance(value, bool | np.ndarray) else value

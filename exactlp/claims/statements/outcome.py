@@ -1,0 +1,184 @@
+"""Whether a claim holds at one instance."""
+
+import dis
+import math
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from inspect import unwrap
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, Literal
+
+import numpy as np
+
+from exactlp.base.deadline import check_deadline
+from exactlp.claims.domains.tape import Draw
+from exactlp.claims.numbers import algebraic
+from exactlp.claims.numbers.computing import EXACT
+from exactlp.claims.numbers.expression import START_BITS
+from exactlp.claims.numbers.relations import Relation, Word, first_failure
+from exactlp.claims.numbers.work import TooCostly, allowance, meter
+from exactlp.claims.statements.claim import Claim, Instance
+from exactlp.claims.statements.transcript import Transcript, Unmet
+from exactlp.fields import Field
+from exactlp.fields.flint_support import precision
+
+MOST_WORK = 3_000_000
+"""For one instance."""
+_MOST_WORK_FAR = 150_000
+LARGEST_INDEX = 2000
+"""From a range with no end, the largest number that a claim may turn into a Python int, and so loop over."""
+_WHOLE_FUNCTIONS = (
+    math.comb,
+    math.factorial,
+    math.gcd,
+    math.isqrt,
+    math.lcm,
+    math.perm,
+    math.prod,
+    math.floor,
+    math.ceil,
+)
+
+
+@dataclass
+class Outcome:
+    kind: Literal["holds", "fails", "unmet", "silent", "doubt", "costly"]
+    instance: Instance = field(default_factory=dict)
+    transcript: Transcript = field(default_factory=Transcript)
+    failure: Relation | None = None
+    """The statement that is false."""
+    doubt: ArithmeticError | None = None
+    work: int = 0
+
+    @property
+    def smallest_failure(self) -> Relation:
+        assert self.failure is not None
+        return first_failure(self.failure)
+
+
+class PythonSaidSo(ArithmeticError):
+    """A plain bool was False, and floats or int64 may have made it so."""
+
+
+def judge(
+    claim: Claim,
+    source: Instance | Draw,
+    field: Field = EXACT,
+    *,
+    work: int = MOST_WORK,
+    enforce: bool = True,
+) -> Outcome:
+    """Without `enforce`, the run goes on past a hypothesis that fails, but what it then states is not judged."""
+    check_deadline()
+    is_endless = any(
+        interval.whole and not interval.is_bounded and not strategy.is_shared
+        for strategy in claim.strategies.values()
+        for each in (strategy, *getattr(strategy, "sizes", ()))
+        if (interval := getattr(each, "interval", None))
+    )
+    with (
+        precision(START_BITS),
+        allowance(min(work, _MOST_WORK_FAR) if is_endless else work, LARGEST_INDEX if is_endless else None),
+    ):
+        before, decisions, instance = meter.spent, Relation.decisions, {}
+        algebraic.forget()
+        try:
+            instance = claim.instance(source) if isinstance(source, Draw) else source
+            outcome = _judged(claim.evaluate(instance, field, enforce=enforce))
+            if outcome.failure is not None and _may_be_rounded(claim, outcome.failure, Relation.decisions > decisions):
+                doubt = PythonSaidSo("Python decided that it is false, perhaps in floats or int64; state a relation")
+                outcome = Outcome("doubt", transcript=outcome.transcript, doubt=doubt)
+        except (Unmet, ArithmeticError):  # from a strategy
+            outcome = Outcome("unmet")
+        except TooCostly:
+            outcome = Outcome("costly")
+        outcome.instance, outcome.work = instance, meter.spent - before + 20
+    return outcome
+
+
+def _judged(transcript: Transcript) -> Outcome:
+    doubt, failures, is_stated, is_met = None, [], False, transcript.unmet is None
+    for kind, relation, _ in transcript.events:
+        try:
+            if kind == "state":
+                is_stated = is_stated or next(relation.leaves(), None) is not None or relation.op == "or"
+                if not relation.holds():
+                    failures.append(relation)
+                    if not relation.words():
+                        break
+            elif not (transcript.enforced or relation.holds()):
+                is_met = False
+                break
+        except ArithmeticError as error:
+            doubt = doubt or error
+            if kind == "assume":
+                break
+    if failures:
+        return Outcome("fails", transcript=transcript, failure=failures[-1])
+    if doubt := doubt or (transcript.doubt if is_met else None):
+        return Outcome("doubt", transcript=transcript, doubt=doubt)
+    return Outcome("holds" if is_stated else "silent" if is_met else "unmet", transcript=transcript)
+
+
+def _may_be_rounded(claim: Claim, failure: Relation, decided_exactly: bool) -> bool:
+    """Whether a plain False may be machine arithmetic's. It cannot be known, so this goes by what the code mentions."""
+    words: list[Word] = failure.words()
+    if not words:
+        return False
+    mentions = list(mentioned_by(claim.function))
+    if any(
+        (isinstance(each, float) and math.isfinite(each)) or each is float or _is_float_function(each)
+        for each in mentions
+    ):
+        return True
+    is_numpy = any(each is np for each in mentions) or any(isinstance(word.value, np.bool_) for word in words)
+    return not decided_exactly and (is_numpy or any(each is _DIVISION for each in mentions))
+
+
+def is_random(claim: Claim) -> bool:
+    homes = (
+        each.__name__ if isinstance(each, ModuleType) else getattr(each, "__module__", None)
+        for each in mentioned_by(claim.function)
+    )
+    return any(isinstance(home, str) and home.startswith(("random", "numpy.random", "secrets")) for home in homes)
+
+
+_DIVISION = object()
+
+
+def _is_float_function(value: object) -> bool:
+    return getattr(value, "__module__", None) in ("math", "cmath", "statistics") and not any(
+        value is each for each in _WHOLE_FUNCTIONS
+    )
+
+
+def mentioned_by(function: Callable[..., Any], seen: set[object] | None = None) -> Iterator[object]:
+    """The constants and globals in a function's code, and in that of its author's other functions that it names."""
+    function, seen = unwrap(function), set() if seen is None else seen
+    if not isinstance(function, FunctionType) or function in seen:
+        return
+    seen.add(function)
+    codes, values = [function.__code__], []
+    for cell in function.__closure__ or ():
+        try:
+            values.append(cell.cell_contents)
+        except ValueError:
+            continue
+    for code in codes:
+        codes += [each for each in code.co_consts if isinstance(each, CodeType)]
+        values += code.co_consts
+        named = [function.__globals__.get(name, function.__builtins__.get(name)) for name in code.co_names]
+        values += named
+        for module in (each for each in named if each is math or each is np):
+            values += [vars(module).get(name, name == "random" and np.random) for name in code.co_names]
+        if any(each.opname == "BINARY_OP" and each.argrepr in ("/", "/=") for each in dis.get_instructions(code)):
+            values.append(_DIVISION)
+    for value in values:
+        yield from value if isinstance(value, tuple | frozenset | set | list | dict) else [value]
+        home: ModuleType | None = sys.modules.get(getattr(value, "__module__", None) or "")
+        is_library = "site-packages" in (getattr(home, "__file__", None) or "") or getattr(
+            home, "__name__", ""
+        ).startswith("exactlp.")
+        if isinstance(value, FunctionType) and (not is_library or value.__module__ == function.__module__):
+            yield from mentioned_by(value, seen)

@@ -1,0 +1,98 @@
+"""Reports of claims on a terminal: a few in full, or many on one screen. What is unexpected stands last."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from gmpy2 import mpq
+
+from exactlp.base.rationals import decimal_text
+from exactlp.claims.proof import evidence
+from exactlp.claims.report import Report
+from exactlp.cli.output import print_wrapped
+from exactlp.studies.tables import Table
+
+_IN_FULL = 8
+_ROW_BY_ROW = 40
+_LONG = 280
+_VERDICTS = ("proved", "passed", "refuted", "undecided")
+_CAVEAT = "`passed` means no counterexample among the instances tried. It is not a proof."
+
+
+def show(reports: Sequence[Report], findings: Sequence[str], *, with_rounding: bool, with_proofs: bool) -> None:
+    ordered = sorted(reports, key=lambda each: not each.as_expected)
+    if len(reports) > _ROW_BY_ROW and not any(each.sharpness for each in reports):
+        _by_topic(reports, with_rounding)
+    else:
+        rows = [
+            each.to_json() | {"verdict": _verdict(each)} | ({} if with_rounding else {"rounding": None})
+            for each in ordered
+        ]
+        print(Table(rows, ("id", "verdict", "instances", "undecided", "rounding", "sharpness", "scope")))
+    for each in ordered:
+        if len(reports) <= _IN_FULL or not each.as_expected or each.limit or (with_proofs and each.proof):
+            _in_full(each, with_proofs)
+    for finding in findings:
+        print()
+        print_wrapped(finding)
+
+
+def _verdict(report: Report) -> str:
+    return "ERROR" if report.error else report.verdict if report.as_expected else report.verdict.upper()
+
+
+def _by_topic(reports: Sequence[Report], with_rounding: bool) -> None:
+    rows = []
+    for topic in dict.fromkeys(each.topic for each in reports):
+        own = [each for each in reports if each.topic == topic]
+        counts = Counter(each.verdict for each in own if each.as_expected)
+        rows.append(
+            {
+                "topic": topic.replace("_", " "),
+                "proved": counts["proved"],
+                "for_every_dimension": sum(each.scope == "every dimension" for each in own),
+                "passed": counts["passed"],
+                "errata": counts["refuted"],
+                "rounding": sum(each.rounding > 0 for each in own) if with_rounding else None,
+                "unexpected": sum(not each.as_expected for each in own) or None,
+            }
+        )
+    print(Table(rows, list(rows[0])))
+    if errata := [each.id for each in reports if each.as_expected and each.verdict == "refuted"]:
+        print()
+        print_wrapped(
+            f"The {len(errata)} errata are statements known to be false, and each was refuted. `exactlp verify {errata[0]}` "
+            "shows a counterexample; any id shows its claim in full, and --list shows the ids."
+        )
+
+
+def _in_full(report: Report, with_proof: bool) -> None:
+    print()
+    print_wrapped(report.id + "  (expected to be refuted)" * (report.expected == "refuted" and not report.as_expected))
+    for heading, text in report.details():
+        print_wrapped(f"{heading}: {_legible(text, heading == 'counterexample')}", "    ", "        ")
+    if with_proof and report.proof and report.proof.lines:
+        print()
+        for label, text in evidence.as_text(report.proof):
+            print_wrapped(text, "    " + label, "    " + " " * (len(label) + 2 * bool(label)))
+    elif with_proof and report.scope == "listed cases":
+        print_wrapped("proof: each case was computed exactly", "    ")
+
+
+def _legible(text: str, is_wanted: bool) -> str:
+    most = _LONG * (3 if is_wanted else 1)
+    if len(text) <= most:
+        return text
+    rounded = re.sub(
+        r"(?<![.\d])[0-9]+(/[0-9]+)?", lambda n: n[0] if len(n[0]) < 12 else "~" + decimal_text(mpq(n[0]), 6), text
+    )
+    rounded = rounded if is_wanted or len(rounded) <= most else rounded[: rounded.rindex(" ", 0, most)] + " ..."
+    return rounded + " (--json has the exact values)" * (rounded != text)
+
+
+def tally(reports: Sequence[Report]) -> str:
+    counts = Counter(each.verdict for each in reports)
+    surprises = [each.id for each in reports if not each.as_expected]
+    verdicts = ", ".join(f"{counts[name]} {name}" for name in _VERDICTS if counts[name])  # type: ignore[index]
+    outcome = f"Not as expected: {', '.join(surprises)}." if surprises else "All as expected."
+    return f"{verdicts}." + f" {_CAVEAT}" * bool(counts["passed"]) + f" {outcome}"

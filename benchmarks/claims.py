@@ -46,7 +46,7 @@ def main():
     lemma = claims["potential_decrease"]
     lemma = replace(lemma, strategies={**lemma.strategies, "lp": normal_form_lps(N, M)}, probes=0)
     report, seconds = timed(verify, lemma, examples=3000)
-    assert report.verdict == "passed"
+    assert report.as_expected
     ours, theirs = report.instances / seconds, PLAIN_INSTANCES / timed(plain)[1]
     print(f"{ours:.0f} instances a second against {theirs:.1f}: {ours / theirs:.1f} times as many", flush=True)
     for name in ("lemma_2_1", "eq_3_4", "lemma_3_11", "lemma_5_6"):

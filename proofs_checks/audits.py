@@ -3,7 +3,7 @@
 An iterate is a record whose attributes are the method's own, with its numbers made exact.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from exactlp.claims import (
@@ -84,7 +84,7 @@ def newton_step(before: Any, after: Any) -> tuple[Vector, Vector, Vector, Vector
 
 
 @along("short-step")
-def theorem_5_2(before: Any, after: Any) -> Statement:
+def theorem_5_2(before: Any, after: Any) -> Iterator[Statement]:
     """The iterate is feasible, but for the rounding errors that it inherits from k steps. They must stay so small
     that the duality gap c.x - b.y is within half of x.z."""
     pair, x, y, z = after.pair, after.x, after.y, after.z
@@ -134,7 +134,7 @@ def theorem_5_9(before: Any, after: Any) -> Statement:
 
 
 @along("simplex")
-def basic_solution(before: Any, after: Any) -> Statement:
+def basic_solution(before: Any, after: Any) -> Iterator[Statement]:
     """The vertex solves A x = b with x >= 0, and costs no more than the last (in phase two)."""
     assume(before.phase == 2)
     form, x = after.form, after.x

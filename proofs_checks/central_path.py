@@ -1,5 +1,7 @@
 """The barrier, the central path, and the neighbourhood N2(theta)."""
 
+from collections.abc import Iterator
+
 from exactlp.claims import (
     EXACT,
     Lines,
@@ -83,7 +85,7 @@ def _(t: Vector) -> Lines:
 
 
 @stated("theorem 5.1", x=positive, other=positive, c=vectors(), mu=positive_number)
-def theorem_5_1(x: Vector, other: Vector, c: Vector, mu: Real) -> Statement:
+def theorem_5_1(x: Vector, other: Vector, c: Vector, mu: Real) -> Iterator[Statement]:
     """The barrier c.x - mu sum ln x_j is strictly convex: at midpoints, and above its tangent of slope c - mu/x."""
     assume(x != other)
     yield prod((x + other) / 2) ** 2 > prod(x * other)
@@ -153,7 +155,7 @@ def definition_5_3_as_printed(p: PrimalDualPoint) -> Statement:
 
 
 @stated("definition 5.4", p=near_points, theta=fractions)
-def definition_5_4(p: PrimalDualPoint, theta: Real) -> Statement:
+def definition_5_4(p: PrimalDualPoint, theta: Real) -> Iterator[Statement]:
     """The method's test for N2(theta) agrees with proximity <= theta, on the boundary too, as at Xz = (6,6,4,4)."""
     for radius in (theta, p.theta):
         yield iff(compute(EXACT, short_step.in_neighbourhood, p.x, p.z, radius), proximity(p.x, p.z) <= radius)

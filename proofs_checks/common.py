@@ -95,11 +95,15 @@ class Optimum(NamedTuple):
 
 def optimum(A: Matrix, b: Vector, c: Vector, *, maximize: bool = False, equations: bool = True) -> Optimum:
     """Of min c.x with x >= 0 and A x = b, or A x <= b."""
-    sense, rows = -1 if maximize else 1, ([to_rationals(row) for row in A], to_rationals(b))
-    found = solve(problem_from_arrays(to_rationals(sense * c), *[None, None] * equations, *rows))
+    sense, rows, sides = -1 if maximize else 1, [to_rationals(row) for row in A], to_rationals(b)
+    costs = to_rationals(sense * c)
+    found = solve(
+        problem_from_arrays(costs, A_eq=rows, b_eq=sides) if equations else problem_from_arrays(costs, rows, sides)
+    )
     x, y = (
-        array(list((part or dict.fromkeys(range(n), 0)).values()))
-        for part, n in ((found.x, len(c)), (found.duals, len(b)))
+        (0 * c, 0 * b)
+        if found.x is None or found.duals is None
+        else (array([*found.x.values()]), array([*found.duals.values()]))
     )
     is_feasible = (A @ x == b) if equations else (A @ x <= b) & (y <= 0)
     return Optimum(is_feasible & (x >= 0) & (A.T @ y <= sense * c) & (sense * c @ x == b @ y), x, sense * y)

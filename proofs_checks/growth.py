@@ -1,11 +1,13 @@
 """Polynomial against exponential growth."""
 
+from collections.abc import Iterator
 from math import comb, factorial
 
 from exactlp.claims import (
     Real,
     Statement,
     Vector,
+    array,
     assume,
     dimensions,
     floor,
@@ -28,11 +30,11 @@ def one_digit(value: int) -> Real:
 @stated("example 1.2", c=vectors(dimensions(1, 12)), n=reals(1))
 def example_1_2(c: Vector, n: Real) -> Statement:
     """For n >= 1, a polynomial of degree k is at most n^k times the sum of its coefficients' sizes."""
-    return abs(sum(term * n**i for i, term in enumerate(c))) <= norm(c, 1) * n ** (len(c) - 1)
+    return abs(c @ array([n**i for i in range(len(c))])) <= norm(c, 1) * n ** (len(c) - 1)
 
 
 @stated("table 1.1")
-def table_1_1() -> Statement:
+def table_1_1() -> Iterator[Statement]:
     """The values of n^2, n^3, n^100, 2^n and n!, to one digit."""
     table = {
         2: "4 8 1e30 4 2",
@@ -47,7 +49,7 @@ def table_1_1() -> Statement:
 
 
 @stated("table 1.2")
-def table_1_2() -> Statement:
+def table_1_2() -> Iterator[Statement]:
     """The values of C(2m, m): exact up to m = 10, then to one digit."""
     for m, count in {1: 2, 5: 252, 10: 184756}.items():
         yield frac(comb(2 * m, m)) == count

@@ -1,6 +1,6 @@
 """The size L of an LP, and the bounds that it gives on vertices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import combinations
 
 import numpy as np
@@ -39,7 +39,9 @@ def size_of(A: Matrix, b: Vector, c: Vector) -> int:
 
 def size_by_logarithms(A: Matrix, b: Vector, c: Vector, bracket: Callable[[Real], Real] = floor) -> Real:
     m, n = A.shape
-    return sum(bracket(log_sum(part)) for part in (A.ravel(), b, c, array([n]), array([m]))) + m * n + n + m + 1
+    return (
+        array([bracket(log_sum(part)) for part in (A.ravel(), b, c, array([n]), array([m]))]).sum() + m * n + n + m + 1
+    )
 
 
 def log_sum(entries: Vector) -> Real:
@@ -78,7 +80,7 @@ def example_data(corner: int) -> tuple[Matrix, Vector, Vector]:
 
 
 @stated("example 1.1")
-def example_1_1() -> Statement:
+def example_1_1() -> Iterator[Statement]:
     """The example has L = 54 with a24 = 1 and 56 with a24 = 7; ceilings would give 59 and 61."""
     for corner, floors, ceilings in ((1, 54, 59), (7, 56, 61)):
         yield frac(size_of(*example_data(corner))) == floors
@@ -111,7 +113,7 @@ def lemma_3_7(A: Matrix, x: Vector) -> Statement:
     x=whole_numbers(columns, largest=1000),
     c=whole_numbers(columns, largest=1000),
 )
-def lemma_3_8(A: Matrix, x: Vector, c: Vector) -> Statement:
+def lemma_3_8(A: Matrix, x: Vector, c: Vector) -> Iterator[Statement]:
     """For integer data and a bounded feasible set, |c.x| < 2^L on all of it."""
     A[0] = abs(A[0]) + 1  # a positive row bounds the set
     b = A @ abs(x)

@@ -1,5 +1,6 @@
 """Whole runs of Karmarkar's method."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -88,7 +89,7 @@ def cost_has_fallen(c: Vector, x: Vector, alpha: Real, k: Real) -> Statement:
     L=reals(0),
     probes=0,
 )
-def theorem_3_12(field: Field, lp: NormalFormLP, alpha: Real, k: Real, L: Real) -> Statement:
+def theorem_3_12(field: Field, lp: NormalFormLP, alpha: Real, k: Real, L: Real) -> Iterator[Statement]:
     """If beta < 1 and delta > 0, the k-th iterate from the centre is feasible and positive, its potential is lower by
     k delta, and c.x_k <= c.x_0 exp(-k delta/n). If c.x_0 <= 2^L, that is below 2^-L from k = 2nL/delta on."""
     n, centre = lp.n, ones(lp.n) / lp.n

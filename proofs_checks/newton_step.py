@@ -1,5 +1,6 @@
 """The Newton step of the short-step method, and why it stays in N2(theta)."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactlp import Field
@@ -222,7 +223,7 @@ def deviation_bound(mu: Real, n: Real, theta: Real, sigma: Real, alpha: Real | i
 
 
 @stated("lemma 5.8", p=near_points, sigma=lengths, alpha=lengths)
-def lemma_5_8(field: Field, p: PrimalDualPoint, sigma: Real, alpha: Real) -> Statement:
+def lemma_5_8(field: Field, p: PrimalDualPoint, sigma: Real, alpha: Real) -> Iterator[Statement]:
     """On N2(theta), |X(alpha) z(alpha) - mu(alpha) e| <= (1 - alpha) |Xz - mu e| + alpha^2 |dX dz|, which is at
     most (1 - alpha) theta mu + alpha^2 M mu."""
     d = direction(field, p, sigma)

@@ -1,5 +1,7 @@
 """The potential f(x) = n ln c.x - sum ln x_j, and how far a step lowers it."""
 
+from collections.abc import Iterator
+
 from exactlp import Field
 from exactlp.claims import (
     EXACT,
@@ -154,7 +156,7 @@ def delta_at_infinity(alpha: Real) -> Real:
 
 
 @stated("section 3.5", n=integers(2), alpha=fractions)
-def delta_limit(n: Real, alpha: Real) -> Statement:
+def delta_limit(n: Real, alpha: Real) -> Iterator[Statement]:
     """As n grows, delta tends to alpha - alpha^2/(2(1 - alpha)), at the rate 1/n. That limit is positive exactly
     when alpha < 2/3. At alpha = 1/4 it is 5/24, which delta approaches from above."""
     assume(beta(n, alpha) < 1)

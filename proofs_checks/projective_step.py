@@ -1,8 +1,7 @@
 """One step of Karmarkar's method: the transformed problem, the projection, and the new point b'."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
-
-import numpy as np
 
 from exactlp import Field
 from exactlp.claims import (
@@ -35,7 +34,7 @@ from exactlp.claims import (
 )
 from exactlp.methods import karmarkar
 from proofs_checks.common import STORED, fractions, inner_radius, outer_radius, printed, rounds_to, stated
-from proofs_checks.simplex_geometry import centred_entries, interior_points, positive_weights
+from proofs_checks.simplex_geometry import centred_entries, interior_points, positive_weights, to_centre
 
 problems = normal_form_lps()
 
@@ -63,11 +62,11 @@ def projected(field: Field, lp: NormalFormLP, v: Vector) -> Vector:
 
 
 def T(lp: NormalFormLP, x: Vector) -> Vector:
-    return array(karmarkar.to_centre(lp.a, x))
+    return to_centre(lp.a, x)
 
 
 def B(lp: NormalFormLP) -> Matrix:
-    return array(np.vstack([lp.A * lp.a, ones(lp.n)]))
+    return array([*(lp.A * lp.a), ones(lp.n)])
 
 
 def feasible_point(lp: NormalFormLP, t: Real) -> Vector:
@@ -76,7 +75,7 @@ def feasible_point(lp: NormalFormLP, t: Real) -> Vector:
 
 
 @stated("lemma 3.1", lp=problems, t=reals(0, 1), other=simplex_points())
-def lemma_3_1(lp: NormalFormLP, t: Real, other: Vector) -> Statement:
+def lemma_3_1(lp: NormalFormLP, t: Real, other: Vector) -> Iterator[Statement]:
     """A point of the simplex has A x = 0 exactly when A D T(x) = 0."""
     for x in (feasible_point(lp, t), other):
         yield iff(lp.A @ x == 0, lp.A @ (lp.a * T(lp, x)) == 0)
@@ -104,7 +103,7 @@ def _(lp: NormalFormLP, x: Vector) -> Lines:
 
 
 @stated("lemma 3.3", lp=problems, t=reals(0, 1), other=simplex_points())
-def lemma_3_3(lp: NormalFormLP, t: Real, other: Vector) -> Statement:
+def lemma_3_3(lp: NormalFormLP, t: Real, other: Vector) -> Iterator[Statement]:
     """If the minimum is 0, then w and its numerator Dc.y have the same minimisers among the feasible points."""
     for x in (feasible_point(lp, t), other):
         numerator = (lp.a * lp.c) @ T(lp, x)
@@ -172,7 +171,7 @@ def algorithm_a(field: Field, lp: NormalFormLP, alpha: Real) -> Statement:
 
 
 @stated("equation 3.2", lp=problems, other=simplex_points())
-def eq_3_2(field: Field, lp: NormalFormLP, other: Vector) -> Statement:
+def eq_3_2(field: Field, lp: NormalFormLP, other: Vector) -> Iterator[Statement]:
     """No feasible y is better than the centre by more than R |c_p|."""
     Dc, c_p = lp.a * lp.c, projected_cost(field, lp)
     for y in (T(lp, lp.optimum), other):  # few samples of the other are feasible; the proof covers them all
@@ -212,7 +211,7 @@ def cost_within_projection(c: Vector, a: Vector, c_p: Vector) -> Statement:
 
 
 @stated("equation 3.4", lp=problems, alpha=fractions)
-def eq_3_4(field: Field, lp: NormalFormLP, alpha: Real) -> Statement:
+def eq_3_4(field: Field, lp: NormalFormLP, alpha: Real) -> Iterator[Statement]:
     """If the minimum is 0, Dc.b' / Dc.a0 <= 1 - alpha/(n-1); equivalently, (c.a)^2 <= n(n-1) |c_p|^2."""
     result, n = step(field, lp, alpha), lp.n
     yield cost_within_projection(lp.c, lp.a, result.c_p)
@@ -228,7 +227,7 @@ def _(lp: NormalFormLP, alpha: Real) -> Lines:
 
 
 @stated("a supplement to algorithm A", lp=normal_form_lps(dimensions(2, sampled=8)), alpha=fractions, probes=0)
-def step_feasible(field: Field, lp: NormalFormLP, alpha: Real) -> Statement:
+def step_feasible(field: Field, lp: NormalFormLP, alpha: Real) -> Iterator[Statement]:
     """b' is positive, and lies in the plane at the distance alpha r from the centre. The new point x is again feasible
     and positive, with a positive cost."""
     (c_p, b, x), n = step(field, lp, alpha), lp.n
@@ -327,7 +326,7 @@ PRINTED_ITERATES = ".4119 .2548 .3333  .4051 .2494 .3456  .4828 .1838 .3333"
 
 
 @stated("example 3.1")
-def example_3_1() -> Statement:
+def example_3_1() -> Iterator[Statement]:
     """The first c_p is (-1/6, 1/6, 0), and the printed iterates come from the step length 1/9, not from r/4.
     The second step is taken from x1 cut to 50 bits, and is proved for that point only."""
     yield step(EXACT, EXAMPLE, frac(1, 4)).c_p == array([-1, 1, 0]) / 6

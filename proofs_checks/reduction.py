@@ -1,8 +1,9 @@
 """From a general LP to Karmarkar's normal form, through the primal-dual system."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
 from gmpy2 import mpq
 
 from exactlp.claims import (
@@ -55,8 +56,11 @@ class Primal(NamedTuple):
 @composite
 def primals(draw: Draw) -> Primal:
     height, width = draw.integer(1, 3), draw.integer(1, 3)
-    A0, b, d = (draw(whole_numbers(*shape, largest=5)) for shape in ((height, width), (height,), (width,)))
-    return Primal(A0, b, d, abs(draw(whole_numbers(2 * (height + width), largest=3))) + 1)
+    A0, b, d, start = (
+        array(draw(whole_numbers(*shape, largest=largest)))
+        for shape, largest in (((height, width), 5), ((height,), 5), ((width,), 5), ((2 * (height + width),), 3))
+    )
+    return Primal(A0, b, d, abs(start) + 1)
 
 
 def best_point(form: NormalForm, favour: Vector | None = None) -> Optimum:
@@ -84,7 +88,7 @@ def eq_4_5(lp: Primal) -> Statement:
 
 
 @stated("equations 4.7, 4.9 and 4.14", lp=primals())
-def eq_4_7(lp: Primal) -> Statement:
+def eq_4_7(lp: Primal) -> Iterator[Statement]:
     """With the column (b - A0 v0 - s0, d - A0'u0 + r0, d.v0 - b.u0) for lambda, (v0, u0, s0, r0, 1) is feasible."""
     (A, rhs), (height, width) = lp.system(), lp.A0.shape
     yield A[:, -1] == lambda_column(lp, 1)
@@ -94,7 +98,7 @@ def eq_4_7(lp: Primal) -> Statement:
 
 def lambda_column(lp: Primal, sign_of_r0: int) -> Vector:
     height, width = lp.A0.shape
-    v0, u0, s0, r0 = np.split(lp.start, [width, width + height, width + 2 * height])
+    v0, u0, s0, r0 = (lp.start[i:j] for i, j in pairwise([0, width, width + height, width + 2 * height, len(lp.start)]))
     return array([*(lp.b - lp.A0 @ v0 - s0), *(lp.d - lp.A0.T @ u0 + sign_of_r0 * r0), lp.d @ v0 - lp.b @ u0])
 
 
@@ -127,7 +131,7 @@ def rank_4_14_as_printed(lp: Primal) -> Statement:
 
 
 def to_simplex(a: Vector, x: Vector) -> Vector:
-    return array([*(x / a), 1]) / (1 + (x / a).sum())
+    return array([*(x / a), frac(1)]) / (1 + (x / a).sum())
 
 
 def to_orthant(a: Vector, y: Vector) -> Vector:
@@ -135,7 +139,7 @@ def to_orthant(a: Vector, y: Vector) -> Vector:
 
 
 @stated("section 4.2", a=vectors(low=0, open="low"), x=vectors(low=0), y=simplex_points())
-def orthant_transform(a: Vector, x: Vector, y: Vector) -> Statement:
+def orthant_transform(a: Vector, x: Vector, y: Vector) -> Iterator[Statement]:
     """T(x) = (x/a, 1)/(1 + sum x/a) is a bijection from x >= 0 onto the points of the simplex whose last entry is
     positive, and sends a to the centre."""
     image = to_simplex(a, x)
@@ -166,7 +170,7 @@ def eq_4_19_as_printed(lp: Primal) -> Statement:
 
 
 @stated("algorithm B", lp=primals())
-def algorithm_b(lp: Primal) -> Statement:
+def algorithm_b(lp: Primal) -> Iterator[Statement]:
     """The normal form has a point of cost 0 with a positive last entry exactly when the primal has an optimum, and
     such a point maps back to one."""
     form, width = lp.normal_form(), len(lp.d)
@@ -191,7 +195,7 @@ EXAMPLE = Primal(array([[1, -1], [1, 2]]), array([2, 4]), array([2, 1]), ones(8)
 
 
 @stated("example 4.1")
-def example_4_1() -> Statement:
+def example_4_1() -> Iterator[Statement]:
     """The example's normal form is the printed matrix; its solution is v = (8/3, 2/3), u = (1, 1), of value 6."""
     form = EXAMPLE.normal_form()
     yield array(form.A) == array(

@@ -1,7 +1,10 @@
 """Balls in and around the simplex, and the projective map."""
 
+from collections.abc import Iterator
+
 from exactlp import Field
 from exactlp.claims import (
+    EXACT,
     Lines,
     Real,
     Statement,
@@ -49,7 +52,7 @@ def _(v: Vector) -> Lines:
 
 
 @stated("equation 2.4", c=vectors())
-def eq_2_4(c: Vector) -> Statement:
+def eq_2_4(c: Vector) -> Iterator[Statement]:
     """With a ball of radius r inside the feasible set and one of radius R = gamma r around it, a step to the
     best point of the small ball leaves at most 1 - 1/gamma of the gap. Here the set is the simplex."""
     n = frac(len(c))
@@ -85,7 +88,7 @@ def eq_2_4_example_as_printed() -> Statement:
 
 
 @stated("lemma 2.1", x=simplex_points(), d=vectors())
-def lemma_2_1(x: Vector, d: Vector) -> Statement:
+def lemma_2_1(x: Vector, d: Vector) -> Iterator[Statement]:
     """Within the plane e.x = 1, the simplex contains the ball of radius r = 1/sqrt(n(n-1)) about its centre,
     and lies in the ball of radius R = sqrt((n-1)/n)."""
     n = frac(len(x))
@@ -105,7 +108,7 @@ def _(x: Vector, d: Vector) -> Lines:
 
 
 @stated("lemma 2.1", n=integers(2), t=reals(0, 1))
-def lemma_2_1_radii(n: Real, t: Real) -> Statement:
+def lemma_2_1_radii(n: Real, t: Real) -> Iterator[Statement]:
     """For every n, r is the distance to the centre of a facet, R the distance to a vertex, and R/r = n - 1.
     Of the points (t, (1-t)/(n-1), ...) on the line through both, none is further away than R."""
 
@@ -116,6 +119,16 @@ def lemma_2_1_radii(n: Real, t: Real) -> Statement:
     yield outer_radius(n) ** 2 == square_distance(frac(1))
     yield outer_radius(n) / inner_radius(n) == n - 1
     yield square_distance(t) <= outer_radius(n) ** 2
+
+
+def to_centre(a: Vector, x: Vector, field: Field = EXACT) -> Vector:
+    y: Vector = compute(field, lambda _, a, x: karmarkar.to_centre(a, x), a, x)
+    return y
+
+
+def from_centre(a: Vector, y: Vector, field: Field = EXACT) -> Vector:
+    x: Vector = compute(field, lambda _, a, y: karmarkar.from_centre(a, y), a, y)
+    return x
 
 
 @stated("a supplement to lemma 2.2", w=vectors(low=0, open="low"), x=simplex_points())
@@ -133,7 +146,8 @@ def _(w: Vector, x: Vector) -> Lines:
 @stated("lemma 2.2", a=interior_points, x=simplex_points())
 def lemma_2_2(field: Field, a: Vector, x: Vector) -> Statement:
     """T(x) = D^-1 x / e.D^-1 x sends a to the centre, and is a bijection of the simplex with inverse Dy / e.Dy."""
-    centre, y, back, forth = compute(field, _round_trips, a, x)
+    centre, y = to_centre(a, a, field), to_centre(a, x, field)
+    back, forth = from_centre(a, y, field), to_centre(a, from_centre(a, x, field), field)
     return centre == ones(len(a)) / len(a), y.sum() == 1, y >= 0, back == x, forth == x
 
 
@@ -142,16 +156,7 @@ def _(a: Vector, x: Vector) -> Lines:
     yield cite(positive_weights, 1 / a, x), cite(positive_weights, a, x)
 
 
-def _round_trips(_: Field, a: Vector, x: Vector) -> tuple[Vector, ...]:
-    return (
-        karmarkar.to_centre(a, a),
-        karmarkar.to_centre(a, x),
-        karmarkar.from_centre(a, karmarkar.to_centre(a, x)),
-        karmarkar.to_centre(a, karmarkar.from_centre(a, x)),
-    )
-
-
 @stated("example 2.3")
 def example_2_3() -> Statement:
     """For a = (1/4, 3/8, 3/8), T sends the centre to (12, 8, 8)/28."""
-    return array(karmarkar.to_centre(array([2, 3, 3]) / 8, ones(3) / 3)) == array([12, 8, 8]) / 28
+    return to_centre(array([2, 3, 3]) / 8, ones(3) / 3) == array([12, 8, 8]) / 28

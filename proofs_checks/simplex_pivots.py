@@ -1,5 +1,6 @@
 """The simplex method's worst case, and its answers."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +22,7 @@ def path(problem: LinearProgram) -> list[Any]:
     return list(iterates(problem, "simplex:rule=dantzig", "rational"))
 
 
-def visits_every_vertex(problem: LinearProgram) -> Statement:
+def visits_every_vertex(problem: LinearProgram) -> Iterator[Statement]:
     m, vertices = problem.shape[0], path(problem)
     yield frac(vertices[-1].k) == 2**m - 1
     yield frac(len({tuple(vertex.x) for vertex in vertices})) == 2**m
@@ -50,7 +51,7 @@ def example_1_3() -> Statement:
 
 
 @stated("table 1.3")
-def table_1_3() -> Statement:
+def table_1_3() -> Iterator[Statement]:
     """The eight bases of that path, and their values."""
     table = [
         {"s1": 1, "s2": 100, "s3": 10000},

@@ -1,5 +1,7 @@
 """The normal equations and their Cholesky factor (section 6.1.1)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from exactlp import Field
@@ -77,7 +79,7 @@ def cholesky_pattern_as_printed(A: Matrix, d: Vector) -> Statement:
 
 
 @stated(PLACE, m=integers(1, 20))
-def fill_in(m: Real) -> Statement:
+def fill_in(m: Real) -> Iterator[Statement]:
     """For m = 1 to 20: a dense first row fills L to m(m+1)/2 entries. Put last, as minimum degree puts it, it leaves
     2m - 1."""
     G = identity(m)

@@ -42,10 +42,10 @@ from exactlp.claims.statements.claim import Claim, Lines, cite, claim
 from exactlp.claims.statements.transcript import assume
 
 __all__ = [
+    "EXACT",
     "Array",
     "Claim",
     "Draw",
-    "EXACT",
     "Finding",
     "Lines",
     "Matrix",

@@ -104,7 +104,7 @@ class Examination:
         def offer(outcome: Outcome, draw: Draw | None = None, seed: int | None = None) -> None:
             self.search.last_seed = seed
             if outcome.kind == "fails":
-                tally.record(outcome, draw and draw.tape)
+                tally.record(outcome, draw.tape if draw else None)
 
         for known in self.memory.recalled():
             with suppress(InputError, NeedsHypothesis):

@@ -102,7 +102,7 @@ def test_a_violation_in_a_field_is_reported_as_rounding():
 
     assert verify(thirds).rounding == verify(thirds, field="rational").rounding == 0
     report = verify(thirds, field="mp:20")
-    assert report.verdict == "passed" and report.rounding > 50 and 0 < report.largest_rounding < 2**-17
+    assert report.verdict == "proved" and report.rounding > 50 and 0 < report.largest_rounding < 2**-17
 
 
 @pytest.mark.parametrize(

@@ -155,7 +155,7 @@ class World:
         ]
         if over is None:
             choices += [(lambda: algebra.total(v, size), lambda _: mp.fsum(column))] * 2
-            choices += [(lambda: algebra.multiplied(v, size), lambda _: mp.fprod(column))]
+            choices += [(lambda: algebra.multiplied(v, size), lambda _: mp.fprod(column))] * 2
             choices += [(lambda: algebra.maximum(v, size), lambda _: max(column))] * bool(column)
             choices += [
                 (
@@ -174,6 +174,7 @@ class World:
         make, meaning = random.choice(choices)
         made = make()
         assert all(not sign(value(made, j) - meaning(j)) for j in self.indices(over))
+        assert all(sign(value(made, j)) in algebra.signs(made) for j in self.indices(over))
         if 0 < len(made.terms) < 6 and all(
             1e-6 < abs(t) < 1e4 or not sign(t) for t in (value(made, j) for j in self.indices(over))
         ):

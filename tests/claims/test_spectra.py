@@ -76,3 +76,13 @@ def test_eigenvalues_and_roots_agree_with_lapack_even_in_a_cluster(seed):
     root = np.array([[float(value.approximately()) for value in row] for row in sqrtm(A)])
     assert np.allclose(ours, np.linalg.eigvalsh(G @ G.T)) and np.allclose(root @ root, G @ G.T)
     assert abs(eigenvalues(A * frac("1e-60") + identity(7)) - 1 - eigenvalues(A) * frac("1e-60")) < frac("1e-90")
+
+
+def test_the_root_of_a_matrix_on_which_flints_minimal_polynomial_is_wrong():
+    entry = 1 - frac(1, 2**64)
+    assert sqrtm(array([[entry**2, 0], [0, 0]])) == array([[entry, 0], [0, 0]])
+
+
+def test_a_tie_between_conjugate_roots_is_decided_and_a_near_miss_is_not_taken_for_one():
+    A = array([[-1, -1, 0], [-1, 1, -1], [0, -1, 0]])
+    assert norm(A @ A, 2) == norm(A, 2) ** 2 and norm(A @ A, 2) != norm(A, 2) ** 2 + frac("1e-900")

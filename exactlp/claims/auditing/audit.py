@@ -169,10 +169,8 @@ def _snapshot(iterate: Any) -> Any:
     if isinstance(iterate, tuple):
         parts = list(map(_snapshot, iterate))
         return type(iterate)(*parts) if hasattr(iterate, "_fields") else tuple(parts)
-    if (
-        not hasattr(iterate, "__dict__")
-        or type(iterate).__module__.startswith("exactlp.methods.")
-        and hasattr(iterate, "k")
+    if not hasattr(iterate, "__dict__") or (
+        type(iterate).__module__.startswith("exactlp.methods.") and hasattr(iterate, "k")
     ):
         return iterate
     twin = copy(iterate)

@@ -224,7 +224,10 @@ class _Group:
             return spans.compare(op, *args)
         if op == "every":
             true, false = np.broadcast_arrays(*args[0])
-            return Truth(true.all(1, keepdims=True), (true | false).all(1, keepdims=True) & false.any(1, keepdims=True))
+            return Truth(
+                np.asarray(true.all(1, keepdims=True)),
+                (true | false).all(1, keepdims=True) & false.any(1, keepdims=True),
+            )
         if op == "implies":
             return Truth(args[0].false | (args[0].true & args[1].true), args[0].true & args[1].false)
         sure = reduce(operator.and_, (part.true | part.false for part in args), np.ones((1, 1), bool))

@@ -119,7 +119,8 @@ def transcendental(name: str, a: Span) -> Span:
     with precision(96):
         for place in np.ndindex(mids.shape):
             if np.isfinite(mids[place]) and np.isfinite(radii[place]):
-                value = getattr(ball(mids[place]) + arb(0, ball(radii[place]).upper()), name)()
+                mid, radius = (ball(np.longdouble(each[place])) for each in (mids, radii))
+                value = getattr(mid + arb(0, radius.upper()), name)()
                 if value.is_finite():
                     near = float(value.mid())
                     found[0][place], found[1][place] = near, 2 * float(abs(value - near).upper())

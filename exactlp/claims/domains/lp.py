@@ -1,6 +1,6 @@
 """Instances for interior-point theory, built so that they meet its hypotheses exactly."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
@@ -145,7 +145,7 @@ def normal_form_lps(n: Size = DIMENSION, m: Size | None = None) -> Strategy[Norm
     """Problems in Karmarkar's normal form, with n >= 2 columns and m <= n - 2 rows. By default m is any such number,
     and is sampled up to 6."""
 
-    def facts(within: Membership, lp: NormalFormLP) -> Statement:
+    def facts(within: Membership, lp: NormalFormLP) -> Iterator[Statement]:
         A, c, a, optimum = lp
         yield from shape_facts(within, A, m, n)
         yield rank(A) == A.shape[0], A @ ones(lp.n) == 0
@@ -207,7 +207,7 @@ def _points(
         point = _with_products(draw, products(draw, size_of(draw, n), rational(parameter)), m)
         return point if theta is None else point._replace(theta=parameter)
 
-    def facts(within: Membership, p: PrimalDualPoint) -> Statement:
+    def facts(within: Membership, p: PrimalDualPoint) -> Iterator[Statement]:
         yield from shape_facts(within, p.A, m, n)
         yield rank(p.A) == p.A.shape[0], p.A @ p.x == p.b, p.A.T @ p.y + p.z == p.c, p.x > 0, p.z > 0
         yield () if theta is None else within(theta, p.theta), nearness(p)

@@ -101,7 +101,8 @@ class Draw:
     ) -> None:
         """It replays a tape, or draws afresh. `like` then lends the values of plain Hypothesis strategies."""
         self.tape, self._data, self.far = Tape(), data, far or Far()
-        self._replay, self._random = (source, None) if isinstance(source, Tape) else (like or Tape(), source)
+        self._replay = source if isinstance(source, Tape) else like or Tape()
+        self._random = None if isinstance(source, Tape) else source
         self.scope = ""
         self.shared: dict[object, Any] = {}
         self._counts: dict[tuple[str, str], int] = {}

@@ -26,6 +26,7 @@ class Family:
         self.polynomial, self.bits = polynomial, 0
         self._balls: list[arb] = []
         self._spans: list[tuple[fmpq, fmpq]] = []
+        self.roots: list[Real]
         if polynomial.degree() == 1:
             self.roots = [Rational(-polynomial[0])]
         elif polynomial.degree() == 2:
@@ -56,7 +57,7 @@ class Family:
 
 
 def _cost(polynomial: fmpq_poly, point: fmpq) -> int:
-    return (
+    return int(
         4 + polynomial.degree() * (polynomial.numer().height_bits() + polynomial.degree() * point.height_bits()) // 4000
     )
 
@@ -152,10 +153,14 @@ def families(polynomial: fmpq_poly) -> list[tuple[Family, int]]:
     return [(_family(tuple((int(c.p), int(c.q)) for c in factor.coeffs())), count) for factor, count in monic]
 
 
+def _order(a: Real, b: Real) -> int:
+    return sign(a - b)
+
+
 def real_roots(polynomial: fmpq_poly) -> list[Real]:
     """In ascending order, each as often as it is a root."""
     found = [(root, count) for family, count in families(polynomial) for root in family.roots]
-    found.sort(key=cmp_to_key(lambda a, b: sign(a[0] - b[0])))
+    found.sort(key=lambda pair: cmp_to_key(_order)(pair[0]))
     return [root for root, count in found for _ in range(count)]
 
 

@@ -123,7 +123,7 @@ class Array(KnownToNumpy, _Base):
         return total(self.diagonal().flat)
 
     def clip(self, min: Number | None = None, max: Number | None = None) -> Self:
-        return np.clip(self, min, max)  # type: ignore[no-any-return, call-overload]
+        return np.clip(self, min, max)  # type: ignore[return-value, arg-type]
 
     def round(self, decimals: int = 0) -> Self:
         return entrywise(lambda entry: round(entry, decimals), self)  # type: ignore[no-any-return]

@@ -211,7 +211,7 @@ class SparseArray:
         if len(x) != self.shape[1]:
             raise InputError(f"arrays of the shapes {self.shape} and {x.shape} have no matrix product")
         if (exact := rationals(x := array(x, copy=False))) is None:
-            return array([wrap(values) @ x[places] for places, values in self._rows])
+            return array([real(wrap(values) @ x[places]) for places, values in self._rows])
         sums = [sum((v * exact[j] for j, v in zip(*row, strict=True)), fmpq(0)) for row in self._rows]
         return wrap(sums)  # type: ignore[no-any-return]
 

@@ -25,7 +25,7 @@ def _multipliers(A: Matrix, scale: Vector, v: Vector) -> Any:
 
 
 def _projection(A: Matrix, scale: Vector, v: Vector) -> Vector:
-    rest = v - scale * (A.T @ _multipliers(A, scale, v))
+    rest: Vector = v - scale * (A.T @ _multipliers(A, scale, v))
     return rest - rest.mean()
 
 

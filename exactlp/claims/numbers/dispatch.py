@@ -99,7 +99,7 @@ _REDUCTIONS = {np.add: "sum", np.multiply: "prod", np.maximum: "max", np.minimum
 def _statement(value: Any) -> Relation:
     if isinstance(value, Real | Array | Symbolic):
         raise InputError("&, | and ~ join relations; put each comparison in brackets, as in (x > 0) & (y > 0)")
-    return entrywise(relation, value) if isinstance(value, np.ndarray) else relation(value)  # type: ignore[no-any-return]
+    return entrywise(relation, value) if isinstance(value, np.ndarray) else relation(value)
 
 
 def _refused(name: str, advice: str = "") -> InputError:
@@ -227,10 +227,10 @@ def apply_function(function: Function, args: tuple[Any, ...], options: dict[str,
         raise _refused(function.__name__, _ADVICE.get(function.__name__, ""))
     if function in _ON_SYMBOLS and isinstance(args[0], Symbolic):
         return _ON_SYMBOLS[function](*args, **options)
-    if function in (np.outer, np.kron):
-        spend(np.size(args[0]) * np.size(args[1]))
     counts = function in _WITH_COUNTS
     arguments = [_plain(value, function, counts and k > 0) for k, value in enumerate(args)]
+    if function in (np.outer, np.kron):
+        spend(np.size(arguments[0]) * np.size(arguments[1]))
     result = function(*arguments, **{name: _plain(value, function, counts) for name, value in options.items()})
     if function is np.fill_diagonal:
         _typed(np.asarray(args[0]))

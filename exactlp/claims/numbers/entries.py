@@ -27,7 +27,9 @@ def entrywise(function: Callable[..., Any], *operands: Any) -> Any:
     parts = [each.entries if isinstance(each, Mask) else each for each in operands]
     if any(isinstance(each, Symbolic) for each in parts):
         vectors = [each for each in parts if isinstance(each, Symbolic | np.ndarray | list | tuple)]
-        if not all(isinstance(each, GenericEntry) and each.size is vectors[0].size for each in vectors):
+        if not all(
+            isinstance(each, GenericEntry) and each.size is getattr(vectors[0], "size", None) for each in vectors
+        ):
             spoil("entry by entry, it combines a vector of any size with a matrix, or with a vector of another size")
         result = function(*(each.entry if isinstance(each, GenericEntry) else _exact(each) for each in parts))
         vector = next(each for each in vectors if isinstance(each, GenericEntry))
@@ -250,7 +252,7 @@ class Mask(Relation):
         if isinstance(self.entries, GenericEntry):
             spoil("it takes an entry of a mask; compare that entry of the vector instead")
         part = self.entries[index]
-        return Mask(part) if isinstance(part, np.ndarray) else part  # type: ignore[no-any-return]
+        return Mask(part) if isinstance(part, np.ndarray) else part
 
     def __int__(self) -> NoReturn:
         raise InputError("a mask is not one number; write .sum(), .all() or .any()")

@@ -136,7 +136,7 @@ class GenericMatrix(Symbolic):
         return self @ GenericMatrix.diagonal_of(_vector(scale))  # type: ignore[no-any-return]
 
     def __truediv__(self, other: Any) -> GenericMatrix:
-        return self * (ONE / other)
+        return self.__mul__(ONE / other)
 
     def __neg__(self) -> GenericMatrix:
         return self * -1
@@ -147,7 +147,7 @@ class GenericMatrix(Symbolic):
         return GenericMatrix(self.chains + other.chains, *self.shape)
 
     def __sub__(self, other: Any) -> GenericMatrix:
-        return self + -other
+        return self.__add__(-other)
 
     def _needs_entries(self, *_: object) -> Any:
         self._refuse("this use of a matrix", "a proof knows a matrix only by A @ x and A.T @ y")
@@ -182,7 +182,7 @@ class GenericMatrix(Symbolic):
         is_normal = first.node is last.node and (first.transposed, last.transposed) == (False, True)
         if others or not is_normal or any(factor.transposed is not None for factor in middle):
             spoil("a proof knows solve(M, v) only for M = (A * d) @ A.T, where A has full row rank")
-        A, weights = GenericMatrix.variable(first.node), ONE
+        A, weights = GenericMatrix.variable(first.node), real(1)
         for index, factor in enumerate(middle):
             weights = weights * factor.node if index else factor.node
         return A.normal_solver(GenericVector(weights, A.shape[1]))(rhs)

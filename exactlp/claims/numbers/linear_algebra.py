@@ -72,12 +72,12 @@ def norm(x: Array | Number | Iterable[Number], order: Number | str | float | Non
 
 
 def _induced_norm(matrix: Matrix, order: str) -> Real:
-    from exactlp.claims.numbers.spectra import singular_values
+    from exactlp.claims.numbers.spectra import singular_norm
 
     if order in ("1", "inf"):
         return maximum([0, *abs(matrix).sum(axis=int(order == "inf"))])
     if order in ("2", "nuc"):
-        return maximum([0, *singular_values(matrix)]) if order == "2" else singular_values(matrix).sum()
+        return singular_norm(matrix, order == "nuc")
     raise InputError('the norm of a matrix has order 1, 2, "inf", "fro" or "nuc"')
 
 

@@ -48,7 +48,7 @@ def _comparison(op: str) -> Callable[[Real, Number | float], Relation]:
             is_true = op == "!=" or (op != "==" and (op[0] == "<") == (other > 0))
             return Comparison(0 * self, "==" if is_true else "!=", ZERO)
         other = coerce(other)
-        return NotImplemented if other is None else Comparison(self, op, other)  # type: ignore[no-any-return]
+        return NotImplemented if other is None else Comparison(self, op, other)
 
     return method
 
@@ -96,20 +96,20 @@ class Real(Node, KnownToNumpy):
 
     def __pow__(self, exponent: Number) -> Real:
         power = coerce(exponent)
-        return NotImplemented if power is None else _power(self, power)  # type: ignore[no-any-return]
+        return NotImplemented if power is None else _power(self, power)
 
     def __rpow__(self, base: Number) -> Real:
         number = coerce(base)
-        return NotImplemented if number is None else _power(number, self)  # type: ignore[no-any-return]
+        return NotImplemented if number is None else _power(number, self)
 
     def __floordiv__(self, other: Number) -> Real:
-        return NotImplemented if coerce(other) is None else (self / other).__floor__()  # type: ignore[no-any-return]
+        return NotImplemented if coerce(other) is None else (self / other).__floor__()
 
     def __rfloordiv__(self, other: Number) -> Real:
         return real(other) // self
 
     def __mod__(self, other: Number) -> Real:
-        return NotImplemented if coerce(other) is None else self - other * (self // other)  # type: ignore[no-any-return]
+        return NotImplemented if coerce(other) is None else self - other * (self // other)
 
     def __rmod__(self, other: Number) -> Real:
         return real(other) % self

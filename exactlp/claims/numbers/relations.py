@@ -77,10 +77,10 @@ class Relation(KnownToNumpy):
         return self
 
     def __and__(self, other: Statement) -> Relation:
-        return NotImplemented if getattr(other, "is_mask", False) else All((self, relation(other)))  # type: ignore[no-any-return]
+        return NotImplemented if getattr(other, "is_mask", False) else All((self, relation(other)))
 
     def __or__(self, other: Statement) -> Relation:
-        return NotImplemented if getattr(other, "is_mask", False) else Either((self, relation(other)))  # type: ignore[no-any-return]
+        return NotImplemented if getattr(other, "is_mask", False) else Either((self, relation(other)))
 
     def __rand__(self, other: Statement) -> Relation:
         return self & other
@@ -90,11 +90,11 @@ class Relation(KnownToNumpy):
 
     def __eq__(self, other: object) -> Relation:  # type: ignore[override]
         if getattr(other, "is_mask", False):
-            return NotImplemented  # type: ignore[no-any-return]
+            return NotImplemented
         return iff(self, other) if isinstance(other, Relation | bool) else 1 * self == other
 
     def __ne__(self, other: object) -> Relation:  # type: ignore[override]
-        return NotImplemented if getattr(other, "is_mask", False) else ~(self == other)  # type: ignore[no-any-return]
+        return NotImplemented if getattr(other, "is_mask", False) else ~(self == other)
 
     __xor__ = __rxor__ = __ne__
 
@@ -104,13 +104,13 @@ class Relation(KnownToNumpy):
         return real(self)
 
     def __add__(self, other: Number | Relation) -> Real:
-        return self._as_number() + other  # type: ignore[operator]
+        return self._as_number() + other
 
     def __mul__(self, other: Number | Relation) -> Real:
-        return self._as_number() * other  # type: ignore[operator]
+        return self._as_number() * other
 
     def __sub__(self, other: Number | Relation) -> Real:
-        return self._as_number() - other  # type: ignore[operator]
+        return self._as_number() - other
 
     def __rsub__(self, other: Number) -> Real:
         return other - self._as_number()

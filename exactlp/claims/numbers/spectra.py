@@ -15,11 +15,12 @@ from exactlp.base.errors import InputError
 from exactlp.claims.numbers.algebraic import Family, families, real_roots
 from exactlp.claims.numbers.arrays import Array, Matrix, Vector, array, wrap
 from exactlp.claims.numbers.expression import Node, enclose
-from exactlp.claims.numbers.functions import sqrt
+from exactlp.claims.numbers.functions import maximum, sqrt
 from exactlp.claims.numbers.linear_algebra import as_matrix, to_flint, undefined_entry
 from exactlp.claims.numbers.real import ONE, ZERO, Expression, Rational, Real, fingerprint, real
 from exactlp.claims.numbers.relations import Comparison, Either, Implication, Relation
 from exactlp.claims.numbers.signs import Undefined, sign
+from exactlp.claims.numbers.surds import rational_value
 from exactlp.claims.numbers.symbols import spoil
 from exactlp.claims.numbers.work import spend
 from exactlp.fields.flint_support import midpoint, precision, to_fmpq
@@ -35,11 +36,23 @@ def square_of(matrix: Array) -> Matrix | None:
     return None
 
 
+def _in_rationals(matrix: Matrix) -> Matrix:
+    """With entries such as sqrt(2) sqrt(8) written out, if that makes them all rational."""
+    entries = []
+    for entry in matrix.flat:
+        value = entry.q if entry.ball is None else rational_value(entry, sign)
+        if value is None:
+            return matrix
+        entries.append(real(value) if entry.q is None else entry)
+    return array(entries).reshape(matrix.shape)  # type: ignore[no-any-return]
+
+
 def _symmetric(values: object, purpose: str) -> Matrix:
     """Irrational entries are compared with their mirror images by balls only, and then averaged with them."""
     matrix = as_matrix(values, purpose, square=True)
     if any(entry.symbolic for entry in matrix.flat):
         spoil(f"a proof does not know {purpose}")
+    matrix = _in_rationals(matrix)
     pairs = [(a, b) for a, b in zip(matrix.flat, matrix.T.flat, strict=True) if a is not b]
     gaps = [gap for a, b in pairs if (gap := a - b).op != "undefined"]
     if any(gap.q or (gap.ball is not None and not gap.ball.contains(0)) for gap in gaps):
@@ -74,11 +87,14 @@ def _weyl(A: Matrix, bits: int) -> list[arb]:
         return [enclose(root, bits) + arb(0, radius.upper()) for root in real_roots(near.charpoly())]
 
 
-def singular_values(A: Matrix) -> Vector:
+def singular_norm(A: Matrix, is_nuclear: bool) -> Real:
+    """The largest singular value, or the sum of them all."""
     exact = to_flint(A)
     if square_of(A) is not None or (exact is not None and exact == exact.transpose()):
-        return abs(eigenvalues(A))
-    return sqrt(eigenvalues(A @ A.T if len(A) <= A.shape[1] else A.T @ A))
+        values = abs(eigenvalues(A))
+        return values.sum() if is_nuclear else maximum([0, *values])
+    squares = eigenvalues(A @ A.T if len(A) <= A.shape[1] else A.T @ A)
+    return sqrt(squares).sum() if is_nuclear or not A.size else sqrt(squares[-1])
 
 
 def trace(A: Matrix) -> Real:
@@ -96,7 +112,8 @@ def sqrtm(A: Matrix) -> Matrix:
         raise InputError("sqrtm needs a matrix of rationals")
     if not _is_semidefinite(A):
         return A + Expression("undefined", (), "square root of a matrix that is not positive semidefinite")
-    least, n = exact.minpoly(), len(A)
+    whole, n = exact.charpoly(), len(A)
+    least = whole // whole.gcd(whole.derivative())  # FLINT's own minpoly is wrong on some entries near 2^64
     weights: list[Real] = []
     parts: list[list[fmpq]] = []
     for family, _ in families(least):  # on each eigenspace, a polynomial in A that takes the values sqrt(lambda)
@@ -112,7 +129,8 @@ def sqrtm(A: Matrix) -> Matrix:
     root = A.copy()
     for (i, j), entry in zip(upper, sums, strict=True):
         root[i, j] = root[j, i] = entry
-    _recent_roots.append((list(root.flat), A.copy()))
+    same = (square for _, square in _recent_roots if to_flint(square) == exact)
+    _recent_roots.append((list(root.flat), next(same, A.copy())))
     return root
 
 
@@ -246,8 +264,8 @@ class Precedes(Comparison):
         v = wrap([fmpq(*entry.as_integer_ratio()) for entry in nearest.tolist()])
         return v @ (self.A @ v), v @ (self.B @ v)
 
-    left = property(lambda self: self.ordered[0])  # type: ignore[assignment]
-    right = property(lambda self: self.ordered[1])  # type: ignore[assignment]
+    left = property(lambda self: self.ordered[0])
+    right = property(lambda self: self.ordered[1])
 
     def __repr__(self) -> str:
         return "the semidefinite order"

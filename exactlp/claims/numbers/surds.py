@@ -7,7 +7,8 @@ A sum with no terms proves that the number is zero. The converse is not needed.
 
 import itertools
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from functools import reduce
 from typing import NamedTuple
 
@@ -35,21 +36,32 @@ class _Symbol(NamedTuple):
 
 
 def is_zero(root: Node, sign: Callable[[Node], int]) -> bool:
+    with suppress(OverflowError, ZeroDivisionError), precision(_BITS):
+        return any(algebra.vanishes(form) for algebra, form in _forms(root, sign))
+    return False
+
+
+def rational_value(root: Node, sign: Callable[[Node], int]) -> mpq | None:
+    """If the irrational parts of a number plainly cancel."""
+    with suppress(OverflowError, ZeroDivisionError), precision(_BITS):
+        return next((form.get((), mpq(0)) for _, form in _forms(root, sign) if form.keys() <= {()}), None)
+    return None
+
+
+def _forms(root: Node, sign: Callable[[Node], int]) -> Iterator[tuple["_Algebra", Sum]]:
+    """A number met late may split the basis that earlier ones were written in; and the roots of either of two
+    polynomials may be simple functions of the other's."""
     basis: list[mpz] = []
     roots = [node for node in nodes_of(root) if node.op == "root"]
-    try:
-        with precision(_BITS):
-            for _ in range(4):  # a number met late may split the basis that earlier ones were written in
-                algebra = _Algebra(basis, sign)
-                for each in sorted(roots, key=lambda node: node.data.polynomial.numer().height_bits()):
-                    algebra.visit(each)
-                if algebra.vanishes(fold(root, algebra.visit)):
-                    return True
-                if not algebra.is_stale:
-                    break
-    except (OverflowError, ZeroDivisionError):
-        pass
-    return False
+    roots.sort(key=lambda node: node.data.polynomial.numer().height_bits())
+    for order in (roots, roots[::-1])[: 1 + (len({id(node.data.family) for node in roots}) > 1)]:
+        for _ in range(4):
+            algebra = _Algebra(basis, sign)
+            for each in order:
+                algebra.visit(each)
+            yield algebra, fold(root, algebra.visit)
+            if not algebra.is_stale:
+                break
 
 
 def _constant(value: mpq | int) -> Sum:
@@ -259,7 +271,8 @@ class _Algebra:
             a, angle = {term: value for term, value in a.items() if term != turn}, int(twelfths)
         else:
             angle = 6 * (kind == "cos")
-        sine, cosine = {}, _constant(1)
+        sine: Sum = {}
+        cosine = _constant(1)
         if a:
             side = 1 if a[min(a)] > 0 else -1
             a = _scaled(a, side)
@@ -322,7 +335,7 @@ class _Algebra:
         """And u + v r, over all the roots r, multiplies to a rational."""
         for family in self._families() if len(factors) > 2 else ():
             for first in factors:
-                u, v = first.get((), mpq(0)), first.get(((family[0], _ONE),))
+                u, v = first.get((), mpq(0)), first.get(((family[0], _ONE),), mpq(0))
                 twins = [_added(_constant(u), {((k, _ONE),): v}) for k in family] if v else []
                 if twins and all(twin in factors for twin in twins):
                     polynomial = self._polynomial(family[0])

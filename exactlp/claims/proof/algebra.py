@@ -362,7 +362,7 @@ class Algebra:
             return self.mapped(args[1], args[2], inner)
         if kind in ("sin", "cos", "factorial"):
             return self.function(kind, inner)
-        return inner if kind == "let" else getattr(self, kind)(inner)  # type: ignore[no-any-return]
+        return inner if kind == "let" else getattr(self, kind)(inner)
 
     def vanishes(self, poly: Poly) -> bool:
         """Whether it unfolds to 0, once its denominators are cleared."""

@@ -282,8 +282,8 @@ class Pool:
                 ]
                 for side in (summand, -summand):
                     goal = compare(">=", magnitude - side)
-                    if goal.is_comparison and (bound := kernel.decided(goal, size, facts, "complete", 50_000)):
-                        self.add(self._once(self.kernel.summed, bound, size))
+                    if goal.is_comparison and (shown := kernel.decided(goal, size, facts, "complete", 50_000)):
+                        self.add(self._once(self.kernel.summed, shown, size))
 
     def _cauchy_schwarz(self, size: Atom, roots: list[Poly], summands: list[Poly], news: Callable[[Poly], int]) -> None:
         algebra, one = self.algebra, Poly.of(1)

@@ -59,7 +59,7 @@ class Kernel:
 
     def __init__(self, solver: Solver, parent: Kernel | None = None) -> None:
         self.solver, self._parent = solver, parent
-        self.algebra: Algebra = Algebra(parent and parent.algebra)
+        self.algebra: Algebra = Algebra(parent.algebra if parent else None)
         self._case: tuple[Theorem, Formula] | None = None
 
     def _made(

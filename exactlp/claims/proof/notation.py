@@ -90,7 +90,7 @@ class Notation:
             truth = str(op == "and").lower()
             return _joined(f" {op} ", rf"\ \text{{{op}}}\ ", _LOGIC, parts or [Shown(truth, rf"\text{{{truth}}}")])
         if a is None:
-            return Shown("pi", r"\pi") if op == "pi" else Shown(*[repr(node).replace("~", "")] * 2)
+            return Shown("pi", r"\pi") if op == "pi" else Shown(repr(node), repr(node).replace("~", ""))
         if op == "implies" and b is not None:
             if not node.args[1].args:
                 return _filled("not %s", r"\neg %s", _RELATION, a.within(_ATOM))

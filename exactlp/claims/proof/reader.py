@@ -144,7 +144,7 @@ class Reader:
             case "<" | "<=" | ">" | ">=" | "==" | "!=":
                 return compare(op.replace("<", ">"), args[1] - args[0] if op[0] == "<" else args[0] - args[1])
             case "and" | "or" | "implies":
-                return {"and": both, "or": either, "implies": implies}[op](*args)
+                return implies(*args) if op == "implies" else (both if op == "and" else either)(*args)
             case "sum" | "prod" | "max" | "min" | "every" | "entry":
                 return self._bound(node, args[0], min(args[1].atoms))
         return algebra.atom("opaque", fingerprint(node), over=self._size(node.over)).poly

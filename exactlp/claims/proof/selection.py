@@ -78,7 +78,7 @@ class View:
         targets = dict.fromkeys(term for part in goal.comparisons() for term in part.poly.terms)
         found: dict[Formula, Theorem] = {}
         for _ in range(2):
-            fresh = []
+            fresh: list[Monomial] = []
             for fact in plain:
                 for factor in dict.fromkeys(self._factors(fact.formula.poly, targets)):
                     sign = kernel.evident(compare(">=", factor), over) if fact.formula.op != "==" else None

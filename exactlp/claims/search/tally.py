@@ -25,7 +25,7 @@ _MOST_PARTS = 12
 @dataclass
 class Tally:
     claim: Claim
-    field: Field
+    arithmetic: Field
     instances: int = 0
     further: int = 0
     """Instances past the sample: pinned, far out, or proposed by z3."""
@@ -87,7 +87,7 @@ class Tally:
                 self.is_ambiguous |= leaf.is_mask
         if kind == "fails":
             raise Counterexample(outcome, tape)
-        if self.field is not EXACT and not is_further:
+        if self.arithmetic is not EXACT and not is_further:
             self._try_in_field(outcome.instance)
         if self.witnesses <= _MOST_MARGINS or is_further or tape is None:
             self._measure(outcome, tape if size <= 64 else None)
@@ -108,7 +108,7 @@ class Tally:
     def _try_in_field(self, instance: Instance) -> None:
         """The claim holds here rigorously, so whatever goes wrong in the field under test is rounding."""
         try:
-            outcome = judge(self.claim, instance, self.field)
+            outcome = judge(self.claim, instance, self.arithmetic)
         except InputError:
             self.rounding += 1
             return

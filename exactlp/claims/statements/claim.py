@@ -32,7 +32,7 @@ class Citation(NamedTuple):
     arguments: Instance
 
 
-Lines: TypeAlias = Iterable[Statement | Citation]
+Lines: TypeAlias = Iterable["Statement | Citation | Lines"]
 """What a written proof yields."""
 
 

@@ -218,7 +218,7 @@ class Prover:
         """An identity of sines and cosines, or one of them within its first arch."""
         factor, wave = goal.expression.as_coeff_Mul()
         if isinstance(wave, sympy.sin | sympy.cos):
-            angle = wave.args[0] + sympy.pi / 2 * isinstance(wave, sympy.cos) - sympy.pi * bool(factor < 0)
+            angle = wave.args[0] + sympy.pi / 2 * int(isinstance(wave, sympy.cos)) - sympy.pi * int(bool(factor < 0))
             return all(self.proves(Atom(side, goal.strict), region, depth + 1) for side in (angle, sympy.pi - angle))
         return not goal.strict and _size(wave) < 60 and sympy.expand(goal.expression.rewrite(sympy.exp)) == 0
 

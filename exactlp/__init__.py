@@ -10,14 +10,14 @@ if TYPE_CHECKING:
     from exactlp.base.errors import InputError, InputWarning
     from exactlp.certify.certificate import Certificate
     from exactlp.certify.checker import check
-    from exactlp.certify.scipy_interface import linprog
-    from exactlp.certify.solving import solve
     from exactlp.certify.storage import read_certificate, write_certificate
     from exactlp.fields import Field, get_field
     from exactlp.formats import read_problem, write_problem
     from exactlp.methods.iterate import Estimate
     from exactlp.problems.arrays import problem_from_arrays
     from exactlp.problems.program import LinearProgram
+    from exactlp.solving.scipy_interface import linprog
+    from exactlp.solving.solution import solve
     from exactlp.studies.sweeps import least_bits, sweep
 
 __version__ = "0.1.0"
@@ -53,11 +53,11 @@ _HOMES = {
     "check": "certify.checker",
     "get_field": "fields",
     "least_bits": "studies.sweeps",
-    "linprog": "certify.scipy_interface",
+    "linprog": "solving.scipy_interface",
     "problem_from_arrays": "problems.arrays",
     "read_certificate": "certify.storage",
     "read_problem": "formats",
-    "solve": "certify.solving",
+    "solve": "solving.solution",
     "sweep": "studies.sweeps",
     "write_certificate": "certify.storage",
     "write_problem": "formats",

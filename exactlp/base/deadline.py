@@ -1,6 +1,8 @@
 """A time limit that long loops consult."""
 
 import math
+import signal
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,3 +38,40 @@ def seconds_left() -> float:
 
 def check_deadline() -> None:
     seconds_left()
+
+
+class Pause:
+    """Time spent inside one does not count towards the limit. `seconds` adds it up."""
+
+    seconds = 0.0
+
+    def __enter__(self) -> None:
+        self._started, self._limit = time.monotonic(), _deadline.get()
+        _deadline.set(math.inf)
+
+    def __exit__(self, *_: object) -> None:
+        spent = time.monotonic() - self._started
+        self.seconds += spent
+        _deadline.set(self._limit + spent)
+
+
+@contextmanager
+def enforced() -> Iterator[None]:
+    """Consult the limit from a timer, for code that does not. This needs the main thread, and SIGALRM unused."""
+    is_possible = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    if _deadline.get() == math.inf or not is_possible or signal.getsignal(signal.SIGALRM) != signal.SIG_DFL:
+        yield
+        return
+
+    def consult(*_: object) -> None:
+        if time.monotonic() > _deadline.get():
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise OutOfTime
+
+    signal.signal(signal.SIGALRM, consult)
+    signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)

@@ -16,15 +16,19 @@ class Breakdown(ArithmeticError):
     """A field cannot carry out an operation: a singular matrix, an overflow, a negative radicand."""
 
 
+class Overflow(Breakdown):
+    """A number has passed the range of a format."""
+
+
 class Undecided(ArithmeticError):
     """Intervals overlap, so a comparison has no answer at this precision."""
 
 
-def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+def unknown_name(kind: str, name: str, known: Iterable[str], most: int = 8) -> InputError:
     choices = list(known)
     nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0)
     hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
-    listing = f" (one of: {', '.join(choices)})" if 1 < len(choices) <= 8 else ""
+    listing = f" (one of: {', '.join(choices)})" if 1 < len(choices) <= most else ""
     return InputError(f"unknown {kind} {quoted(name)}{hint}{listing}")
 
 

@@ -9,13 +9,18 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from multiprocessing import resource_tracker
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, ParamSpec, Protocol, TypeAlias, TypeVar
 
 from exactlp.base import limits
 from exactlp.base.errors import InputError, InputWarning
 
+if TYPE_CHECKING:
+    import loky
+
 T = TypeVar("T")
+P = ParamSpec("P")
 Progress = Callable[[int, int], None]
 """Called with the number of tasks that are done, and the number in all."""
 
@@ -23,12 +28,23 @@ _ATTEMPTS = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+class DaskClient(Protocol):
+    def get_executor(self, *, pure: bool) -> Executor: ...
+
+
+Workers: TypeAlias = Executor | DaskClient
+
+
 def finished(
-    tasks: Sequence[Callable[[], T]], jobs: int = 1, executor: Executor | None = None
+    tasks: Sequence[Callable[[], T]], jobs: int = 1, executor: Workers | None = None
 ) -> Generator[tuple[int, Future[T]], None, None]:
     """The index and the outcome of each task, as soon as it ends. Close the iterator to abandon the rest."""
     if not 1 <= jobs <= limits.JOBS:
         raise InputError(f"the number of jobs must be from 1 to {limits.JOBS}")
+    if hasattr(executor, "get_executor") and not isinstance(executor, Executor | None):
+        executor = executor.get_executor(pure=False)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"an executor is a concurrent.futures.Executor or a Dask Client, not {executor!r}")
     with ExitStack() as stack:
         if executor is None and min(jobs, len(tasks)) > 1:
             executor = _LocalProcesses(jobs)
@@ -59,13 +75,13 @@ class _LocalProcesses(Executor):
 
     def __init__(self, jobs: int) -> None:
         self._threads = ThreadPoolExecutor(jobs)
-        self._processes: dict[int, Any] = {}
+        self._processes: dict[int, loky.ProcessPoolExecutor] = {}
         self._lock, self._closed = threading.Lock(), False
 
-    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        return self._threads.submit(self._delegate, fn, args, kwargs)
+    def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
+        return self._threads.submit(self._delegate, partial(fn, *args, **kwargs))
 
-    def _delegate(self, fn: Callable[..., T], args: Any, kwargs: Any) -> Any:
+    def _delegate(self, task: Callable[[], T]) -> T:
         import loky  # unlike the standard pool, it sends functions defined in a notebook
 
         me = threading.get_ident()
@@ -79,7 +95,7 @@ class _LocalProcesses(Executor):
                             1, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
                         )
                     _leave_interrupts_to_the_parent()
-                    future = self._processes[me].submit(fn, *args, **kwargs)
+                    future: Future[T] = self._processes[me].submit(task)
                 return future.result()
             except BrokenExecutor:
                 with self._lock:

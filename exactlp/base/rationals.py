@@ -5,12 +5,15 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsFloat, TypeAlias
 
 from gmpy2 import lcm, mpfr, mpq, mpz
 
 from exactlp.base import limits
 from exactlp.base.errors import InputError, quoted
+
+RationalLike: TypeAlias = SupportsFloat | str
+"""A number of Python, numpy, sympy, mpmath, gmpy2 or FLINT, or a string such as "1e-9" or "1/3"."""
 
 ZERO = mpq(0)
 ONE = mpq(1)
@@ -46,7 +49,7 @@ def to_rational(value: Any) -> mpq:
         return value
     if hasattr(value, "q") and hasattr(value, "p"):  # sympy and FLINT
         return mpq(int(value.p), int(value.q))
-    if type(value).__name__ == "mpf":
+    if type(value).__name__ in ("mpf", "Float"):  # mpmath and sympy
         sign, mantissa, exponent, _ = value._mpf_
         if mantissa or not exponent:  # mpmath marks inf and nan by a zero mantissa with an exponent
             return (-mantissa if sign else mantissa) * power_of_two(exponent)

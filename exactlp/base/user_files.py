@@ -7,10 +7,14 @@ import hashlib
 import sys
 import traceback
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-from exactlp.base.errors import InputError
+from exactlp.base.errors import InputError, quoted, unknown_name
+
+_PREFIX = "exactlp_file_"
 
 
 def read_source(filename: str) -> bytes:
@@ -25,7 +29,7 @@ def run_source(filename: str, source: bytes, stand_in: Callable[[str, InputError
 
     With `stand_in`, a decorated function whose definition fails is replaced by what that gives, and the rest runs on.
     """
-    module = ModuleType("exactlp_file_" + hashlib.sha256(filename.encode() + source).hexdigest()[:12])
+    module = ModuleType(_PREFIX + hashlib.sha256(filename.encode() + source).hexdigest()[:12])
     module.__file__ = filename
     sys.modules[module.__name__] = module
     folder, writes_bytecode = str(Path(filename).resolve().parent), sys.dont_write_bytecode
@@ -48,6 +52,41 @@ def run_source(filename: str, source: bytes, stand_in: Callable[[str, InputError
     return module
 
 
+_run_once = cache(run_source)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """FILE.py::NAME, with the source as it was when it was named."""
+
+    filename: str
+    name: str
+    source: bytes = field(repr=False)
+
+    @classmethod
+    def named(cls, spelling: str) -> "Definition | None":
+        filename, separator, name = spelling.strip().rpartition("::")
+        if name.endswith(".py"):
+            raise InputError(f"say which definition in {quoted(name)}, as FILE.py::NAME")
+        return cls(filename, name, read_source(filename)) if separator else None
+
+    def load(self) -> object:
+        defined = vars(_run_once(self.filename, self.source))
+        if self.name not in defined:
+            raise unknown_name(f"name in {self.filename}:", self.name, (key for key in defined if key[0] != "_"), 0)
+        return defined[self.name]
+
+    def __str__(self) -> str:
+        return f"{self.filename}::{self.name}"
+
+
+def blamed(error: BaseException) -> InputError | None:
+    """The error with its place, if it came through a user's file."""
+    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
+    theirs = [frame for frame in frames if str(frame.f_globals.get("__name__")).startswith(_PREFIX)]
+    return located(error, theirs[-1].f_code.co_filename, 1) if theirs else None
+
+
 def line_of(error: BaseException, filename: str) -> int | None:
     lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == filename]
     return lines[-1] if lines else None
@@ -55,7 +94,7 @@ def line_of(error: BaseException, filename: str) -> int | None:
 
 def cause_of(error: BaseException) -> str:
     if isinstance(error, AssertionError):
-        return "return the relation; do not assert it"
+        return f"AssertionError: {error}".rstrip(": ") + " (in a claim, return the relation; do not assert it)"
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 

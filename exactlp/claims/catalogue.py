@@ -14,7 +14,7 @@ from exactlp.base.user_files import run_source
 from exactlp.claims.auditing.audit import Auditor, StepClaim
 from exactlp.claims.statements.claim import Claim
 from exactlp.fields import Field
-from exactlp.methods.registry import Method, parse_method
+from exactlp.methods.registry import FileMethod, Method, parse_method, resolved
 
 
 def is_at_home(claim: Claim | StepClaim, module: ModuleType) -> bool:
@@ -62,9 +62,10 @@ def step_claims_for(method: str) -> list[StepClaim]:
 
 def auditor_for(method: str | Method, field: Field, *, margins: bool = False) -> Auditor:
     """With the step claims of a user's method, or the installed ones of a built-in, however its options are spelt."""
-    if isinstance(method, str):
+    if isinstance(method := resolved(method), str):
         return Auditor(step_claims_for(parse_method(method)[0]), field, margins=margins)
-    return Auditor(getattr(method, "step_claims", []), field, margins=margins)
+    function = method.function if isinstance(method, FileMethod) else method
+    return Auditor(getattr(function, "step_claims", []), field, margins=margins)
 
 
 @cache

@@ -39,6 +39,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    except Exception as error:
+        from exactlp.base.user_files import blamed
+
+        if (theirs := blamed(error)) is None:
+            raise
+        return _fail(str(theirs), words, 2)
 
 
 def _fail(message: str, words: list[str], code: int) -> int:

@@ -3,14 +3,24 @@
 import argparse
 import difflib
 import re
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from exactlp import __version__
 from exactlp.base.errors import InputError, quoted, unknown_name
 
+if TYPE_CHECKING:
+    from exactlp.formats import ReadingOptions
+
 _PROBLEM = "an MPS or LP file, - for standard input, or a family: hilbert:12, klee-minty:8, banded:1000"
-_METHODS = "exact, simplex, karmarkar, short-step or predictor-corrector; options as in karmarkar:step=line-search"
-_FIELDS = "float64, mp:BITS, rational or ball:BITS"
+_METHODS = (
+    "exact, simplex, karmarkar, short-step, predictor-corrector or FILE.py::NAME; "
+    "options as in karmarkar:step=line-search or short-step:factor=float32:refine=3"
+)
+_FIELDS = (
+    "float64, mp:BITS, rational, ball:BITS, FILE.py::NAME or a format (float16, bfloat16, float32, float128, e4m3, "
+    "e5m2, ieee:PRECISION:EMAX), with options as in float16:round=stochastic:seed=3"
+)
+_REPEATS = "run a stochastic field on N seeds, and report the median and the spread"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -66,6 +76,8 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     add("--certificate", metavar="OUT", help="finish exactly and save the proof: JSON, or VIPR if OUT ends in .vipr")
     add("--values", action="store_true", help="print every non-zero variable, and a long objective in full")
     add("--time-limit", type=float, metavar="SECONDS", help="stop then, and claim nothing")
+    add("--repeats", type=int, default=1, metavar="N", help=_REPEATS)
+    add("--out", metavar="DIR", help="write a trace there: errors, condition numbers and the lemmas' margins, by step")
     _add_reading(parser)
 
 
@@ -87,18 +99,19 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     add("--digits", type=float, metavar="D", help="find the least of the bits (default: 8..4096) that gives D digits")
     add("--tolerance", metavar="T", help="stop there (default: go on until the precision is used up)")
     add("--audit", action="store_true", help="record the first step at which a lemma fails")
+    add("--repeats", type=int, default=1, metavar="N", help=_REPEATS)
     add("--time-limit", type=float, metavar="SECONDS", help="for each run")
     _add_running(parser)
     _add_reading(parser)
 
 
 def _reproduce(parser: argparse.ArgumentParser) -> None:
-    """repeat an experiment of the thesis"""
+    """repeat an experiment: the thesis's three, or the methods in hardware formats"""
     add = parser.add_argument
-    add("experiment", metavar="hilbert|klee-minty|netlib")
-    add("folder", nargs="?", metavar="FOLDER", help="for netlib: MPS or LP files (default: generated problems)")
-    add("--sizes", metavar="N,N", help="for hilbert and klee-minty: sizes or ranges, such as 2..8,12")
-    add("--time-limit", type=float, metavar="SECONDS", help="for each run (default: none, or 5 for netlib)")
+    add("experiment", metavar="hilbert|klee-minty|netlib|formats")
+    add("folder", nargs="?", metavar="FOLDER", help="for netlib and formats: MPS or LP files")
+    add("--sizes", metavar="N,N", help="for all but netlib: sizes or ranges, such as 2..8,12")
+    add("--time-limit", type=float, metavar="SECONDS", help="for each run (default: 5 for netlib, 30 for formats)")
     _add_running(parser)
 
 
@@ -124,6 +137,10 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--relax-integers", action="store_true", help="drop integrality")
 
 
-def reading(options: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for `read_problem`."""
-    return {name: vars(options)[name] for name in ("format", "huge_as_infinite", "shortest_decimals", "relax_integers")}
+def reading(options: argparse.Namespace) -> "ReadingOptions":
+    return {
+        "format": options.format,
+        "huge_as_infinite": options.huge_as_infinite,
+        "shortest_decimals": options.shortest_decimals,
+        "relax_integers": options.relax_integers,
+    }

@@ -1,22 +1,24 @@
 """Results go to standard output, and progress to standard error."""
 
 import json
+import logging
 import sys
 import textwrap
+import threading
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
 from exactlp.base.errors import printable
 from exactlp.base.parallel import Progress, core_count
+from exactlp.base.stages import logger
 
 WIDTH = 100
 _QUIET_SECONDS = 10
 
 
-def print_json(document: dict[str, Any]) -> None:
+def print_json(document: Mapping[str, object]) -> None:
     print(json.dumps(document, indent=1))
 
 
@@ -49,3 +51,36 @@ def progress_bar(label: str) -> Iterator[Progress]:
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+class _Latest(logging.Handler):
+    stage = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.stage = record.getMessage()
+
+
+@contextmanager
+def stage_line() -> Iterator[None]:
+    """Once a computation has taken a while, its stage: kept up to date on a terminal, and now and then in a log."""
+    latest, ended, started, is_terminal = _Latest(), threading.Event(), time.monotonic(), sys.stderr.isatty()
+
+    def follow() -> None:
+        while not ended.wait(1 if is_terminal else _QUIET_SECONDS / 2):
+            if latest.stage:
+                line = f"{time.monotonic() - started:.0f} s: {latest.stage}"
+                sys.stderr.write(f"\r\x1b[K{line[:79]}" if is_terminal else line + "\n")
+                sys.stderr.flush()
+        sys.stderr.write("\r\x1b[K" * is_terminal)
+
+    level, follower = logger.level, threading.Thread(target=follow, daemon=True)
+    logger.addHandler(latest)
+    logger.setLevel(logging.INFO)
+    follower.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        follower.join()
+        logger.removeHandler(latest)
+        logger.setLevel(level)

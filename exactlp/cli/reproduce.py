@@ -5,23 +5,29 @@ from functools import partial
 
 from exactlp.base.errors import InputError, unknown_name
 from exactlp.cli.study import conduct
-from exactlp.studies import hilbert, klee_minty, netlib
+from exactlp.studies import hilbert, klee_minty, netlib, precision_formats
 from exactlp.studies.subjects import subjects
 
-_ON_FAMILIES = {"hilbert": hilbert.reproduce, "klee-minty": klee_minty.reproduce}
+_EXPERIMENTS = ("hilbert", "klee-minty", "netlib", "formats")
 
 
 def run(options: Namespace) -> int:
-    name = options.experiment
+    name, folder = options.experiment, options.folder
+    if name not in _EXPERIMENTS:
+        raise unknown_name("experiment", name, _EXPERIMENTS)
     if name == "netlib":
         if options.sizes is not None:
             raise InputError("netlib takes a folder, not --sizes")
-        return conduct(options, partial(netlib.reproduce, folder=options.folder))
-    if name not in _ON_FAMILIES:
-        raise unknown_name("experiment", name, [*_ON_FAMILIES, "netlib"])
-    if options.folder is not None:
+        return conduct(options, partial(netlib.reproduce, folder=folder))
+    if name == "formats":
+        sizes = _sizes("hilbert", options.sizes) or precision_formats.SIZES
+        return conduct(options, partial(precision_formats.reproduce, sizes=sizes, folder=folder))
+    if folder is not None:
         raise InputError(f"{name} takes no folder; --out DIR says where to write")
-    if options.sizes is None:
-        return conduct(options, _ON_FAMILIES[name])
-    sizes = sorted({each.size for each in subjects([f"{name}:{part.strip()}" for part in options.sizes.split(",")])})
-    return conduct(options, partial(_ON_FAMILIES[name], sizes=sizes))
+    experiment = hilbert if name == "hilbert" else klee_minty
+    return conduct(options, partial(experiment.reproduce, sizes=_sizes(name, options.sizes) or experiment.SIZES))
+
+
+def _sizes(family: str, given: str | None) -> list[int]:
+    parts = [] if given is None else given.split(",")
+    return sorted({each.size for each in subjects([f"{family}:{part.strip()}" for part in parts])})

@@ -4,56 +4,93 @@ import math
 import os
 import sys
 from argparse import Namespace
+from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
 from exactlp.base.errors import InputError, printable
 from exactlp.base.files import write_atomically
-from exactlp.base.rationals import decimal_text, parse_rational, to_rational
-from exactlp.certify.solving import ANSWERS, Solution, field_for, solve
+from exactlp.base.rationals import parse_rational
 from exactlp.certify.storage import write_certificate
 from exactlp.certify.vipr import vipr_text
+from exactlp.cli import answer
 from exactlp.cli.arguments import reading
-from exactlp.cli.output import print_json, print_wrapped
+from exactlp.cli.output import print_json, stage_line
+from exactlp.fields import Field
 from exactlp.formats import extension, read_problem
-from exactlp.methods.registry import is_exact
-from exactlp.studies.tables import Table
+from exactlp.methods.registry import Method, is_exact, method_name, resolved
+from exactlp.problems.program import LinearProgram
+from exactlp.solving.solution import ANSWERS, Solution, field_for, solve
 
-_FEW_VARIABLES = 12
-_LONG = 80
+if TYPE_CHECKING:
+    from exactlp.claims.auditing.audit import Auditor
 
 
 def run(options: Namespace) -> int:
-    field = field_for(options.method, options.field)
-    tolerance = _tolerance(options.tolerance)
+    method = resolved(options.method)
+    field, tolerance = field_for(method, options.field), _tolerance(options.tolerance)
     _require_room(options.certificate, options.problem)
-    auditor = _auditor(options.method, field) if options.audit else None
-    solution = solve(
-        read_problem(options.problem, **reading(options)),
-        options.method,
-        field,
-        tolerance=tolerance,
-        certify=options.certificate is not None,
-        time_limit=options.time_limit,
-        observe=auditor,
-    )
+    if is_exact(method) and (options.audit or options.out is not None):
+        flag = "--audit" if options.audit else "--out"
+        raise InputError(f"{flag} follows the steps of a method; add --method karmarkar, say")
+    problem, spread, tracer = read_problem(options.problem, **reading(options)), None, None
+    if options.repeats != 1:
+        method, field, spread = _median_seed(problem, method, field, tolerance, options)
+    auditor = _auditor(method, field, options.out is not None) if options.audit or options.out is not None else None
+    if auditor and options.out is not None:
+        from exactlp.studies import folder, report, trace
+
+        folder.Folder(options.out, {"study": "trace"})
+        tracer = trace.Tracer(problem, field, auditor, options.time_limit)
+    with stage_line():
+        solution = solve(
+            problem,
+            method,
+            field,
+            tolerance=tolerance,
+            certify=options.certificate is not None,
+            time_limit=options.time_limit,
+            observe=tracer or auditor,
+        )
     is_saved = options.certificate is None or _save(solution, options.certificate)
-    digits = math.ceil(field.bits * math.log10(2)) + 1 if field.bits else 40
-    result = {"problem": options.problem, "method": options.method, "field": field.name} | _result(solution, digits)
+    result = answer.described(solution, options.problem, method_name(method), field)
+    if spread:
+        result["repeats"] = spread
     if auditor:
         result["audit"] = [asdict(finding) for finding in auditor.findings]
     if options.json:
         print_json(result)
     else:
-        _print(result, options.values)
-        if auditor:
-            _print_audit(result["audit"], auditor.earliest_failure)
+        answer.show(result, options.values, auditor)
+    if auditor and tracer:
+        findings = [f"Status {solution.status}: {solution.message}.", answer.audit_finding(auditor)]
+        title = f"{result['method']} in {field.name}, on {problem.name or options.problem}"
+        report.write(tracer.study(title, findings), options.out, options.command_line)
+        print(f"wrote {printable(options.out)}/report.html and its files", file=sys.stderr)
     if not is_saved:
         return 2
-    return int(solution.status not in ANSWERS or any(row["failed"] for row in result.get("audit", ())))
+    return int(solution.status not in ANSWERS or bool(options.audit and auditor and auditor.earliest_failure))
+
+
+def _median_seed(
+    problem: LinearProgram, method: str | Method, field: Field, tolerance: mpq | None, options: Namespace
+) -> tuple[str | Method, Field, answer.Spread]:
+    """The seed whose run has the median residual. That run is then made again, to be shown in full."""
+    from exactlp.studies.repeats import seeded
+
+    pairs = seeded(method, field, options.repeats)
+    if len(pairs) == 1:
+        raise InputError("--repeats needs something random, such as --field float16:round=stochastic")
+    runs = [(solve(problem, *pair, tolerance=tolerance, time_limit=options.time_limit), pair) for pair in pairs]
+    runs.sort(key=lambda run: max(run[0].residuals or [math.inf]))
+    solutions = [solution for solution, _ in runs]
+    values = sorted(each.objective for each in solutions if each.objective is not None)
+    objectives = [answer.value_text(values[k], field) for k in (0, len(values) // 2, -1)] if values else []
+    statuses = dict(Counter(each.status for each in solutions))
+    return *runs[len(runs) // 2][1], answer.Spread(seeds=len(runs), statuses=statuses, objectives=objectives)
 
 
 def _save(solution: Solution, path: str) -> bool:
@@ -86,63 +123,7 @@ def _require_room(certificate: str | None, problem: str) -> None:
         raise InputError(f"the certificate would overwrite the problem, {problem}")
 
 
-def _auditor(method: str, field: Any) -> Any:
-    if is_exact(method):
-        raise InputError("--audit follows the steps of a method; add --method karmarkar, say")
+def _auditor(method: str | Method, field: Field, with_margins: bool) -> "Auditor":
     from exactlp.claims.catalogue import auditor_for  # Hypothesis is slow to load
 
-    return auditor_for(method, field)
-
-
-def _result(solution: Solution, digits: int) -> dict[str, Any]:
-    def text(value: Any) -> str:
-        return str(to_rational(value)) if solution.certified else decimal_text(to_rational(value), digits)
-
-    residuals = solution.residuals and {
-        name: decimal_text(value, 3) for name, value in solution.residuals._asdict().items()
-    }
-    return {
-        "status": solution.status,
-        "objective": None if solution.objective is None else text(solution.objective),
-        "certified": solution.certified,
-        "decided_by": solution.decided_by,
-        "iterations": solution.iterations,
-        "message": solution.message,
-        "residuals": residuals,
-        "x": solution.x and {name: text(value) for name, value in solution.x.items()},
-    }
-
-
-def _print(result: dict[str, Any], in_full: bool) -> None:
-    def shortened(text: str) -> str:
-        if "/" not in text and len(text) <= _LONG:
-            return text
-        rounded = decimal_text(parse_rational(text, any_length=True), 20 if "/" in text else _LONG - 10)
-        return (
-            f"{text}  (~{rounded})"
-            if in_full or len(text) <= _LONG - 30
-            else f"~{rounded}  (--values gives all digits)"
-        )
-
-    proof = "certified" if result["certified"] else "not certified"
-    proof += f", decided by {result['decided_by']}" if result["decided_by"] else ""
-    print(f"status      {result['status']} ({proof})")
-    if result["objective"] is not None:
-        print(f"objective   {shortened(result['objective'])}")
-    if not is_exact(result["method"]):
-        print(f"iterations  {result['iterations']} of {result['method']} in {result['field']}")
-    if result["residuals"]:
-        print("residuals   " + ", ".join(f"{name} {value}" for name, value in result["residuals"].items()))
-    print_wrapped(result["message"], "reason      ", " " * 12)
-    if result["x"] and (in_full or len(result["x"]) <= _FEW_VARIABLES):
-        for name, value in result["x"].items():
-            if value != "0":
-                print(f"  {printable(name):9} {shortened(value)}")
-
-
-def _print_audit(findings: list[dict[str, Any]], first: Any) -> None:
-    print(f"\n{Table(findings, ('id', 'held', 'failed', 'undecided', 'first_failure', 'residual'))}\n")
-    if first:
-        print_wrapped(f"The run left the theory at step {first.first_failure}, in {first.id}: {first.reason}.")
-    else:
-        print("No step failed.")
+    return auditor_for(method, field, margins=with_margins)

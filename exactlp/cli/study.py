@@ -6,14 +6,15 @@ from collections.abc import Callable
 
 from exactlp.base.errors import printable
 from exactlp.base.parallel import dask_executor
-from exactlp.cli.output import jobs, print_json, print_wrapped, progress_bar
+from exactlp.cli.output import WIDTH, jobs, print_json, print_wrapped, progress_bar
 from exactlp.studies import report
+from exactlp.studies.rows import Row
 from exactlp.studies.runner import Runner
 
 _NO_RESULT = ("failed", "worker_lost", "not_reached")
 
 
-def conduct(options: Namespace, make: Callable[[Runner], report.Study]) -> int:
+def conduct(options: Namespace, make: Callable[[Runner], report.Study[Row]]) -> int:
     """A run that stalls or meets its time limit is a result of the study; one that crashes is not."""
     with dask_executor(options.scheduler) as executor, progress_bar("runs") as progress:
         study = make(Runner(options.out, options.time_limit, jobs(options), executor, progress))
@@ -23,8 +24,8 @@ def conduct(options: Namespace, make: Callable[[Runner], report.Study]) -> int:
     if options.json:
         print_json({"rows": study.rows, "summary": study.summary, "findings": study.findings})
     else:
-        print(study.summary or study.rows)
+        print((study.summary or study.rows).text(WIDTH))
         for finding in study.findings:
             print()
             print_wrapped(finding)
-    return int(any(row["status"] in _NO_RESULT for row in study.rows))
+    return int(any(status in _NO_RESULT for row in study.rows for status in row.get("statuses", [row["status"]])))

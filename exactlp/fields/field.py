@@ -1,13 +1,14 @@
 """The protocol that every field follows."""
 
+import math
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 from gmpy2 import mpq
 
 from exactlp.base import limits
-from exactlp.base.errors import Breakdown
+from exactlp.base.errors import Breakdown, Overflow
 from exactlp.base.rationals import power_of_two, to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, Scalar
@@ -43,6 +44,10 @@ class Field(ABC):
         """The spacing of numbers just above 1. Every tolerance derives from it."""
         return mpq(0) if self.bits is None else power_of_two(1 - self.bits)
 
+    def for_run(self, repeat: int = 0) -> "Field":
+        """The field as one run uses it. A stochastic one starts afresh, from its seed plus `repeat`."""
+        return self
+
     def number(self, value: Any) -> Scalar:
         return self.from_rational(to_rational(value))
 
@@ -55,7 +60,12 @@ class Field(ABC):
         return np.full(shape, self.number(value), dtype=self.dtype)
 
     def exact(self, value: Scalar) -> mpq:
-        return to_rational(self.to_rational(value))
+        try:
+            return to_rational(self.to_rational(value))
+        except (ValueError, OverflowError):
+            if isinstance(value, SupportsFloat) and not math.isfinite(value):
+                raise Overflow(f"a number became {float(value)} in {self.name}") from None
+            raise
 
     def exact_vector(self, values: Array) -> list[mpq]:
         return [self.exact(value) for value in values]

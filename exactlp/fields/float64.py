@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from exactlp.base import limits
-from exactlp.base.errors import Breakdown
+from exactlp.base.errors import Breakdown, Overflow
 from exactlp.base.rationals import brief_text
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, LinearMap
@@ -30,11 +30,11 @@ class Float64(Field):
         try:
             return np.float64(float(value))
         except OverflowError:
-            raise Breakdown(f"{brief_text(value)} is beyond the range of float64; mp:53 has no such limit") from None
+            raise Overflow(f"{brief_text(value)} is beyond the range of float64; mp:53 has no such limit") from None
 
     def to_rational(self, value: float) -> mpq:
         if not math.isfinite(value):
-            raise Breakdown("the computation overflowed float64")
+            raise Overflow("the computation overflowed float64")
         return mpq(*value.as_integer_ratio())
 
     def sqrt(self, value: float) -> np.float64:
@@ -86,7 +86,7 @@ class FloatMatrix(Matrix):
         if not self.shape[0]:
             return lambda rhs: rhs
         if not np.isfinite(weights).all():
-            raise Breakdown("the computation overflowed float64")
+            raise Overflow("the computation overflowed float64")
         if self.shape[0] < 50 or len(self.entries) > self.shape[0] * self.shape[1] / 4:
             return _dense_solver((self._dense * weights) @ self._dense.T, guarded)
         return self._bordered.solver(weights, guarded)

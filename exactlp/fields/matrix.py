@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from gmpy2 import mpq
 
+from exactlp.base.deadline import check_deadline
 from exactlp.base.errors import Breakdown
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, LinearMap, Scalar
@@ -73,6 +74,7 @@ class Matrix:
             return v
 
         for k in range(len(rows)):
+            check_deadline()
             rows[k] = project(rows[k], k)
             square = rows[k] @ rows[k]
             if square == 0:

@@ -3,6 +3,7 @@
 import os
 import re
 from pathlib import Path
+from typing import TypedDict
 
 from exactlp.base.errors import InputError, unknown_name
 from exactlp.base.files import COMPRESSORS, PathLike, display_name, read_text, write_atomically
@@ -18,6 +19,15 @@ __all__ = ["read_problem", "write_problem"]
 FORMATS = ("mps", "fixed-mps", "free-mps", "lp")
 _MPS_SECTION = re.compile(r"^[ \t]*(?:ROWS|ENDATA)[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _LP_SENSE = re.compile(r"^[ \t]*(?:min|max)(?:imi[sz]e|imum)?\b", re.IGNORECASE | re.MULTILINE)
+
+
+class ReadingOptions(TypedDict, total=False):
+    """The keywords of `read_problem`."""
+
+    format: str | None
+    huge_as_infinite: bool
+    shortest_decimals: bool
+    relax_integers: bool
 
 
 def read_problem(

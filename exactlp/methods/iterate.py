@@ -3,29 +3,39 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import NamedTuple, Protocol
+
+from gmpy2 import mpq
 
 from exactlp.base.errors import InputError
-from exactlp.fields import Field
+from exactlp.base.sparse import SparseMatrix
+from exactlp.fields import Array, Field, Scalar
 
 FAR = math.inf
 
 
 class Iterate(Protocol):
     @property
-    def distance(self) -> Any:
+    def distance(self) -> mpq | float:
         """The method's own guess of its relative error. It decides only when the real residuals are measured."""
 
     def estimate(self) -> "Estimate": ...
 
 
+class LinearSystem(NamedTuple):
+    """What a step from an iterate solves with: A diag(weights) A', or the square A itself if there are no weights."""
+
+    A: SparseMatrix
+    weights: list[mpq] | None = None
+
+
 @dataclass(frozen=True)
 class Estimate:
-    """A point x and row duals y of the original problem. A user's method yields one at each step."""
+    """A point x and row duals y of the original problem, in the field or as rationals. A user's method yields these."""
 
-    x: Sequence[Any]
-    y: Sequence[Any]
-    distance: Any = 0
+    x: Sequence[Scalar] | Array
+    y: Sequence[Scalar] | Array
+    distance: mpq | float = 0
 
     def estimate(self) -> "Estimate":
         return self

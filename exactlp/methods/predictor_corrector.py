@@ -10,14 +10,13 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 
 from exactlp.base.rationals import magnitude, max_norm, power_of_two
-from exactlp.fields import Field
+from exactlp.fields import Field, Matrix
 from exactlp.fields.arrays import Array, LinearMap, Scalar
 from exactlp.methods.iterate import Stop
 from exactlp.methods.short_step import Point
 from exactlp.problems.scaling import FloatEntries
 from exactlp.problems.standard_form import StandardForm
 
-_REFINEMENTS = 8
 _WELL_SCALED = 16
 """Columns within so many binary orders of each other start better in the author's own units."""
 
@@ -29,10 +28,10 @@ def _largest(values: Array) -> Scalar:
 class System:
     """The problem's data in the field, and the operations of one iteration."""
 
-    def __init__(self, form: StandardForm, field: Field, tolerance: mpq) -> None:
-        self.field, self.n = field, len(form.c)
+    def __init__(self, form: StandardForm, field: Field, tolerance: mpq, A: Matrix, refinements: int) -> None:
+        self.field, self.n, self.refinements = field, len(form.c), refinements
         self.bounded = np.array([j for j, bound in enumerate(form.upper) if bound is not None], dtype=np.intp)
-        self.A, self.b, self.c = field.matrix(form.A), field.array(form.b), field.array(form.c)
+        self.A, self.b, self.c = A, field.array(form.b), field.array(form.c)
         self.u = field.array([bound for bound in form.upper if bound is not None])
         origins = [j for j, _ in form.substitution.origins]
         self.free = np.array([k for k, (i, j) in enumerate(pairwise(origins)) if i == j], dtype=np.intp)
@@ -159,7 +158,7 @@ class System:
         dx = dx + theta * (A.T @ dy)
         residual = rb - A @ dx
         best, search, previous = (_largest(residual), dx, dy), None, 0
-        for _ in range(_REFINEMENTS):
+        for _ in range(self.refinements):
             if best[0] <= enough:
                 break
             solved = solve(residual)

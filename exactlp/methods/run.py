@@ -1,29 +1,25 @@
 """Running a method until exactly measured residuals meet the tolerance, or it cannot go on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
-from exactlp.base.deadline import OutOfTime, check_deadline
-from exactlp.base.errors import Breakdown, InputError, Undecided
-from exactlp.base.rationals import decimal_text, power_of_two, to_rational
+from exactlp.base.deadline import OutOfTime, check_deadline, enforced
+from exactlp.base.errors import Breakdown, InputError, Overflow, Undecided
+from exactlp.base.rationals import decimal_text, power_of_two
 from exactlp.fields import Field
-from exactlp.methods.iterate import FAR, Iterate, Stop
-from exactlp.methods.registry import Method, get_method
-from exactlp.methods.residuals import Residuals, measure
+from exactlp.methods.best_point import ByDistance, ByMeasure, Keeper, Measured
+from exactlp.methods.iterate import Stop
+from exactlp.methods.registry import Method, get_method, method_name, resolved
 from exactlp.problems.program import LinearProgram
 from exactlp.problems.standard_form import Contradiction
 
-Observer = Callable[[Any], None]
-
-
-class Measured(NamedTuple):
-    x: list[mpq]
-    y: list[mpq]
-    residuals: Residuals
+Observer: TypeAlias = Callable[[Any], None]
+"""Takes each iterate, whose attributes are the method's own."""
 
 
 @dataclass(frozen=True)
@@ -48,68 +44,58 @@ def run(
     *,
     exhaust: bool = False,
     observe: Observer | None = None,
+    error: Callable[[Measured], mpq] | None = None,
 ) -> Run:
-    """With `exhaust`, go on past the tolerance for as long as the field's precision allows."""
+    """With `exhaust`, go on past the tolerance for as long as the field's precision allows.
+
+    `error` ranks the points of a user's method.
+    """
+    field, method = field.for_run(), resolved(method)
     tolerance = default_tolerance(field) if tolerance is None else tolerance
     if tolerance <= 0:
         raise InputError("the tolerance must be positive")
-    target = min(tolerance, 64 * field.epsilon) if exhaust and field.bits else tolerance
-    iterations, check_at = 0, tolerance
-    best: Iterate | None = None
-    accepted: Measured | None = None
+    target = min(tolerance, field.epsilon * 2 ** min(6, field.bits // 4)) if exhaust and field.bits else tolerance
+    keeper: Keeper = ByDistance(problem, field, tolerance, target, exhaust)
+    if callable(method):
+        keeper = ByMeasure(problem, field, tolerance, target, exhaust, error=error)
+    iterations, failing_step = 0, 0
     ending = Stop("precision_exhausted", "the method ended")
     try:
-        with np.errstate(all="ignore"):  # an overflow surfaces as Breakdown when its result is read
-            for index, iterate in enumerate(get_method(method)(problem, field, target)):
-                iterations = getattr(iterate, "k", index)
+        # In numpy's own types, an overflow surfaces when its result is read.
+        with np.errstate(all="ignore"), enforced() if callable(method) else nullcontext():
+            iterates = get_method(method)(problem, field, target)
+            if not isinstance(iterates, Iterable):
+                raise InputError(f"{method_name(method)} must yield its estimates, and not return one")
+            for index, iterate in enumerate(iterates):
+                iterations = failing_step = getattr(iterate, "k", index)
                 if observe:
                     observe(iterate)
-                if best is None or iterate.distance <= best.distance:
-                    best = iterate
-                if accepted is None and iterate.distance <= check_at:
-                    point = _measured(problem, field, iterate)
-                    accepted = point if max(point.residuals) <= tolerance else None
-                    check_at = iterate.distance / 2
-                if accepted and iterate.distance <= target and (iterate.distance or not exhaust):
+                if keeper.is_enough(iterate):
                     break
-                if 0 < iterate.distance < min(target, field.epsilon) / 2**40:
-                    raise Stop("precision_exhausted", "the method converges, but not to a solution of the problem")
+                failing_step += 1
                 check_deadline()
     except Stop as stop:
         ending = stop
-    except Contradiction as error:
-        ending = Stop("infeasible", str(error))
+    except Contradiction as contradiction:
+        ending = Stop("infeasible", str(contradiction))
     except OutOfTime:
-        ending, accepted = Stop("time_limit", "the time limit passed"), None
-    except Undecided as error:
-        ending = Stop("undecided", str(error))
-    except (Breakdown, ZeroDivisionError) as error:
-        ending = Stop("precision_exhausted", str(error) or "division by zero")
+        return Run("time_limit", "the time limit passed", iterations, keeper.best())
+    except Undecided as doubt:
+        ending = Stop("undecided", str(doubt))
+    except (Breakdown, ZeroDivisionError, OverflowError) as breakdown:
+        ending = _broken(breakdown, failing_step)
         if note_breakdown := getattr(observe, "note_breakdown", None):
-            note_breakdown(iterations + 1, str(ending))
-    if accepted and not exhaust:
-        return Run("optimal", "the residuals meet the tolerance", iterations, accepted)
-    try:
-        last = None if best is None else _measured(problem, field, best)
-    except (Breakdown, ZeroDivisionError):
-        last = None
-    if last and best and best.distance != FAR and ending.status != "time_limit" and max(last.residuals) <= tolerance:
-        accepted = last
-    if accepted:
-        return Run("optimal", "the residuals meet the tolerance", iterations, accepted)
-    message = str(ending)
-    if last and ending.status in ("precision_exhausted", "stalled"):
-        message += f"; the best point has residual {decimal_text(max(last.residuals), 2)}"
+            note_breakdown(failing_step, str(breakdown) or "division by zero")
+    point, message = keeper.best(), str(ending)
+    if keeper.accepted:
+        return Run("optimal", "the residuals meet the tolerance", iterations, point)
+    if point and ending.status in ("precision_exhausted", "stalled", "overflow"):
+        message += f"; the best point has residual {decimal_text(max(point.residuals), 2)}"
         message += f" against a tolerance of {decimal_text(tolerance, 2)}"
-    return Run(ending.status, message, iterations, last)
+    return Run(ending.status, message, iterations, point)
 
 
-def _measured(problem: LinearProgram, field: Field, iterate: Iterate) -> Measured:
-    def exact(values: Sequence[Any]) -> list[mpq]:
-        return [to_rational(value) if hasattr(value, "denominator") else field.exact(value) for value in values]
-
-    estimate = iterate.estimate()
-    x, y = exact(estimate.x), exact(estimate.y)
-    if (len(y), len(x)) != problem.shape:
-        raise InputError(f"the method gave {len(x)} values and {len(y)} duals for {problem!r}")
-    return Measured(x, y, measure(problem, x, y))
+def _broken(breakdown: ArithmeticError, step: int) -> Stop:
+    if isinstance(breakdown, Overflow | OverflowError):
+        return Stop("overflow", f"overflow in step {step}{'' if step else ' (the data or the start)'}: {breakdown}")
+    return Stop("precision_exhausted", str(breakdown) or "division by zero")

@@ -18,15 +18,15 @@ if TYPE_CHECKING:
 
 
 def iterates(problem: LinearProgram, method: str | Method, field: str | Field = "float64") -> Iterator[Any]:
-    """Every iterate, with the attributes of docs/methods.md. Nothing judges them: the run may be endless, or end in Stop."""
-    arithmetic = get_field(field)
-    return get_method(method)(problem, arithmetic, default_tolerance(arithmetic))
+    """Every iterate, with the attributes of docs/methods.md. The run may be endless, or end in Stop."""
+    arithmetic = get_field(field).for_run()
+    return iter(get_method(method)(problem, arithmetic, default_tolerance(arithmetic)))
 
 
 def normal_form_iterates(
     field: str | Field, A: SparseMatrix, c: Sequence[mpq], alpha: mpq | Fraction, *, line_search: bool = False
 ) -> Iterator["SimplexPoint"]:
-    """Karmarkar's run from the centre of a normal form. It raises Stop after a step that lowers the potential too little."""
+    """Karmarkar's run from the centre of a normal form. A step that lowers the potential too little raises Stop."""
     from exactlp.methods.drivers.karmarkar import iterates
 
     return iterates(get_field(field), A, list(map(to_rational, c)), to_rational(alpha), search=line_search)

@@ -2,34 +2,31 @@
 
 import math
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 from gmpy2 import log10, mpfr, mpq
 from threadpoolctl import threadpool_limits
 
 from exactlp.base.deadline import OutOfTime, time_limit
 from exactlp.base.errors import Breakdown, InputError
-from exactlp.base.rationals import ONE, ZERO, decimal_text, max_norm
-from exactlp.certify.solving import reconcile
+from exactlp.base.rationals import ONE, max_norm
+from exactlp.base.user_files import blamed
 from exactlp.fields import Field
+from exactlp.methods.best_point import Measured
 from exactlp.methods.registry import Method, is_exact, method_name
 from exactlp.methods.residuals import measure
-from exactlp.methods.run import Measured, Run, run
+from exactlp.methods.run import Run, run
 from exactlp.problems.program import LinearProgram
-from exactlp.studies.reference import Reference, rounded
+from exactlp.solving.solution import ANSWERS, reconcile
+from exactlp.studies.reference import Reference, distance, reference_of
+from exactlp.studies.rows import Row, blank_row, magnitude_of
 from exactlp.studies.subjects import Subject
-from exactlp.studies.tables import Row
 
-KEYS = (
-    "problem", "method", "field", "bits", "status", "iterations", "error", "objective_error", "digits",
-    "objective_digits", "unique", "data_status", "data_error", "method_error", "data_objective_error",
-    "method_objective_error", "primal_residual", "dual_residual", "gap", "first_failure", "failed_claim",
-    "seconds", "message",
-)  # fmt: skip
+if TYPE_CHECKING:
+    from exactlp.claims.auditing.audit import Auditor
+
 _REFERENCE_SECONDS = 60
 """Under a shorter time limit, the exact optima still get this long."""
 
@@ -44,10 +41,14 @@ class Cell:
     audit: bool = False
     time_limit: float | None = None
     objective_only: bool = False
+    wanted_digits: float = 0
+
+    @property
+    def inputs(self) -> tuple[Subject, str | Method, Field]:
+        return self.subject, self.method, self.field
 
     def blank_row(self) -> Row:
-        known = {"problem": self.subject.name, "method": method_name(self.method), "field": self.field.name}
-        return dict.fromkeys(KEYS) | known | {"bits": self.field.bits}
+        return blank_row(self.subject.name, method_name(self.method), self.field.name, self.field.bits)
 
     def __call__(self) -> Row:
         row = self.blank_row()
@@ -55,52 +56,72 @@ class Cell:
             with threadpool_limits(1):  # BLAS sums in another order on more threads
                 self._fill(row)
         except OutOfTime:
-            row.update(status="time_limit", message="the time limit passed")
+            row.update({"status": "time_limit", "message": "the time limit passed", "timed_out": True})
         except InputError as error:
-            row.update(status="refused", message=str(error))
+            row.update({"status": "refused", "message": str(error)})
         except Exception as error:
-            row.update(status="failed", message=f"{type(error).__name__}: {error}")
+            row.update({"status": "failed", "message": str(blamed(error) or f"{type(error).__name__}: {error}")})
         return row
 
     def _fill(self, row: Row) -> None:
-        problem, auditor = self.subject.problem(), self._auditor()
+        problem, auditor, truth = self.subject.problem(), self._auditor(), self._truth()
         started = time.perf_counter()
         try:
             with time_limit(self.time_limit):
-                if is_exact(self.method):
-                    result = _exact_run(problem)
-                else:
-                    exhaust = self.tolerance is None
-                    result = run(problem, self.method, self.field, self.tolerance, exhaust=exhaust, observe=auditor)
+                result = self._run(problem, truth, auditor)
         finally:
-            row["seconds"] = round(time.perf_counter() - started, 4)
-        row.update(status=result.status, message=result.message, iterations=result.iterations)
+            row["seconds"] = round(time.perf_counter() - started - (auditor.pause.seconds if auditor else 0), 4)
+        row["status"] = row["method_status"] = result.status
+        row["message"], row["iterations"] = result.message, result.iterations
+        row["timed_out"] = result.status == "time_limit"
         if auditor and (first := auditor.earliest_failure):
-            row.update(first_failure=first.first_failure, failed_claim=first.id)
-        if result.status != "time_limit":
-            try:
-                with time_limit(self.time_limit and max(self.time_limit, _REFERENCE_SECONDS)):
-                    self._compare(row, problem, result)
-            except OutOfTime:
-                row["message"] += "; the exact optima were not all found in time"
+            row["first_failure"], row["failed_claim"] = first.first_failure, first.id
+        with suppress(OutOfTime), time_limit(self._reference_seconds):
+            if truth:
+                return self._compare(row, truth, result)
+        row["message"] += "; the exact optima were not all found in time"
+        row["timed_out"] = True
+        return None
 
-    def _auditor(self) -> Any:
-        if not self.audit or callable(self.method):
+    @property
+    def _reference_seconds(self) -> float | None:
+        return self.time_limit and max(self.time_limit, _REFERENCE_SECONDS)
+
+    def _truth(self) -> Reference | None:
+        with suppress(OutOfTime), time_limit(self._reference_seconds):
+            truth = reference_of(self.subject)
+            if callable(self.method) and truth.status == "optimal":
+                _ = truth.is_unique  # the run will ask, and should not pay for it
+            return truth
+        return None
+
+    def _run(self, problem: LinearProgram, truth: Reference | None, auditor: "Auditor | None") -> Run:
+        if is_exact(self.method):
+            found = Reference(problem)
+            is_optimal = found.status == "optimal"
+            point = Measured(found.x, found.y, measure(problem, found.x, found.y)) if is_optimal else None
+            return Run(found.status, "certified", found.repairs, point)
+        error = truth.error_of if truth and truth.status == "optimal" else None
+        exhaust = self.tolerance is None
+        return run(problem, self.method, self.field, self.tolerance, exhaust=exhaust, observe=auditor, error=error)
+
+    def _auditor(self) -> "Auditor | None":
+        if not self.audit:
             return None
         from exactlp.claims.catalogue import auditor_for  # Hypothesis is slow to load
 
         return auditor_for(self.method, self.field)
 
-    def _compare(self, row: Row, problem: LinearProgram, result: Run) -> None:
-        truth, point = _reference(self.subject, None), result.point
+    def _compare(self, row: Row, truth: Reference, result: Run) -> None:
         row["status"], row["message"] = reconcile(result, truth.status)
+        row["exact_status"], row["wrong_verdict"] = truth.status, is_wrong(result.status, truth.status)
         if truth.status != "optimal":
             return
-        if point:
-            objective = problem.objective(point.x)
-            miss = abs(objective - truth.objective)
-            row.update(zip(("primal_residual", "dual_residual", "gap"), map(number, point.residuals), strict=True))
-            row.update(objective_error=number(miss), objective_digits=self._digits(miss, abs(truth.objective)))
+        if point := result.point:
+            miss = abs(truth.problem.objective(point.x) - truth.objective)
+            row["primal_residual"], row["dual_residual"], row["gap"] = map(magnitude_of, point.residuals)
+            row["objective_error"] = magnitude_of(miss)
+            row["objective_digits"] = self._digits(miss, abs(truth.objective))
         if self.objective_only:
             return
         row["unique"] = truth.is_unique
@@ -108,46 +129,35 @@ class Cell:
             row["digits"] = row["objective_digits"]
             row["message"] += "; the optimum is not unique, so only the objective is compared"
         elif point:
-            error = _distance(point.x, truth.x)
-            row.update(error=number(error), digits=self._digits(error, max_norm(truth.x)))
+            error = distance(point.x, truth.x)
+            row["error"], row["digits"] = magnitude_of(error), self._digits(error, max_norm(truth.x))
         with suppress(Breakdown):  # the data is beyond the field's range
             self._split(row, truth, point)
 
     def _split(self, row: Row, truth: Reference, point: Measured | None) -> None:
-        seen = _reference(self.subject, self.field) if self.field.bits else truth
+        seen = reference_of(self.subject, self.field) if self.field.bits else truth
         row["data_status"] = seen.status
         if seen.status != "optimal":
             row["message"] += f"; rounded to this field, the LP is {seen.status}"
             return
         comparable = truth.is_unique and seen.is_unique
-        row["data_objective_error"] = number(abs(seen.objective - truth.objective))
-        row["data_error"] = number(_distance(seen.x, truth.x)) if comparable else None
+        row["data_objective_error"] = magnitude_of(abs(seen.objective - truth.objective))
+        row["data_error"] = magnitude_of(distance(seen.x, truth.x)) if comparable else None
         if point:
-            row["method_objective_error"] = number(abs(seen.problem.objective(point.x) - seen.objective))
-            row["method_error"] = number(_distance(point.x, seen.x)) if comparable else None
+            row["method_objective_error"] = magnitude_of(abs(seen.problem.objective(point.x) - seen.objective))
+            row["method_error"] = magnitude_of(distance(point.x, seen.x)) if comparable else None
 
     def _digits(self, error: mpq, size: mpq) -> float | None:
-        """With no error at all: the field's own digits, or None in an exact field."""
+        """The count stops at the field's own digits, or at those asked for, so that nothing outdoes an exact answer."""
+        most = max(own_digits(self.field.bits), self.wanted_digits) if self.field.bits else math.inf
         if not error:
-            return self.field.bits and round(self.field.bits * math.log10(2), 2)
-        return max(0.0, math.floor(-100 * float(log10(mpfr(error / (size or ONE))))) / 100)
+            return most if self.field.bits else None
+        return min(most, max(0.0, math.floor(-100 * float(log10(mpfr(error / (size or ONE))))) / 100))
 
 
-@lru_cache(maxsize=16)
-def _reference(subject: Subject, field: Field | None) -> Reference:
-    return Reference(subject.problem() if field is None else rounded(subject.problem(), field))
+def own_digits(bits: int) -> float:
+    return round(bits * math.log10(2), 2)
 
 
-def _exact_run(problem: LinearProgram) -> Run:
-    found = Reference(problem)
-    point = Measured(found.x, found.y, measure(problem, found.x, found.y)) if found.status == "optimal" else None
-    return Run(found.status, "certified", found.repairs, point)
-
-
-def _distance(u: Sequence[mpq], v: Sequence[mpq]) -> mpq:
-    return max((abs(a - b) for a, b in zip(u, v, strict=True)), default=ZERO)
-
-
-def number(value: mpq) -> float | str:
-    """A float, or a decimal string where a double would read as 0 or infinity."""
-    return float(value) if not value or 1e-300 < value < 1e300 else decimal_text(value, 17)
+def is_wrong(said: str, truth: str) -> bool:
+    return truth == "optimal" if said == "no_optimum" else said in ANSWERS and said != truth

@@ -2,70 +2,123 @@
 
 import hashlib
 import json
+import math
+import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from exactlp.base.errors import InputError, quoted
 from exactlp.base.files import PathLike, parse_json, read_text, write_atomically
-from exactlp.studies.tables import Row
+from exactlp.solving.solution import ANSWERS
+from exactlp.studies.cell import is_wrong, own_digits
+from exactlp.studies.rows import Row
 
 FORMAT = "exactlp-study"
-VERSION = 1
+VERSION = 2
 _OUTPUTS = ("cells", "rows.csv", "rows.json", "table.tex", "report.html", "figure-*", "proofs.tex", "smt")
+_LISTED_IN_VERSION_1 = ("problems", "methods", "fields", "sizes")
+
+
+class Key(NamedTuple):
+    names: list[str]
+    """Of the problem, the method and the field."""
+    digests: list[str | None]
+    """Of each one's content: empty for what is ours, and None where it cannot be known."""
 
 
 class Folder:
     """Opening one claims it for these settings, or refuses if it holds anything that they would overwrite."""
 
-    def __init__(self, path: PathLike, settings: dict[str, Any]) -> None:
+    def __init__(self, path: PathLike, settings: Mapping[str, object]) -> None:
         self.path, self.settings = Path(path), json.loads(json.dumps(settings))
+        self.inherited: dict[str, str] = {}
+        """Version 1 kept the digests of the problems here, and not in each cell."""
         manifest = self.path / "study.json"
         try:
             if manifest.exists():
-                self._require_same(_load(manifest))
-                return
-            if clash := next((found for name in _OUTPUTS for found in self.path.glob(name)), None):
+                if self._open(_load(manifest)) == VERSION:
+                    return
+            elif clash := next((found for name in _OUTPUTS for found in self.path.glob(name)), None):
                 raise InputError(
                     f"{clash} is not from an exactlp study and would be overwritten; choose another folder"
                 )
             self.path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot use {self.path} as a folder: {error.strerror}") from None
-        document = {"format": FORMAT, "version": VERSION, "settings": self.settings}
+        document = {"format": FORMAT, "version": VERSION, "settings": self.settings, "inherited": self.inherited}
         write_atomically(manifest, json.dumps(document, indent=1) + "\n")
 
-    def _require_same(self, stored: Any) -> None:
+    def _open(self, stored: object) -> int:
         if not (
             isinstance(stored, dict) and stored.get("format") == FORMAT and isinstance(stored.get("settings"), dict)
         ):
             raise InputError(f"{self.path / 'study.json'} is not from an exactlp study; choose another folder")
-        if stored.get("version") != VERSION:
-            version = quoted(str(stored.get("version")))
-            raise InputError(f"{self.path} has format version {version}; this exactlp reads version {VERSION}")
-        theirs = stored["settings"]
+        theirs, version, inherited = stored["settings"], stored.get("version"), stored.get("inherited")
+        if version not in (1, VERSION):
+            shown = quoted(str(version))
+            raise InputError(f"{self.path} has format version {shown}; this exactlp reads versions 1 to {VERSION}")
+        if version == 1:
+            inherited = theirs.get("problems")
+            theirs = {key: value for key, value in theirs.items() if key not in _LISTED_IN_VERSION_1}
+        self.inherited = inherited if isinstance(inherited, dict) else {}
         if different := [key for key in self.settings | theirs if self.settings.get(key) != theirs.get(key)]:
             raise InputError(f"{self.path} holds a different study (other {different[0]}); choose another folder")
+        return int(version)
 
-    def recall(self, key: list[str], time_limit: float | None) -> Row | None:
-        """A stored row, unless it is damaged, or ran out of less time than is now allowed."""
+    def recall(self, key: Key, time_limit: float | None, blank: Row) -> Row | None:
+        """A stored row, unless it may be out of date, is damaged, or ran out of less time than is now allowed."""
+        if None in key.digests:
+            return None
         try:
-            stored = _load(self._file(key))
-            row: Row = stored["row"]
-            had_less_time = (stored["time_limit"] or 1e300) < (time_limit or 1e300)
-            cut_short = row["status"] == "time_limit" or "in time" in row["message"]
-            return None if stored["key"] != key or (cut_short and had_less_time) else row
-        except (InputError, KeyError, TypeError):
+            if self._file(key).exists():
+                stored = _load(self._file(key))
+                row = stored["row"]
+            elif key.digests == [self.inherited.get(key.names[0], ""), "", ""]:
+                stored = _load(self._file(key.names))
+                row = _from_version_1(stored["row"], blank)
+            else:
+                return None
+            had_less_time = (stored["time_limit"] or math.inf) < (time_limit or math.inf)
+            is_whole = stored["key"] == key.names and row.keys() >= blank.keys()
+            return cast(Row, row) if is_whole and not (row["timed_out"] and had_less_time) else None
+        except (InputError, KeyError, TypeError, AttributeError):
             return None
 
-    def keep(self, key: list[str], time_limit: float | None, row: Row) -> None:
+    def keep(self, key: Key, time_limit: float | None, row: Row) -> None:
         try:
             (self.path / "cells").mkdir(exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot write {self.path / 'cells'}: {error.strerror}") from None
-        write_atomically(self._file(key), json.dumps({"key": key, "time_limit": time_limit, "row": row}) + "\n")
+        document = {"key": key.names, "digests": key.digests, "time_limit": time_limit, "row": row}
+        write_atomically(self._file(key), json.dumps(document) + "\n")
 
-    def _file(self, key: list[str]) -> Path:
+    def _file(self, key: object) -> Path:
         return self.path / "cells" / f"{hashlib.sha256(json.dumps(key).encode()).hexdigest()[:24]}.json"
+
+
+def _from_version_1(old: Row, blank: Row) -> Row:
+    """What version 2 has keys for, version 1 said in its messages."""
+    row, status, message = blank | old, old["status"], old["message"] or ""
+    row["timed_out"] = status == "time_limit" or "in time" in message
+    if "unique" not in old or status in ("refused", "failed"):
+        return row
+    shown = re.search(r"shows that the LP (?:is (\w+)|does have)", message)
+    if shown:
+        row["exact_status"] = shown[1] or "optimal"
+    elif status in ANSWERS and not row["timed_out"]:
+        row["exact_status"] = status
+    if ", but the exact solver" in message:
+        row["status"], row["method_status"] = "false_optimum", "optimal"
+    elif not shown:
+        row["method_status"] = status
+    if row["method_status"] and row["exact_status"]:
+        row["wrong_verdict"] = is_wrong(row["method_status"], row["exact_status"])
+    if row["bits"]:
+        most = max(own_digits(row["bits"]), row.get("wanted_digits", 0))
+        row["digits"] = most if row["error"] == 0 else row["digits"] and min(row["digits"], most)
+        row["objective_digits"] = row["objective_digits"] and min(row["objective_digits"], most)
+    return row
 
 
 def _load(path: Path) -> Any:

@@ -8,10 +8,11 @@ from exactlp.fields import get_field
 from exactlp.problems.families import hilbert
 from exactlp.studies.cell import Cell
 from exactlp.studies.report import Picture, Study
+from exactlp.studies.rows import Magnitude, Row
 from exactlp.studies.runner import Runner
 from exactlp.studies.subjects import subjects
-from exactlp.studies.sweeps import COLUMNS, cost
-from exactlp.studies.tables import Row, Table
+from exactlp.studies.sweeps import columns_for, cost
+from exactlp.studies.tables import Line, Table
 
 SIZES = (*range(2, 15), 20)
 _RUNS = {
@@ -35,31 +36,33 @@ _DIFFERENT = 10
 """Errors count as different when one is so many times the other."""
 
 
-def reproduce(runner: Runner, sizes: Sequence[int] = SIZES) -> Study:
+def reproduce(runner: Runner, sizes: Sequence[int] = SIZES) -> Study[Row]:
     cells = [
         Cell(subjects(f"{family}:{n}")[0], method, get_field(field), time_limit=runner.time_limit)
         for n in sizes
         for family, method, field in _RUNS.values()
     ]
-    rows = runner.rows(cells, {"study": "hilbert", "sizes": list(sizes)}, list(map(cost, cells)))
-    lines = []
+    rows = runner.rows(cells, {"study": "hilbert"}, list(map(cost, cells)))
+    lines: list[dict[str, Magnitude | None]] = []
     for place, n in enumerate(sizes):
         runs = dict(zip(_RUNS, rows[place * len(_RUNS) :], strict=False))
         lines.append(
             {"n": n, "rounded": runs["S53"]["data_error"]} | {name: row["error"] for name, row in runs.items()}
         )
-    summary = Table(lines, list(lines[0]))
-    return Study("The Hilbert experiment", Table(rows, COLUMNS), [_KEY, finding(lines)], summary, partial(_draw, rows))
+    summary = Table[Line](lines, list(lines[0]))
+    return Study(
+        "The Hilbert experiment", Table(rows, columns_for(rows)), [_KEY, finding(lines)], summary, partial(_draw, rows)
+    )
 
 
-def finding(lines: list[Row]) -> str:
+def finding(given: list[dict[str, Magnitude | None]]) -> str:
     """What the errors say, whichever way they fall."""
-    lines = [line for line in lines if None not in line.values()]
+    lines = [{name: float(value or 0) for name, value in line.items()} for line in given if None not in line.values()]
     if not lines:
         return "Too many runs ended without a point to say anything."
     ahead = [line for line in lines if line["S53"] > 1e-2 and line["S53"] > _DIFFERENT * line["K53"]]
     last = (ahead or lines)[-1]
-    n, errors = last["n"], {name: f"{value:.1g}" for name, value in last.items()}
+    n, errors = int(last["n"]), {name: f"{value:.1g}" for name, value in last.items()}
     if not ahead:
         return (
             f"At these sizes the thesis's observation does not appear: at n = {n} in float64, Karmarkar's method "
@@ -67,7 +70,7 @@ def finding(lines: list[Row]) -> str:
             f"alone moves the optimum by {errors['rounded']}."
         )
     observed = (
-        f"The thesis's observation reproduces from n = {ahead[0]['n']}: at n = {n} in float64, Karmarkar's method "
+        f"The thesis's observation reproduces from n = {ahead[0]['n']:g}: at n = {n} in float64, Karmarkar's method "
         f"ends {errors['K53']} from the optimum and the simplex method {errors['S53']}."
     )
     explained = _DIFFERENT * min(last["rounded"], max(last["start"], last["optimum"])) > last["S53"]

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from exactlp.fields import Field
+from exactlp.methods.registry import Method
 from exactlp.studies.cell import Cell
-from exactlp.studies.subjects import field_of
-from exactlp.studies.tables import Row
+from exactlp.studies.rows import Row
+from exactlp.studies.subjects import Subject, field_of
 
 NEIGHBOURS = 4
 
@@ -16,12 +18,15 @@ class Search:
     NEIGHBOURS rungs, while the rung below it fails."""
 
     cell: Cell
-    digits: float
     ladder: Sequence[int]
 
+    @property
+    def inputs(self) -> tuple[Subject, str | Method, Field]:
+        return self.cell.inputs
+
     def blank_row(self) -> Row:
-        extra = {"wanted_digits": self.digits, "confirmed": [], "lucky": [], "tried": []}
-        return self.cell.blank_row() | {"bits": None, "field": None} | extra
+        row = self.cell.blank_row() | {"bits": None, "field": None}
+        return row | {"wanted_digits": self.cell.wanted_digits, "confirmed": [], "lucky": [], "tried": []}
 
     def __call__(self) -> Row:
         rows: dict[int, Row] = {}
@@ -30,10 +35,9 @@ class Search:
             if rung not in rows:
                 rows[rung] = replace(self.cell, field=field_of(self.ladder[rung]))()
             row = rows[rung]
-            if row["status"] in ("refused", "failed", "time_limit", "infeasible", "unbounded"):
+            if row["status"] in ("refused", "failed", "time_limit") or row["exact_status"] != "optimal":
                 raise _Hopeless(row)
-            error = row["error"] if row["unique"] else row["objective_error"]
-            return error == 0 or (row["digits"] or 0) >= self.digits
+            return (row["digits"] or 0) >= self.cell.wanted_digits
 
         try:
             rung = self._least(succeeds)
@@ -41,7 +45,7 @@ class Search:
         except _Hopeless as stop:
             return self._summary(stop.args[0], rows) | {"bits": None, "field": None}
         if rung is None:
-            message = f"{self.digits:g} digits were not reached within {self.ladder[-1]} bits"
+            message = f"{self.cell.wanted_digits:g} digits were not reached within {self.ladder[-1]} bits"
             return self._summary(rows[max(rows)], rows) | {"bits": None, "status": "not_reached", "message": message}
         confirmed = list(self.ladder[rung : rung + NEIGHBOURS + 1])
         return self._summary(rows[rung], rows) | {"confirmed": confirmed, "lucky": lucky}
@@ -66,7 +70,7 @@ class Search:
             low, high = relapse, relapse + 1
 
     def _summary(self, row: Row, rows: dict[int, Row]) -> Row:
-        tried = [[self.ladder[rung], rows[rung]["digits"]] for rung in sorted(rows)]
+        tried: list[list[float | None]] = [[self.ladder[rung], rows[rung]["digits"]] for rung in sorted(rows)]
         seconds = round(sum(each["seconds"] or 0 for each in rows.values()), 4)
         return self.blank_row() | row | {"tried": tried, "seconds": seconds}
 

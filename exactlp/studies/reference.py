@@ -1,7 +1,8 @@
 """The exact optima that a run is measured against: of the problem, and of its data as a field rounds them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from gmpy2 import mpq
 
@@ -10,8 +11,10 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.certify.certificate import in_order
 from exactlp.certify.exact import solve_exactly
 from exactlp.fields import Field
+from exactlp.methods.best_point import Measured
 from exactlp.problems.elimination import Elimination
 from exactlp.problems.program import Bound, LinearProgram
+from exactlp.studies.subjects import Subject
 
 
 class Reference:
@@ -50,6 +53,10 @@ class Reference:
         )
         return bool(solve_exactly(face).certificate.objective == face.objective(self.x))
 
+    def error_of(self, point: Measured) -> mpq:
+        """In x, or in the objective where the optimum is not unique."""
+        return distance(point.x, self.x) if self.is_unique else abs(self.problem.objective(point.x) - self.objective)
+
     def _is_vertex(self, touches: list[bool]) -> bool:
         width = len(self.x)
         loose = {j for j in range(width) if not touches[j]}
@@ -58,6 +65,15 @@ class Reference:
         rows = [row for row, tight in zip(self.problem.matrix.rows, touches[width:], strict=True) if tight]
         kept = [{j: value for j, value in row.items() if j in loose} for row in rows]
         return len(Elimination(kept, width).steps) == len(loose)
+
+
+@lru_cache(maxsize=16)
+def reference_of(subject: Subject, field: Field | None = None) -> Reference:
+    return Reference(subject.problem() if field is None else rounded(subject.problem(), field.for_run()))
+
+
+def distance(u: Sequence[mpq], v: Sequence[mpq]) -> mpq:
+    return max((abs(a - b) for a, b in zip(u, v, strict=True)), default=ZERO)
 
 
 def rounded(problem: LinearProgram, field: Field) -> LinearProgram:

@@ -1,19 +1,25 @@
 """Computing a study's rows, each stored as soon as it is known."""
 
-from collections.abc import Sequence
-from concurrent.futures import Executor
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from exactlp.base import deadline
 from exactlp.base.files import PathLike
-from exactlp.base.parallel import Progress, finished
-from exactlp.studies.folder import Folder
-from exactlp.studies.tables import Row
+from exactlp.base.parallel import Progress, Workers, finished
+from exactlp.fields import Field
+from exactlp.methods.registry import Method
+from exactlp.studies.fingerprint import fingerprint
+from exactlp.studies.folder import Folder, Key
+from exactlp.studies.rows import Row
+from exactlp.studies.subjects import Subject
 
 
 class Task(Protocol):
+    @property
+    def inputs(self) -> tuple[Subject, str | Method, Field]: ...
+
     def blank_row(self) -> Row:
         """Every key, with the problem, the method and the field filled in."""
 
@@ -25,16 +31,19 @@ class Runner:
     out: PathLike | None = None
     time_limit: float | None = None
     jobs: int = 1
-    executor: Executor | None = None
+    executor: Workers | None = None
     progress: Progress | None = None
 
-    def rows(self, tasks: Sequence[Task], settings: dict[str, Any], costs: Sequence[float]) -> list[Row]:
+    def rows(self, tasks: Sequence[Task], settings: Mapping[str, object], costs: Sequence[float]) -> list[Row]:
         """The rows, in the order of the tasks. Cheap ones start first, for early results; then the costliest,
         so that no core idles at the end."""
         with deadline.time_limit(self.time_limit):  # refuses a bad limit before any work is done
             folder = None if self.out is None else Folder(self.out, settings)
-        keys = [[str(task.blank_row()[part]) for part in ("problem", "method", "field")] for task in tasks]
-        stored = (folder and folder.recall(key, self.time_limit) for key in keys)
+        keys = _keys(tasks) if folder else []
+        stored = (
+            folder and folder.recall(key, self.time_limit, task.blank_row())
+            for key, task in zip(keys, tasks, strict=False)
+        )
         rows = {index: row for index, row in enumerate(stored) if row}
         waiting = sorted(set(range(len(tasks))) - rows.keys(), key=lambda index: (-costs[index], index))
         early = len(waiting) // 3
@@ -54,3 +63,14 @@ class Runner:
                         folder.keep(keys[index], self.time_limit, rows[index])
                 report(len(rows), len(tasks))
         return [rows[index] for index in range(len(tasks))]
+
+
+def _keys(tasks: Sequence[Task]) -> list[Key]:
+    parts = {id(part): part for task in tasks for part in task.inputs[1:]}
+    digests = {place: fingerprint(part) for place, part in parts.items()}
+    keys = []
+    for task in tasks:
+        row, (subject, method, field) = task.blank_row(), task.inputs
+        names = [row["problem"], row["method"], str(row["field"])]
+        keys.append(Key(names, [subject.digest, digests[id(method)], digests[id(field)]]))
+    return keys

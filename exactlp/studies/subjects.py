@@ -1,19 +1,28 @@
 """What a sweep ranges over: problems, methods and precisions, from the ways that users spell them."""
 
 import hashlib
+import math
 import os
 import re
+import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeAlias, TypeVar, Unpack, cast
 
 from exactlp.base import limits
-from exactlp.base.errors import InputError, quoted
+from exactlp.base.errors import InputError, InputWarning, quoted
+from exactlp.base.files import PathLike
 from exactlp.fields import Field, get_field
-from exactlp.formats import family_spelling, read_problem
-from exactlp.methods.registry import Method, is_exact
+from exactlp.formats import ReadingOptions, extension, family_spelling, read_problem
+from exactlp.methods.registry import Method, resolved
 from exactlp.problems.families import family_size
 from exactlp.problems.program import LinearProgram
+
+Problems: TypeAlias = LinearProgram | PathLike | Iterable[LinearProgram | PathLike]
+Methods: TypeAlias = str | Method | Iterable[str | Method]
+Precisions: TypeAlias = int | str | Field | Iterable[int | str | Field]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -29,13 +38,14 @@ class Subject:
         return self.program or read_problem(self.name)
 
 
-def listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+def listed(given: T | Iterable[T]) -> list[T]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [cast(T, given)]
 
 
-def subjects(problems: Any, **reading: Any) -> list[Subject]:
+def subjects(problems: Problems, **reading: Unpack[ReadingOptions]) -> list[Subject]:
     found = []
-    for index, given in enumerate(listed(problems), 1):
+    chosen: list[LinearProgram | PathLike] = listed(problems)
+    for index, given in enumerate(chosen, 1):
         if isinstance(given, LinearProgram):
             found.append(_held(given.name or f"problem {index}", given))
         elif spelling := family_spelling(given):
@@ -46,12 +56,33 @@ def subjects(problems: Any, **reading: Any) -> list[Subject]:
                     family_size(family, str(end))
                 found += [Subject(f"{family}:{n}", size=n) for n in members]
             else:
-                found.append(Subject(given, size=family_size(family, sizes)))
+                found.append(Subject(str(given), size=family_size(family, sizes)))
         else:
             found.append(_held(os.fspath(given), read_problem(given, **reading)))
     found = list(dict.fromkeys(found))
     if len({each.name for each in found}) < len(found):
         raise InputError("two different problems have the same name")
+    return found
+
+
+def subjects_in(folder: PathLike, largest: float = math.inf) -> list[Subject]:
+    """Each MPS or LP file under a folder, if it has at most so many rows and so many columns."""
+    if not Path(folder).is_dir():
+        raise InputError(f"{folder} is not a folder")
+    found = []
+    for path in sorted(Path(folder).rglob("*")):
+        is_problem = path.is_file() and extension(path) in ("mps", "lp", "sif", "") and not path.name.startswith(".")
+        if is_problem and path.stat().st_size <= 100 * largest**2 + 10_000:
+            try:
+                (subject,) = subjects(path)
+            except InputError as error:
+                warnings.warn(f"left out {error}", InputWarning, stacklevel=1)
+                continue
+            if max(subject.problem().shape) <= largest:
+                found.append(replace(subject, name=path.relative_to(folder).as_posix()))
+    if not found:
+        small = "" if largest == math.inf else f", with at most {largest} rows and columns"
+        raise InputError(f"{folder} holds no MPS or LP file that can be read{small}")
     return found
 
 
@@ -71,24 +102,25 @@ def span(text: str) -> range:
     return range(int(match[1]), int(match[2]) + 1, int(match[3] or 1))
 
 
-def _split_at_commas(given: Any) -> list[Any]:
-    parts = (item.split(",") if isinstance(item, str) else [item] for item in listed(given))
-    return [each.strip() if isinstance(each, str) else each for part in parts for each in part]
+def _split_at_commas(given: Iterable[T | str]) -> list[T | str]:
+    found: list[T | str] = []
+    for item in given:
+        found += [part.strip() for part in item.split(",")] if isinstance(item, str) else [item]
+    return found
 
 
-def methods_named(given: Any) -> list[str | Method]:
-    methods = list(dict.fromkeys(_split_at_commas(given)))
-    for method in methods:
-        is_exact(method)
-    return methods
+def methods_named(given: Methods) -> list[str | Method]:
+    methods: list[str | Method] = listed(given)
+    return list(map(resolved, dict.fromkeys(_split_at_commas(methods))))
 
 
-def precisions(given: Any) -> list[int | Field]:
+def precisions(given: Precisions) -> list[int | Field]:
     """Numbers of bits, ranges of them, field names and fields, with the ranges written out."""
     found: list[int | Field] = []
-    for item in _split_at_commas(given):
-        if isinstance(item, Field):
-            found.append(item)
+    items: list[int | str | Field] = listed(given)
+    for item in _split_at_commas(items):
+        if isinstance(item, Field) or "::" in str(item):
+            found.append(get_field(item if isinstance(item, Field) else str(item)))
         elif ".." in (text := str(item)) or re.fullmatch(r"-?[0-9]{1,20}", text):
             widths = span(text) if ".." in text else [int(text)]
             if widths[0] < limits.MIN_BITS or widths[-1] > limits.MAX_BITS:
@@ -101,5 +133,10 @@ def precisions(given: Any) -> list[int | Field]:
     return found
 
 
+def field_name(bits: int) -> str:
+    """What a plain number of bits stands for."""
+    return "float64" if bits == 53 else f"mp:{bits}"
+
+
 def field_of(precision: int | Field) -> Field:
-    return get_field({53: "float64"}.get(precision, f"mp:{precision}")) if isinstance(precision, int) else precision
+    return get_field(field_name(precision)) if isinstance(precision, int) else precision

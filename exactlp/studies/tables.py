@@ -4,19 +4,27 @@ import csv
 import html
 import io
 import json
+import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from pathlib import PurePath
+from typing import Generic, TypeAlias, TypeVar
 
 from exactlp.base.errors import printable
 
-Row = dict[str, Any]
+Line: TypeAlias = Mapping[str, object]
+LineT = TypeVar("LineT", bound=Line)
 
+_ENDING = re.compile(r"(?<=.)\.(mps|lp|sif)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 _NUMBER = re.compile(r"(-?[0-9.]+)e([+-]?[0-9]+)")
 _FIXED = {"digits": ".1f", "objective_digits": ".1f", "seconds": ".2f", "sharpness": ".6f", "wanted_digits": "g"}
-_TEXT_COLUMNS = ("problem", "method", "field", "id", "message", "reason", "note", "failed_claim")
+_FIXED |= {"digits_low": ".1f", "digits_high": ".1f"}
+_DISPENSABLE = ("seconds", "objective_error", "method_error", "data_error", "iterations", "error", "nonzeros")
+"""The columns that a narrow page does without, in the order in which they go."""
+_PROSE = ("problem", "method", "field", "message", "reason")
+_TEXT_COLUMNS = (*_PROSE, "id", "note", "failed_claim")
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {"[": "{[}", "]": "{]}", "*": "{*}", "`": r"\`{}"}
 _LATEX |= {
     c: rf"\text{name}{{}}"
@@ -24,22 +32,44 @@ _LATEX |= {
 }
 
 
-class Table(list[Row]):
+class Table(list[LineT], Generic[LineT]):
     """A list of rows that prints its main columns as a table, in a terminal or a notebook."""
 
-    def __init__(self, rows: Iterable[Row], columns: Sequence[str]) -> None:
+    def __init__(self, rows: Iterable[LineT], columns: Sequence[str]) -> None:
         super().__init__(rows)
-        self.columns = [name for name in columns if any(row.get(name) not in (None, []) for row in self)]
+        self.columns = [name for name in columns if any(row.get(name) not in (None, [], "") for row in self)]
 
     def __repr__(self) -> str:
-        lines = [self._headings(), *self._cells()]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        align = [str.rjust if numeric else str.ljust for numeric in self._numeric()]
-        padded = ([pad(text, width) for pad, text, width in zip(align, line, widths, strict=True)] for line in lines)
-        return "\n".join("  ".join(line).rstrip() for line in padded)
+        return self.text()
+
+    def text(self, width: float = math.inf) -> str:
+        """Where the columns would pass the width, long headings take two lines, and then the lesser columns go."""
+        columns: dict[str, list[str]] = {}
+        for name, heading, numeric, *cells in zip(
+            self.columns, self._headings(), self._numeric(), *self._cells(), strict=True
+        ):
+            columns[name] = _padded(["", heading, *cells], numeric)
+
+        def is_too_wide() -> bool:
+            return sum(len(column[0]) + 2 for column in columns.values()) - 2 > width
+
+        if is_too_wide():
+            for name, numeric in zip(self.columns, self._numeric(), strict=True):
+                _, heading, *cells = (text.strip() for text in columns[name])
+                columns[name] = _padded([*heading.rpartition(" ")[::2], *cells], numeric)
+        dropped = []
+        for name in _DISPENSABLE:
+            if is_too_wide() and columns.pop(name, None):
+                dropped.append(name.replace("_", " "))
+        lines = ["  ".join(line).rstrip() for line in zip(*columns.values(), strict=True)]
+        note = [f"(--json and --out also give: {', '.join(dropped)})"] if dropped else []
+        return "\n".join(lines + note).lstrip("\n")
 
     def _repr_html_(self) -> str:
-        styles = [' style="text-align:right"' if numeric else ' style="text-align:left"' for numeric in self._numeric()]
+        styles = [
+            f' style="text-align:{"right" if numeric else "left"}"' + ' class="prose"' * (name in _PROSE)
+            for name, numeric in zip(self.columns, self._numeric(), strict=True)
+        ]
 
         def line(tag: str, texts: list[str]) -> str:
             cells = (f"<{tag}{style}>{html.escape(text)}</{tag}>" for style, text in zip(styles, texts, strict=True))
@@ -52,33 +82,59 @@ class Table(list[Row]):
         return [name if ":" in name else name.replace("_", " ") for name in self.columns]
 
     def _cells(self) -> list[list[str]]:
-        return [[shown(name, row.get(name)) for name in self.columns] for row in self]
+        short = {name: short_names(str(row.get(name)) for row in self) for name in ("problem", "method")}
+        return [
+            [
+                printable(short[name][str(row.get(name))]) if name in short else cell_text(row, name)
+                for name in self.columns
+            ]
+            for row in self
+        ]
 
     def _numeric(self) -> list[bool]:
         return [any(type(row.get(name)) in (int, float) for row in self) for name in self.columns]
 
 
-def shown(column: str, value: Any) -> str:
+def _padded(texts: list[str], is_numeric: bool) -> list[str]:
+    width = max(map(len, texts))
+    return [text.rjust(width) if is_numeric else text.ljust(width) for text in texts]
+
+
+def short_names(names: Iterable[str]) -> dict[str, str]:
+    """Files without their folders and endings, but for as many folders as tell them apart."""
+    paths = {name: PurePath(_ENDING.sub("", name)) for name in names}
+    files = [name for name in paths if _ENDING.search(name) or ".py::" in name or paths[name].is_absolute()]
+    for depth in range(1, max((len(paths[name].parts) for name in files), default=0) + 1):
+        short = {name: "/".join(paths[name].parts[-depth:]) if name in files else name for name in paths}
+        if len(set(short.values())) == len(short):
+            return short
+    return {name: name for name in paths}
+
+
+def cell_text(row: Line, column: str) -> str:
+    value = row.get(column)
+    if column == "digits" and row.get("objective_error" if row.get("unique") is False else "error") == 0:
+        return "exact"
     if value is None:
         return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
         return ",".join(map(str, value)) or "-"
-    if isinstance(value, float) or _is_number(column, value):
+    if isinstance(value, float) or (isinstance(value, str) and _is_number(column, value)):
         return format(Decimal(value), _FIXED.get(column, ".1e")) if value or column in _FIXED else "0"
     return printable(str(value))
 
 
-def _is_number(column: str, value: Any) -> bool:
+def _is_number(column: str, value: str) -> bool:
     """Numbers beyond the range of a double are held as strings."""
-    return column not in _TEXT_COLUMNS and isinstance(value, str) and bool(_NUMBER.fullmatch(value))
+    return column not in _TEXT_COLUMNS and bool(_NUMBER.fullmatch(value))
 
 
-def csv_text(rows: Sequence[Row]) -> str:
+def csv_text(rows: Sequence[Line]) -> str:
     """Every key. A quote goes before text that a spreadsheet would take for a formula."""
 
-    def field(value: Any) -> Any:
+    def field(value: object) -> object:
         if isinstance(value, list | dict | bool):
             return json.dumps(value)
         if isinstance(value, str):
@@ -92,7 +148,7 @@ def csv_text(rows: Sequence[Row]) -> str:
     return stream.getvalue()
 
 
-def latex_text(table: Table) -> str:
+def latex_text(table: Table[LineT]) -> str:
     """A tabular that needs no package."""
 
     def cell(column: str, text: str) -> str:

@@ -70,7 +70,7 @@ def true(k, q):
 
 @claim(k=st.lists(st.integers(0, 10**6), min_size=1))
 def false(k):
-    return k.sum() % 97 != 13
+    return k.sum() % 17 != 13
 """
     )
     one, two = (cli("verify", "plain.py", "--json", "--seed", seed, "--jobs", jobs).json for jobs in (1, 2))

@@ -52,7 +52,7 @@ def test_afiro_in_rational_simplex(cli, netlib):
 def test_verify_prints_a_narrow_table_and_the_counterexample(cli):
     outcome = cli("verify", "example_1_1", "lemma_5_6_as_printed", "eq_5_23", "--field", "float64", "--out", "out")
     assert outcome.code == 0 and max(map(len, outcome.out.splitlines())) <= 100
-    assert "counterexample: u = " in outcome.out and "1 proved, 1 passed, 1 refuted" in outcome.out
+    assert "counterexample: u = " in outcome.out and "2 proved, 1 refuted" in outcome.out
     assert json.loads(Path("out/rows.json").read_text())["seed"] == 0
 
 
@@ -60,7 +60,7 @@ def test_a_file_of_claims_gives_the_same_report_at_any_jobs(cli):
     Path("mine.py").write_text(LEMMAS)
     one, two = (cli("verify", "mine.py", "theorem_5_2", "--seed", 7, "--json", "--jobs", jobs) for jobs in (1, 2))
     assert one.code == 1 and one.json == two.json
-    assert [row["verdict"] for row in one.json["claims"]] == ["passed", "refuted", "passed"]
+    assert [row["verdict"] for row in one.json["claims"]] == ["proved", "refuted", "proved"]
     assert [path.name for path in Path().iterdir()] == ["mine.py"]
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias, overload
 
 import numpy as np
 
+from exactlp.base.deadline import Pause
 from exactlp.claims.auditing.batches import Batch
 from exactlp.claims.numbers.computing import exactly
 from exactlp.claims.numbers.expression import START_BITS
@@ -89,8 +90,14 @@ class Auditor:
         self._allowance = real(ALLOWANCE * field.epsilon)
         self._waiting: list[tuple[int, Any]] = []
         self._count = self._room = 0
+        self.pause = Pause()
+        """Auditing is no part of a run's time."""
 
-    def __call__(self, iterate: Any) -> None:
+    def __call__(self, iterate: object) -> None:
+        with self.pause:
+            self._take(iterate)
+
+    def _take(self, iterate: object) -> None:
         if not self._count:
             parts = [iterate, *(iterate if isinstance(iterate, tuple) else getattr(iterate, "__dict__", {}).values())]
             longest = max((len(part) for part in parts if isinstance(part, np.ndarray | list)), default=1)
@@ -102,7 +109,8 @@ class Auditor:
 
     @property
     def findings(self) -> list[Finding]:
-        self._flush()
+        with self.pause:
+            self._flush()
         return self._findings
 
     @property
@@ -112,7 +120,7 @@ class Auditor:
 
     def note_breakdown(self, step: int, reason: str) -> None:
         """The theory promises that every step can be computed, so one that cannot is a failure too."""
-        self.findings.append(Finding("step_exists", held=step - 1, failed=1, first_failure=step, reason=reason))
+        self.findings.append(Finding("step_exists", held=max(0, step - 1), failed=1, first_failure=step, reason=reason))
 
     def _flush(self) -> None:
         waiting, self._waiting = self._waiting, self._waiting[-1:]
@@ -139,7 +147,7 @@ class Auditor:
                 return
             conclusion = self._loosened(All(transcript.statements), finding)
             reason = None if conclusion.holds() else f"{first_failure(conclusion)} is false"
-            if self.margins is not None and (found := margin(conclusion)) and found.is_ratio:
+            if self.margins is not None and (found := margin(conclusion)) and found.rank == 1:
                 self.margins[each.id][step] = float(np.exp(min(found.value, 700)))
         except Undefined as error:
             reason = str(error)

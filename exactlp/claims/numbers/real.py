@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, TypeAlias
 from weakref import WeakValueDictionary
 
 from flint import arb, fmpq, fmpz
@@ -243,7 +243,7 @@ class Symbol(Real):
 
     q = None
     symbolic = True
-    known: WeakValueDictionary[Hashable, Symbol] = WeakValueDictionary()
+    known: ClassVar[WeakValueDictionary[Hashable, Symbol]] = WeakValueDictionary()
 
     def __init__(self, op: str, args: tuple[Node, ...], data: Hashable, over: Node | None) -> None:
         self.op, self.args, self.data, self.over = op, args, data, over

@@ -301,6 +301,9 @@ class Implication(_Junction):
         premise, conclusion = self.parts
         return All((premise, Implication((premise, ~conclusion))))
 
+    def tightened(self, shortfall: Real) -> Relation:
+        return Implication((self.parts[0], self.parts[1].tightened(shortfall)))
+
     def __repr__(self) -> str:
         return "({} implies {})".format(*self.parts)
 

@@ -226,7 +226,7 @@ class Automation(Listener):
         scalars = [part for part in goal.parts if index_set(part) is None]
         entries = [part for part in goal.parts if part not in scalars]
         candidates = (
-            [either(*entries)] if entries else sorted(scalars[::-1], key=lambda part: not _has_every(part, ">"))
+            [either(*entries)] if entries else sorted(scalars[::-1], key=lambda part: not _has_every(part, ">"))  # noqa: C415
         )
         for kept in candidates[:2]:
             others = [part for part in scalars if part != kept]

@@ -173,10 +173,10 @@ class Derivation:
     def _apply_contracts(self) -> None:
         for entry in list(self._contracts):
             node, requires, ensures = entry
-            if ensures.parts != () or ensures.is_comparison:
-                if any(each is entry for each in self._contracts) and self._shown(requires, MEDIUM):
-                    self._contracts = [each for each in self._contracts if each is not entry]
-                    self.automation.note(self.kernel.given(ensures, f"the contract of {node.data.name}"))
+            says_something = ensures.parts != () or ensures.is_comparison
+            if says_something and any(each is entry for each in self._contracts) and self._shown(requires, MEDIUM):
+                self._contracts = [each for each in self._contracts if each is not entry]
+                self.automation.note(self.kernel.given(ensures, f"the contract of {node.data.name}"))
 
     # The record
 

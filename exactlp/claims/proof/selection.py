@@ -115,7 +115,7 @@ class View:
         """Start from no facts, and add those that z3's would-be counterexample breaks. Few unknowns keep z3 quick."""
         kernel, goal, over, budget = self.kernel, self.goal, self.over, BUDGET[effort]
         chosen: list[Theorem] = []
-        waiting = sorted(facts[::-1], key=lambda fact: sum(len(each.poly.terms) for each in fact.formula.comparisons()))
+        waiting = sorted(facts[::-1], key=lambda fact: sum(len(each.poly.terms) for each in fact.formula.comparisons()))  # noqa: C415
         failures = widenings = 0
         for _ in range((8, 16, 30)[effort]):
             self.spend()
@@ -134,9 +134,8 @@ class View:
                 fact for fact in waiting if fact.formula.atoms <= values.keys() and not _holds(fact.formula, values)
             ]
             if not (added := broken[:2] or self._conflict(waiting, values)):
-                if (widenings := widenings + 1) > (2, 5, 10)[effort] or not (
-                    added := _neighbours(waiting, set(values))
-                ):
+                widenings += 1
+                if widenings > (2, 5, 10)[effort] or not (added := _neighbours(waiting, set(values))):
                     return None
             chosen += added
             waiting = [fact for fact in waiting if fact not in added]

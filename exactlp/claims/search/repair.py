@@ -82,7 +82,7 @@ class _Repair:
                 yield from self._moves(part, [node.data for node in nodes_of(part) if node.op == "variable"])
             return
         start = {variable: self.values[variable] for variable in variables}
-        largest_first = sorted(variables[::-1], key=lambda variable: start[variable].q is None)
+        largest_first = sorted(variables[::-1], key=lambda variable: start[variable].q is None)  # noqa: C415
         for variable in largest_first[:3]:
             for t in self._solutions(literal, {variable: (start[variable], ONE)}):
                 value = start[variable] + t

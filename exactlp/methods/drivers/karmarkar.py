@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from flint import arb
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from exactlp.base.errors import InputError
 from exactlp.base.rationals import ONE, ZERO
@@ -16,7 +15,7 @@ from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 from exactlp.methods import karmarkar as steps
 from exactlp.methods.drivers.line_search import line_search
 from exactlp.methods.drivers.shortening import FeasibleRounding, finer_grids
-from exactlp.methods.iterate import FAR, Estimate, Stop, require_dense_room, require_exact_room
+from exactlp.methods.iterate import FAR, Estimate, LinearSystem, Stop, require_dense_room, require_exact_room
 from exactlp.methods.karmarkar import Step
 from exactlp.problems.normal_form import InequalityForm, NormalForm, to_inequality_form, to_normal_form
 from exactlp.problems.program import LinearProgram
@@ -25,7 +24,7 @@ from exactlp.problems.size import input_size
 ALPHA = mpq(1, 4)
 
 
-def exp_potential(c: Sequence[mpq], x: Sequence[mpq]) -> tuple[Any, Any]:
+def exp_potential(c: Sequence[mpq], x: Sequence[mpq]) -> tuple[mpz, mpz]:
     """(c.x)^n / prod(x), as a numerator and a denominator with no gcd taken."""
     cost, n = dot(c, x), len(x)
     return (
@@ -108,7 +107,7 @@ def iterates(
 class KarmarkarIterate(SimplexPoint):
     """An iterate on the normal form of a general LP."""
 
-    distance: Any = FAR
+    distance: mpq | float = FAR
     forms: tuple[InequalityForm, NormalForm] | None = None
 
     def estimate(self) -> Estimate:
@@ -117,6 +116,9 @@ class KarmarkarIterate(SimplexPoint):
         k, l = inequalities.A0.shape  # noqa: E741
         point = normal.preimage(self.x)
         return Estimate(*inequalities.restore(point[:l], point[l : l + k]))
+
+    def system(self) -> LinearSystem:
+        return LinearSystem(self.A, [value * value for value in self.x])
 
 
 def karmarkar(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -10,9 +9,10 @@ from exactlp.base.errors import Breakdown, InputError
 from exactlp.base.rationals import ONE, magnitude, max_norm, power_of_two
 from exactlp.fields import Field
 from exactlp.fields.arrays import Array, Scalar
+from exactlp.fields.mixed import mixed_matrix
 from exactlp.methods import short_step as steps
 from exactlp.methods.drivers.shortening import FeasibleRounding, finer_grids, on_grid
-from exactlp.methods.iterate import Estimate, Stop, require_exact_room
+from exactlp.methods.iterate import FAR, Estimate, LinearSystem, Stop, require_exact_room
 from exactlp.methods.short_step import THETA, Point
 from exactlp.problems.big_m import ArtificialPair, centred_start
 from exactlp.problems.program import LinearProgram
@@ -39,9 +39,11 @@ class PathPoint:
     """In an exact field the iterate is a shortened copy of where this direction lands."""
 
 
-def iterates(field: Field, pair: ArtificialPair, k: int = 0) -> Iterator[PathPoint]:
+def iterates(
+    field: Field, pair: ArtificialPair, k: int = 0, factor: Field | None = None, refine: int = 0
+) -> Iterator[PathPoint]:
     """Full Newton steps from the pair's point, for as long as they stay in N2(theta)."""
-    A, theta = field.matrix(pair.A), field.number(THETA)
+    A, theta = mixed_matrix(field, pair.A, factor, refine), field.number(THETA)
     sigma = steps.centring(field, len(pair.x), theta)
     rounding = FeasibleRounding(pair.A, pair.b) if field.bits is None else None
     x, y, z = map(field.array, (pair.x, pair.y, pair.z))
@@ -72,7 +74,7 @@ def _shortened(field: Field, pair: ArtificialPair, rounding: FeasibleRounding, p
 class ShortStepIterate(PathPoint):
     """An iterate on the artificial pair of a general LP."""
 
-    distance: Any = None
+    distance: mpq | float = FAR
     source: tuple[StandardForm, Field] | None = None
 
     def estimate(self) -> Estimate:
@@ -80,9 +82,20 @@ class ShortStepIterate(PathPoint):
         form, field = self.source
         return Estimate(*form.restore(field.exact_vector(self.x), field.exact_vector(self.y)))
 
+    def system(self) -> LinearSystem:
+        assert self.source
+        x, z = map(self.source[1].exact_vector, (self.x, self.z))
+        return LinearSystem(self.pair.A, [u / v for u, v in zip(x, z, strict=True)])
+
 
 def short_step(
-    problem: LinearProgram, field: Field, tolerance: mpq, *, rho: mpq | None = None
+    problem: LinearProgram,
+    field: Field,
+    tolerance: mpq,
+    *,
+    rho: mpq | None = None,
+    factor: Field | None = None,
+    refine: int = 0,
 ) -> Iterator[ShortStepIterate]:
     """Follow the central path from the centred start of size rho, and start again from further out if needed."""
     if rho is not None and rho <= 0:
@@ -94,7 +107,7 @@ def short_step(
     for _ in range(_STARTS):
         pair = centred_start(form.A, form.b, form.c, rho)
         b, c = field.array(pair.b), field.array(pair.c)
-        for point in iterates(field, pair, k):
+        for point in iterates(field, pair, k, factor, refine):
             k, x, z = point.k, point.x, point.z
             primal, dual, product = (field.exact(field.dot(u, v)) for u, v in ((c, x), (b, point.y), (x, z)))
             gap = abs(product) / (1 + abs(primal + form.constant))

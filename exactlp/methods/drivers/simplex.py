@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 
 from exactlp.base.errors import Breakdown
 from exactlp.base.rationals import ZERO, max_norm
+from exactlp.base.sparse import SparseMatrix
 from exactlp.fields import Field
 from exactlp.fields.arrays import Array
 from exactlp.methods import simplex as rules
-from exactlp.methods.iterate import FAR, Estimate, Stop, require_dense_room
+from exactlp.methods.iterate import FAR, Estimate, LinearSystem, Stop, require_dense_room
 from exactlp.methods.tableau import Tableau
 from exactlp.problems.program import LinearProgram
 from exactlp.problems.standard_form import StandardForm, to_standard_form
@@ -26,9 +26,11 @@ class Vertex:
     values: Array
     """Of the basic variables."""
     y: Array
-    distance: Any
+    distance: mpq | float
     form: StandardForm
     field: Field
+    columns: SparseMatrix
+    """Those of the standard form, then the artificial ones."""
 
     @property
     def x(self) -> list[mpq]:
@@ -39,6 +41,9 @@ class Vertex:
     def estimate(self) -> Estimate:
         return Estimate(*self.form.restore(self.x, self.field.exact_vector(self.y)))
 
+    def system(self) -> LinearSystem:
+        return LinearSystem(SparseMatrix(len(self.basis), [self.columns.columns[j] for j in self.basis]))
+
 
 def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str = "dantzig") -> Iterator[Vertex]:
     """Dantzig's rule gives way to Bland's when a basis comes round again, until the point moves."""
@@ -46,8 +51,9 @@ def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str =
     require_dense_room("the simplex tableau", form.A.height, sum(form.A.shape), field)
     tableau, k = Tableau(field, form.A, form.b, form.c), 0
 
-    def vertex(phase: int, distance: Any = FAR) -> Vertex:
-        return Vertex(k, phase, tuple(tableau.basis), tableau.values.copy(), tableau.duals(), distance, form, field)
+    def vertex(phase: int, distance: mpq | float = FAR) -> Vertex:
+        basis, values = tuple(tableau.basis), tableau.values.copy()
+        return Vertex(k, phase, basis, values, tableau.duals(), distance, form, field, tableau.rationals)
 
     for phase, cost_row in ((1, tableau.height + 1), (2, tableau.height)):
         bland = rule == "bland"

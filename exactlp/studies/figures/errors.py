@@ -1,89 +1,141 @@
 """Error against precision and against size."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
-import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from exactlp.formats import family_spelling
-from exactlp.studies.figures.style import exponent, legend, literal, panels, powers_of_ten, series, whole_numbers
+from exactlp.studies.figures.digits import digits_map
+from exactlp.studies.figures.style import (
+    exponent,
+    fields_by_bits,
+    grouped,
+    label_problems,
+    legend,
+    literal,
+    panels,
+    series,
+    some_of,
+    whole_numbers,
+)
 from exactlp.studies.report import Picture
-from exactlp.studies.tables import Row
+from exactlp.studies.rows import Magnitude, Row, compared_error
+from exactlp.studies.tables import short_names
 
-_MOST_PANELS = 8
-_FLOOR = {"color": "0.62", "linewidth": 4, "zorder": 1.5, "label": "rounding the data alone", "marker": "_"}
-_GAPS = " A gap is an error of exactly zero, or a run with no point."
-
-
-def grouped(rows: Iterable[Row], key: str | Callable[[Row], Any]) -> dict[Any, list[Row]]:
-    groups: dict[Any, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(row[key] if isinstance(key, str) else key(row), []).append(row)
-    return groups
+_KEY = (
+    " A hollow marker is a run that did not reach its tolerance, at its best point; a cross, one that ran out of time."
+)
 
 
 def sweep_pictures(rows: list[Row]) -> Iterator[Picture]:
-    rows = [row for row in rows if row["bits"]]
+    rows = [row for row in rows if row["bits"] and row["exact_status"] in ("optimal", None)]
     if not rows:
         return
+    problems = grouped(rows, lambda row: row["problem"])
     caption = "The largest error in x (in the objective, where the optimum is not unique) against the precision"
-    caption += f", for {_MOST_PANELS} of the problems." if len(grouped(rows, "problem")) > _MOST_PANELS else "."
-    yield Picture("error-against-bits", caption + _GAPS, error_against_bits(rows))
+    caption += f", for {len(some_of(problems))} of the problems." if len(some_of(problems)) < len(problems) else "."
+    key = _KEY + (" A bar spans the seeds." if any("repeats" in row for row in rows) else "")
+    yield Picture("error-against-bits", caption + key, error_against_bits(rows))
     for family, members in grouped(rows, lambda row: (family_spelling(row["problem"]) or [None])[0]).items():
-        if family and len(grouped(members, "problem")) > 1:
+        if family and len({row["problem"] for row in members}) > 1:
             caption = f"The error on the {family} family, beside that of the exact optimum of the rounded data."
-            yield Picture(f"{family}-error-against-n", caption + _GAPS, error_against_size(members))
-    yield Picture(
-        "correct-digits", "Correct digits, by problem and precision. Grey cells have no point.", digits_map(rows)
-    )
+            yield Picture(f"{family}-error-against-n", caption + key, error_against_size(members))
+    yield Picture("correct-digits", "Correct digits, by problem and precision.", digits_map(rows))
 
 
 def search_pictures(rows: list[Row]) -> Iterator[Picture]:
     figure, (axes,) = panels()
-    problems = list(grouped(rows, "problem"))
-    for index, (method, found) in enumerate(grouped(rows, "method").items()):
+    for index, (method, found) in enumerate(grouped(rows, lambda row: row["method"]).items()):
         axes.plot([row["bits"] or math.nan for row in found], label=literal(method), **series(index))
-    _label_problems(axes, problems)
+    label_problems(axes, [row["problem"] for row in rows])
     axes.set(ylabel="bits needed", ylim=(0, None))
     legend(figure)
-    yield Picture("least-bits", f"The least precision for {rows[0]['wanted_digits']:g} correct digits.", figure)
+    caption = f"The least precision for {rows[0]['wanted_digits']:g} correct digits. A gap is where none was found."
+    yield Picture("least-bits", caption, figure)
 
 
-def _spread(groups: dict[Any, list[Row]]) -> dict[Any, list[Row]]:
-    """As many as there is room for, evenly from first to last."""
-    names = list(groups)
-    return {
-        names[k]: groups[names[k]] for k in np.linspace(0, len(names) - 1, min(len(names), _MOST_PANELS), dtype=int)
-    }
+def _data_error(row: Row) -> Magnitude | None:
+    return row["data_objective_error"] if row["unique"] is False else row["data_error"]
 
 
-def _error(row: Row, kind: str = "") -> float:
-    return exponent(row[f"{kind}objective_error" if row["unique"] is False else f"{kind}error"])
+class _Scale:
+    """A logarithmic axis, with a line of its own below for an error of zero, and one above for no point at all."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        errors = [compared_error(row) for row in rows]
+        others = [value for row in rows for value in (_data_error(row), row.get("error_low"), row.get("error_high"))]
+        exponents = [exponent(value) for value in errors + others if value] or [0]
+        self.low, self.high = math.floor(min(exponents)), math.ceil(max(exponents))
+        self.gap = max(0.4, (self.high - self.low) / 7)
+        self.extras = {"0": self.low - self.gap} if 0 in errors + others else {}
+        self.extras |= {"no point": self.high + self.gap} if None in errors else {}
+
+    def height(self, value: Magnitude | None) -> float:
+        return exponent(value) if value else self.extras.get("0" if value == 0 else "no point", math.nan)
+
+    def label(self, axes: Axes) -> None:
+        ticks = MaxNLocator(5, integer=True).tick_values(self.low, max(self.high, self.low + 1))
+        labels = {f"$10^{{{tick:g}}}$": tick for tick in ticks if self.low <= tick <= self.high} | self.extras
+        axes.set_yticks(list(labels.values()), list(labels))
+        ends = [self.low, self.high, *self.extras.values()]
+        axes.set_ylim(min(ends) - self.gap / 2, max(ends) + self.gap / 2)
+        for height in self.extras.values():
+            axes.axhspan(height - self.gap / 2, height + self.gap / 2, color="0.94", zorder=0, linewidth=0)
 
 
-def _curves(axes: Any, rows: list[Row], methods: list[str], position: Callable[[Row], int]) -> None:
+def _curves(axes: Axes, rows: list[Row], methods: list[str], position: Callable[[Row], float], scale: _Scale) -> None:
     rows = sorted(rows, key=position)
-    floor = {position(row): _error(row, "data_") for row in rows if row["data_status"]}
-    axes.plot(list(floor), list(floor.values()), **_FLOOR)
-    for method, runs in grouped(rows, "method").items():
-        style = series(methods.index(method))
-        axes.plot(list(map(position, runs)), list(map(_error, runs)), label=literal(method), **style)
-    powers_of_ten(axes.yaxis)
+    floor = {position(row): _data_error(row) for row in rows if row["data_status"]}
+    heights = [math.nan if value is None else scale.height(value) for value in floor.values()]
+    axes.plot(list(floor), heights, color="0.62", linewidth=4, zorder=1.5, label="rounding the data alone", marker="_")
+    for method, runs in grouped(rows, lambda row: row["method"]).items():
+        style, errors = series(methods.index(method)), list(map(compared_error, runs))
+        joined = [math.nan if error is None else scale.height(error) for error in errors]
+        axes.plot(list(map(position, runs)), joined, label=literal(method), markevery=[], **style)
+        for row, error in zip(runs, errors, strict=True):
+            marker = "x" if row["status"] == "time_limit" else style["marker"]
+            is_good = row["status"] == "optimal"
+            face, size = (style["color"], 4) if is_good else ("white", 6)
+            axes.plot(position(row), scale.height(error), color=style["color"], marker=marker, mfc=face, ms=size)
+            if "repeats" in row:
+                ends = scale.height(row["error_low"]), scale.height(row["error_high"])
+                axes.vlines(position(row), *ends, color=style["color"], linewidth=3, alpha=0.35)
+    scale.label(axes)
     whole_numbers(axes.xaxis)
 
 
-def error_against_bits(rows: list[Row]) -> Figure:
-    problems = _spread(grouped(rows, "problem"))
-    figure, axes = panels(len(problems), sharey=True)
-    for each, (name, runs) in zip(axes, problems.items(), strict=True):
-        _curves(each, runs, list(grouped(rows, "method")), lambda row: row["bits"])
-        each.set_title(literal(name, 26) + (" (objective)" if runs[0]["unique"] is False else ""), fontsize=10)
-    figure.supxlabel("bits of precision", fontsize=11)
+def _finish(figure: Figure, rows: list[Row], along: str, across: int) -> Figure:
+    statuses = {row["status"] for row in rows}
+    keys = {"out of time": "x"} if "time_limit" in statuses else {}
+    keys |= {"did not reach its tolerance": "o"} if statuses - {"optimal", "time_limit"} else {}
+    figure.supxlabel(along, fontsize=11)
     figure.supylabel("error", fontsize=11)
-    legend(figure)
+    extra = [
+        Line2D([], [], color="0.2", marker=marker, mfc="white", ls="", label=text) for text, marker in keys.items()
+    ]
+    legend(figure, across, extra)
     return figure
+
+
+def error_against_bits(rows: list[Row]) -> Figure:
+    problems, methods = (
+        some_of(grouped(rows, lambda row: row["problem"])),
+        list(dict.fromkeys(row["method"] for row in rows)),
+    )
+    fields, by_name = fields_by_bits(rows)
+    places = {name: place if by_name else bits for place, (name, bits) in enumerate(fields.items())}
+    short, scale = short_names(problems), _Scale([row for runs in problems.values() for row in runs])
+    figure, axes = panels(len(problems), size=(3.0, 3.6 if by_name else 2.7), shares="y")
+    for each, (name, runs) in zip(axes, problems.items(), strict=True):
+        _curves(each, runs, methods, lambda row: places[str(row["field"])], scale)
+        each.set_title(literal(short[name], 26) + (" (objective)" if runs[0]["unique"] is False else ""), fontsize=10)
+        if by_name:
+            each.set_xticks(range(len(fields)), map(literal, fields), rotation=50, ha="right", fontsize=8)
+    return _finish(figure, rows, "field" if by_name else "bits of precision", 3 if len(problems) > 2 else 2)
 
 
 def size_of(row: Row) -> int:
@@ -91,47 +143,9 @@ def size_of(row: Row) -> int:
 
 
 def error_against_size(rows: list[Row]) -> Figure:
-    fields = _spread(grouped(rows, "field"))
+    fields = some_of(grouped(rows, lambda row: str(row["field"])))
     figure, axes = panels(len(fields))
     for each, (name, runs) in zip(axes, fields.items(), strict=True):
-        _curves(each, runs, list(grouped(rows, "method")), size_of)
+        _curves(each, runs, list(dict.fromkeys(row["method"] for row in rows)), size_of, _Scale(runs))
         each.set_title(literal(name), fontsize=10)
-    figure.supxlabel("size n", fontsize=11)
-    figure.supylabel("error", fontsize=11)
-    legend(figure, 4 if len(fields) > 2 else 2)
-    return figure
-
-
-def digits_map(rows: list[Row]) -> Figure:
-    methods, problems = _spread(grouped(rows, "method")), list(grouped(rows, "problem"))
-    fields = {row["field"]: row["bits"] for row in sorted(rows, key=lambda row: row["bits"])}
-    figure, axes = panels(len(methods), 2, (5.2, 3.0))
-    most = max(1, *(row["digits"] or 0 for row in rows))
-    for each, (method, runs) in zip(axes, methods.items(), strict=True):
-        known = {(row["field"], row["problem"]): row["digits"] for row in runs}
-        digits = np.array([[known.get((field, problem)) for problem in problems] for field in fields], dtype=float)
-        each.grid(False)
-        each.set_facecolor("0.8")
-        image = each.imshow(digits, origin="lower", aspect="auto", cmap="viridis", vmin=0, vmax=most)
-        for (i, j), value in np.ndenumerate(digits if len(problems) <= 20 and len(fields) <= 16 else []):
-            if not math.isnan(value):
-                colour = "black" if value > 0.6 * most else "white"
-                each.text(j, i, f"{math.floor(value)}", ha="center", va="center", fontsize=8, color=colour)
-        stride = math.ceil(len(fields) / 10)
-        labels = list(map(str, fields.values() if len(set(fields.values())) == len(fields) else map(literal, fields)))
-        each.set_yticks(range(len(fields))[::stride], labels[::stride])
-        each.set(ylabel="bits of precision")
-        each.set_title(literal(method), fontsize=10)
-        _label_problems(each, problems)
-    figure.colorbar(image, ax=axes, label="correct digits")
-    return figure
-
-
-def _label_problems(axes: Any, problems: list[str]) -> None:
-    spellings = [family_spelling(name) or (None, name) for name in problems]
-    family = spellings[0][0] if len({family for family, _ in spellings}) == 1 else None
-    stride = math.ceil(len(problems) / 16)
-    labels = [size for _, size in spellings] if family else [literal(name, 20) for name in problems]
-    slant = {} if family else {"rotation": 40, "ha": "right"}
-    axes.set_xticks(range(len(problems))[::stride], labels[::stride], fontsize=9, **slant)
-    axes.set_xlabel(f"size n of {family}:n" if family else "problem")
+    return _finish(figure, rows, "size n", 3 if len(fields) > 2 else 2)

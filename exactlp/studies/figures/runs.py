@@ -10,18 +10,17 @@ from gmpy2 import mpq
 
 from exactlp.base.rationals import ONE, ZERO
 from exactlp.base.sparse import SparseMatrix, dot
-from exactlp.fields import get_field
+from exactlp.fields import Array, get_field
 from exactlp.methods import short_step
 from exactlp.methods.drivers import karmarkar
 from exactlp.methods.drivers import short_step as short_step_runs
 from exactlp.methods.run import run
 from exactlp.problems.big_m import ArtificialPair
 from exactlp.problems.program import LinearProgram
-from exactlp.studies.figures.style import COLOURS, legend, literal, panels, series, whole_numbers
+from exactlp.studies.figures.style import BOUND, COLOURS, legend, literal, panels, series, whole_numbers
 from exactlp.studies.report import Picture
 
 _FIELDS = ("mp:24", "float64")
-_BOUND = {"color": "black", "linewidth": 1, "linestyle": (0, (6, 3))}
 
 
 def _trace(problem: LinearProgram, method: str, field: str) -> list[Any]:
@@ -40,7 +39,7 @@ def potential_fall(problem: LinearProgram) -> Picture:
             potential = n * np.log([float(dot(point.c, point.x)) for point in points]) - np.log(x).sum(axis=1)
         axes.plot(range(1, len(x)), -np.diff(potential), label=field, markevery=[-1], **series(index))
     delta = -math.log(karmarkar.promised_factor(n, karmarkar.ALPHA))
-    axes.axhline(delta, label=rf"the promised $\delta$ = {delta:.3f}", **_BOUND)
+    axes.axhline(delta, label=rf"the promised $\delta$ = {delta:.3f}", **BOUND)
     axes.set(xlabel="step", ylabel="fall of the potential", title=literal(problem.name))
     axes.set_yscale("symlog", linthresh=1)
     axes.yaxis.set_major_formatter("{x:g}")
@@ -58,7 +57,7 @@ def proximity(problem: LinearProgram) -> Picture:
         distance = np.linalg.norm(products / products.mean(axis=1, keepdims=True) - 1, axis=1)
         distance[[point.step is None for point in points]] = math.nan
         axes.plot(range(1, len(distance) + 1), distance, label=field, markevery=[-1], **series(index))
-    axes.axhline(float(short_step.THETA), label=r"the limit $\theta$ = 2/5", **_BOUND)
+    axes.axhline(float(short_step.THETA), label=r"the limit $\theta$ = 2/5", **BOUND)
     axes.set(xlabel="step", ylabel=r"proximity $\|Xz - \mu e\| / \mu$", yscale="log", title=literal(problem.name))
     legend(figure)
     caption = "The short-step method's distance from the central path. A break is a new start, with a larger rho."
@@ -98,7 +97,7 @@ def central_path() -> Picture:
     z = [cost - price for cost, price in zip(c, A.transposed_times(y), strict=True)]
     point, matrix = short_step.Point(*map(field.array, (x, y, z))), field.matrix(A)
 
-    def towards(sigma: float, steps: int, length: float = 1.0) -> Iterator[Any]:
+    def towards(sigma: float, steps: int, length: float = 1.0) -> Iterator[Array]:
         nonlocal point
         for _ in range(steps):
             direction = short_step.newton_direction(field, matrix, point.x, point.z, sigma)

@@ -1,21 +1,43 @@
 """What the figures share."""
 
 import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import TypedDict, TypeVar
 
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from exactlp.base.errors import printable
+from exactlp.formats import family_spelling
+from exactlp.studies.rows import Row
+from exactlp.studies.subjects import field_name
+from exactlp.studies.tables import short_names
 
+Name = TypeVar("Name", bound=Hashable)
+
+
+class Stroke(TypedDict, total=False):
+    color: str
+    marker: str
+    linestyle: str | tuple[int, tuple[int, int]]
+    markersize: float
+    linewidth: float
+
+
+BOUND = Stroke(color="black", linewidth=1, linestyle=(0, (6, 3)))
+_MOST_PANELS = 8
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's, which stay apart for colour-blind readers. Markers and dashes do the same in grey print."""
 _MARKERS = "osD^vPX"
 _DASHES = ("-", "--", "-.", ":")
 
 
-def series(index: int) -> dict[str, Any]:
+def series(index: int) -> Stroke:
     return {
         "color": COLOURS[index % len(COLOURS)],
         "marker": _MARKERS[index % len(_MARKERS)],
@@ -26,12 +48,12 @@ def series(index: int) -> dict[str, Any]:
 
 
 def panels(
-    count: int = 1, across: int = 4, size: tuple[float, float] = (3.0, 2.7), **options: Any
-) -> tuple[Figure, list[Any]]:
+    count: int = 1, across: int = 4, size: tuple[float, float] = (3.0, 2.7), shares: str = ""
+) -> tuple[Figure, list[Axes]]:
     across = min(count, across)
     down = math.ceil(count / across)
     figure = Figure(figsize=(max(6.0, size[0] * across), max(3.8, size[1] * down + 0.9)), layout="constrained")
-    axes = list(figure.subplots(down, across, squeeze=False, **options).flat)
+    axes = list(figure.subplots(down, across, squeeze=False, sharex="x" in shares, sharey="y" in shares).flat)
     for spare in axes[count:]:
         spare.remove()
     for each in axes[:count]:
@@ -41,16 +63,18 @@ def panels(
     return figure, axes[:count]
 
 
-def legend(figure: Figure, across: int = 3) -> None:
-    entries = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
+def legend(figure: Figure, across: int = 3, extra: Sequence[Line2D] = ()) -> None:
+    lines = [*(line for axes in figure.axes for line in axes.lines), *extra]
+    entries = {str(line.get_label()): line for line in lines}
     entries = {label: line for label, line in entries.items() if not label.startswith("_child")}
+    across = max(1, min(across, int(figure.get_figwidth() * 12 / (max(map(len, entries), default=0) + 8))))
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=across, frameon=False)
 
 
-def literal(name: str, most: int = 40) -> str:
-    """A name that matplotlib will not read as mathematics, cut to its end if it is long."""
+def literal(name: str, most: int = 56) -> str:
+    """A name that matplotlib will not read as mathematics, cut in the middle if it is long."""
     text = printable(name)
-    return (text if len(text) <= most else "..." + text[3 - most :]).replace("$", r"\$")
+    return (text if len(text) <= most else text[: most // 2 - 1] + "..." + text[2 - most // 2 :]).replace("$", r"\$")
 
 
 def exponent(value: float | str | None) -> float:
@@ -58,11 +82,42 @@ def exponent(value: float | str | None) -> float:
     return float(Decimal(value).log10()) if value else math.nan
 
 
-def powers_of_ten(axis: Any) -> None:
+def powers_of_ten(axis: Axis) -> None:
     """Label an axis of exponents as a logarithmic one."""
     axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"$10^{{{value:g}}}$"))
 
 
-def whole_numbers(axis: Any) -> None:
+def whole_numbers(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], Name]) -> dict[Name, list[Row]]:
+    groups: dict[Name, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(key(row), []).append(row)
+    return groups
+
+
+def some_of(groups: dict[str, list[Row]]) -> dict[str, list[Row]]:
+    """As many as there is room for, evenly from first to last."""
+    names = list(groups)
+    chosen = np.linspace(0, len(names) - 1, min(len(names), _MOST_PANELS), dtype=int)
+    return {names[k]: groups[names[k]] for k in chosen}
+
+
+def fields_by_bits(rows: list[Row]) -> tuple[dict[str, int], bool]:
+    """The fields, narrowest first; and whether they need their names, because their bits do not say what they are."""
+    fields = {str(row["field"]): row["bits"] or 0 for row in sorted(rows, key=lambda row: row["bits"] or 0)}
+    return fields, any(name != field_name(bits) for name, bits in fields.items())
+
+
+def label_problems(axes: Axes, problems: list[str]) -> None:
+    short = short_names(problems)
+    spellings = [family_spelling(name) or (None, name) for name in short]
+    family = spellings[0][0] if len({family for family, _ in spellings}) == 1 else None
+    stride = math.ceil(len(short) / 16)
+    labels = [size for _, size in spellings] if family else [literal(name, 20) for name in short.values()]
+    rotation, side = (0, "center") if family else (40, "right")
+    axes.set_xticks(range(len(short))[::stride], labels[::stride], fontsize=9, rotation=rotation, ha=side)
+    axes.set_xlabel(f"size n of {family}:n" if family else "problem")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from exactlp.base.rationals import to_fraction
-from exactlp.certify.solving import solve
 from exactlp.fields import Field
 from exactlp.methods.registry import Method
 from exactlp.problems.arrays import problem_from_arrays
 from exactlp.problems.program import Bound
+from exactlp.solving.solution import solve
 
 _CODES = {"optimal": 0, "time_limit": 1, "infeasible": 2, "unbounded": 3}
 _NUMERICAL_DIFFICULTIES = 4

@@ -1,18 +1,17 @@
 """Solving by any method, with every outcome but an approximate optimum settled by the exact solver."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 from gmpy2 import mpq
 
 from exactlp.base import deadline
 from exactlp.base.errors import InputWarning
 from exactlp.base.files import PathLike
-from exactlp.base.rationals import brief_text, to_fraction, to_rational
+from exactlp.base.rationals import RationalLike, brief_text, to_fraction, to_rational
 from exactlp.certify.certificate import Certificate, in_order, optimal
 from exactlp.certify.checker import check
 from exactlp.certify.crossover import guess_basis
@@ -22,10 +21,14 @@ from exactlp.fields import Field, get_field
 from exactlp.formats import read_problem
 from exactlp.methods.registry import Method, is_exact, method_name
 from exactlp.methods.residuals import Residuals
-from exactlp.methods.run import Run, run
+from exactlp.methods.run import Observer, Run, run
 from exactlp.problems.program import LinearProgram
 
 ANSWERS = ("optimal", "infeasible", "unbounded")
+_CAUTION = (
+    "that is no proof, and the LP may yet be infeasible or unbounded: to find out, certify "
+    "(--certificate FILE, or certify=True) or use the method exact"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,10 +83,10 @@ def solve(
     method: str | Method = "exact",
     field: str | Field | None = None,
     *,
-    tolerance: Any = None,
+    tolerance: RationalLike | None = None,
     certify: bool = False,
     time_limit: float | None = None,
-    observe: Callable[[Any], None] | None = None,
+    observe: Observer | None = None,
 ) -> Solution:
     """Solve a problem, a file or a family. An iterative method runs in float64 unless given a field.
 
@@ -129,7 +132,7 @@ def _settled(problem: LinearProgram, result: Run, name: str, certify: bool) -> S
         if not any(point.residuals) and check(problem, certificate := optimal(problem, *found)):
             return replace(solution, message="the point is exactly optimal", certificate=certificate)
         if not certify:
-            return solution
+            return replace(solution, message=f"{result.message}; {_CAUTION}")
     if point and certify and max(point.residuals) < 1:
         start = guess_basis(problem, point.x, point.y)
     exact = _certified(problem, solve_exactly(problem, start).certificate, result.iterations)
@@ -145,7 +148,7 @@ def reconcile(result: Run, truth: str) -> tuple[str, str]:
     if result.status in (truth, "time_limit"):
         return result.status, result.message
     if result.status == "optimal":
-        return "precision_exhausted", f"{result.message}, but the exact solver shows that the LP is {truth}"
+        return "false_optimum", f"{result.message}, but the exact solver shows that the LP is {truth}"
     if truth != "optimal":
         return truth, f"{result.message}; the exact solver shows that the LP is {truth}"
     status = "precision_exhausted" if result.status in (*ANSWERS, "no_optimum") else result.status

@@ -1,0 +1,169 @@
+"""Binary formats as fields: every operation rounds, and sums run left to right."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from random import Random
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactlp.base.deadline import check_deadline
+from exactlp.base.errors import Breakdown
+from exactlp.base.rationals import to_rational
+from exactlp.base.sparse import SparseMatrix
+from exactlp.fields.arrays import Array, Indices, LinearMap, Scalar
+from exactlp.fields.binary_format import Format
+from exactlp.fields.field import Field
+from exactlp.fields.ldl import PivotRule
+from exactlp.fields.matrix import Matrix
+from exactlp.fields.pattern import Analysis
+from exactlp.fields.rounded import Rounded, Rounder
+from exactlp.fields.rounded_columns import Columns, Doubles, fits_doubles
+
+_COLUMN_ROWS = range(10, 4000)
+"""With fewer rows, numpy's overhead passes its gain; with more, a dense square of doubles is too large."""
+
+
+class Hardware(Field):
+    bits: int
+
+    def __init__(self, format: Format, is_running: bool = False) -> None:
+        self.format, self.name, self.bits, self.is_running = format, format.name, format.precision, is_running
+        self.rounder = Rounder(format)
+
+    def __reduce__(self) -> tuple[type["Hardware"], tuple[Format, bool]]:
+        return Hardware, (self.format, self.is_running)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Hardware) and self.format == other.format
+
+    def __hash__(self) -> int:
+        return hash(self.format)
+
+    def for_run(self, repeat: int = 0) -> "Hardware":
+        if not self.rounder.is_stochastic:
+            return self
+        return Hardware(replace(self.format, seed=self.format.seed + repeat), is_running=True)
+
+    def from_rational(self, value: mpq) -> Rounded:
+        # Within a run a datum rounds the same way wherever it is met, so that there is one rounded LP.
+        chance = Random(f"{self.format.seed} {abs(to_rational(value))}").random() if self.is_running else None
+        return self.rounder.nearby(value, chance)
+
+    def to_rational(self, value: Scalar) -> mpq:
+        return to_rational(value)
+
+    def sqrt(self, value: Scalar) -> Rounded:
+        return (value if isinstance(value, Rounded) else self.from_rational(to_rational(value))).sqrt()
+
+    def matrix(self, rationals: SparseMatrix) -> Matrix:
+        by_columns = fits_doubles(self.format) and rationals.height in _COLUMN_ROWS
+        return ColumnMatrix(self, rationals) if by_columns else Matrix(self, rationals)
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns(self.format)
+
+    def from_doubles(self, values: Doubles) -> Array:
+        return np.array([Rounded(value, self.rounder) for value in values.tolist()], dtype=object)
+
+
+class ColumnMatrix(Matrix):
+    """The operations of Matrix, in the same order and so with the same bits, on whole columns of doubles."""
+
+    def __init__(self, field: Hardware, rationals: SparseMatrix) -> None:
+        super().__init__(field, rationals)
+        self.field, self.columns, self.doubles = field, field.columns, self.entries.astype(float)
+        self._by_row = _Sums(self.columns, self.row_of, self.shape[0])
+        self._by_column = _Sums(self.columns, self.column_of, self.shape[1])
+
+    @cached_property
+    def _by_normal_entry(self) -> "_Sums":
+        return _Sums(self.columns, self._pattern.target, len(self._pattern.rows))
+
+    def __matmul__(self, x: Array) -> Array:
+        terms = self.columns.multiply(self.doubles, x.astype(float)[self.column_of])
+        return self.field.from_doubles(self._by_row(terms))
+
+    def transposed_times(self, y: Array) -> Array:
+        terms = self.columns.multiply(self.doubles, y.astype(float)[self.row_of])
+        return self.field.from_doubles(self._by_column(terms))
+
+    def normal_solver(self, weights: Array, *, guarded: bool = False) -> LinearMap:
+        multiply, pattern = self.columns.multiply, self._pattern
+        scaled = multiply(self.doubles, weights.astype(float)[self.column_of])
+        entries = self._by_normal_entry(multiply(scaled[pattern.first], self.doubles[pattern.second]))
+        return ColumnLdl(self.field, self._analysis, entries, self._pivot_rule(guarded)).solve
+
+    def projector(self, scale: Array) -> LinearMap:
+        columns, rows = self.columns, self._scaled_rows(scale).astype(float)
+        duals = rows.copy()
+
+        def project(v: Doubles, count: int = len(rows)) -> Doubles:
+            for _ in range(2 if count else 0):
+                weights = columns.add_rows(columns.multiply(duals[:count], v).T)
+                v = columns.subtract(v, columns.add_rows(columns.multiply(rows[:count], weights[:, None])))
+            return v
+
+        for k in range(len(rows)):
+            check_deadline()
+            rows[k] = project(rows[k], k)
+            square = columns.add_rows(columns.multiply(rows[k], rows[k])[:, None])
+            if square[0] == 0:
+                raise Breakdown("the rows of the matrix are dependent")
+            duals[k] = columns.round(rows[k] / square)
+        return lambda v: self.field.from_doubles(project(v.astype(float)))
+
+
+class _Sums:
+    """Adds each term to its target: all the first terms at once, then all the second, and so on."""
+
+    def __init__(self, columns: Columns, target: Indices, size: int) -> None:
+        order = np.argsort(target, kind="stable")
+        place = np.arange(len(order)) - np.searchsorted(target[order], target[order])
+        waves = np.split(order[np.argsort(place, kind="stable")], np.cumsum(np.bincount(place))[:-1])
+        self.add: Callable[[Doubles, Doubles], Doubles] = columns.add
+        self.size, self.waves = size, [(wave, target[wave]) for wave in waves]
+
+    def __call__(self, terms: Doubles) -> Doubles:
+        sums = np.zeros(self.size)
+        for wave, target in self.waves:
+            sums[target] = self.add(sums[target], terms[wave])
+        return sums
+
+
+class ColumnLdl:
+    """SparseLdl, with each column's updates made at once."""
+
+    def __init__(self, field: Hardware, analysis: Analysis, entries: Doubles, rule: PivotRule) -> None:
+        self.field, self.order, self.below, size = field, analysis.order, analysis.below, len(analysis.order)
+        multiply, subtract, rounder = field.columns.multiply, field.columns.subtract, field.rounder
+        work = np.zeros((size, size))
+        for j, (rows, places) in enumerate(analysis.sources):
+            work[rows, j] = work[j, rows] = entries[places]
+        diagonal = work.diagonal().tolist()
+        self.reciprocals = np.zeros(size)
+        self.columns: list[Doubles] = []
+        for j, rows in enumerate(self.below):
+            check_deadline()
+            pivot = Rounded(work.item(j, j), rounder)
+            self.reciprocals[j] = rule.reciprocal(pivot, Rounded(diagonal[j], rounder))
+            undivided = work[rows, j]
+            self.columns.append(multiply(undivided, self.reciprocals[j : j + 1]))
+            block = np.s_[j + 1 :, j + 1 :] if len(rows) == size - j - 1 else np.ix_(rows, rows)
+            # Only the lower triangle is read. The upper mirrors it, so that it cannot overflow on its own.
+            products = np.multiply.outer(self.columns[j], undivided)
+            products = np.where(rows[:, None] >= rows, products, products.T)
+            work[block] = subtract(work[block], field.columns.round(products))
+
+    def solve(self, rhs: Array) -> Array:
+        columns, x = self.field.columns, rhs.astype(float)[self.order]
+        for j, (rows, column) in enumerate(zip(self.below, self.columns, strict=True)):
+            x[rows] = columns.subtract(x[rows], columns.multiply(column, x[j : j + 1]))
+        x = columns.multiply(x, self.reciprocals)
+        for j in reversed(range(len(x))):
+            if len(self.below[j]):  # a sum of single numbers, where MPFR is the faster
+                terms = self.field.from_doubles(columns.multiply(self.columns[j], x[self.below[j]]))
+                x[j] = Rounded(x.item(j), self.field.rounder) - terms.sum()
+        return self.field.from_doubles(x[np.argsort(self.order)])

@@ -1,0 +1,153 @@
+"""The numbers of a binary format. MPFR rounds each operation on them, one at a time."""
+
+from collections.abc import Callable
+from numbers import Real
+from random import Random
+from typing import Self
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from exactlp.base.errors import Breakdown, InputError
+from exactlp.base.rationals import power_of_two, to_rational
+from exactlp.fields.binary_format import Format
+
+_DIRECTIONS = {"nearest": gmpy2.RoundToNearest, "up": gmpy2.RoundUp, "down": gmpy2.RoundDown}
+_SPARE_BITS = 64
+"""Stochastic rounding first computes so many more bits, which bounds its bias by the 53 bits of one random draw."""
+
+
+class Rounder:
+    """One format's arithmetic, with its stream of random numbers."""
+
+    def __init__(self, format: Format) -> None:
+        def context(direction: int) -> gmpy2.context:
+            # MPFR's significands lie in [1/2, 1). The top of the range is left open, and checked in `finished`.
+            gradual = {"emin": format.emin + 2 - format.precision, "subnormalize": True} if format.subnormals else {}
+            return gmpy2.context(precision=format.precision, round=direction, **gradual)
+
+        self.format, self.random = format, Random(format.seed)
+        self.wide = gmpy2.context(precision=format.precision + _SPARE_BITS, round=gmpy2.RoundToZero)
+        self.inward, self.outward = context(gmpy2.RoundToZero), context(gmpy2.RoundAwayZero)
+        self.is_stochastic = format.mode == "stochastic"
+        self.first = self.wide if self.is_stochastic else context(_DIRECTIONS.get(format.mode, gmpy2.RoundToZero))
+        self.high, self.low = self.wide.div(format.largest, mpfr(1)), self.wide.div(-format.largest, mpfr(1))
+        self.least = None if format.subnormals else power_of_two(format.emin)
+
+    def finished(self, value: mpfr, chance: float | None = None) -> "Rounded":
+        """Takes a result of `self.first`."""
+        if self.is_stochastic:
+            near, far, wide = self.inward.mul(value, 1), self.outward.mul(value, 1), self.wide
+            if near != far:
+                share = wide.div(wide.sub(value, near), wide.sub(far, near))
+                near = far if (self.random.random() if chance is None else chance) < share else near
+            value = near
+        if not self.low <= value <= self.high:
+            raise self.format.overflow()
+        return Rounded(0.0 if self.least and -self.least < value < self.least else value, self)
+
+    def nearby(self, value: mpq, chance: float | None = None) -> "Rounded":
+        """One division of two exact numbers, and so one rounding."""
+        top, bottom = (mpfr(part, max(2, part.bit_length())) for part in (value.numerator, value.denominator))
+        return self.finished(self.first.div(top, bottom), chance)
+
+
+def _arithmetic(name: str, *, swapped: bool = False) -> Callable[["Rounded", "Rounded | int"], "Rounded"]:
+    operation, divides = getattr(gmpy2.context, name), name == "div"
+
+    def method(self: "Rounded", other: "Rounded | int") -> "Rounded":
+        rounder = self.rounder
+        if not isinstance(other, Rounded):
+            if not isinstance(other, Real):
+                return NotImplemented  # type: ignore[no-any-return]
+            other = rounder.nearby(to_rational(other))
+        elif other.rounder is not rounder and other.rounder.format != rounder.format:
+            raise InputError(f"{rounder.format.name} meets {other.rounder.format.name}; convert with field.number")
+        left, right = (other.value, self.value) if swapped else (self.value, other.value)
+        if divides and not right:
+            raise Breakdown("division by zero")
+        return rounder.finished(operation(rounder.first, left, right))
+
+    return method
+
+
+class Rounded:
+    """Always finite. An int or a float that meets one is first rounded into its format, as hardware would have it."""
+
+    __slots__ = ("rounder", "value")
+
+    def __init__(self, value: mpfr | float, rounder: Rounder) -> None:
+        self.value, self.rounder = value, rounder
+
+    __add__ = __radd__ = _arithmetic("add")
+    __mul__ = __rmul__ = _arithmetic("mul")
+    __sub__, __rsub__ = _arithmetic("sub"), _arithmetic("sub", swapped=True)
+    __truediv__, __rtruediv__ = _arithmetic("div"), _arithmetic("div", swapped=True)
+
+    def __pow__(self, exponent: int) -> "Rounded":
+        if exponent != int(exponent):
+            raise InputError(f"{self.rounder.format.name} has whole powers only; use field.sqrt for a root")
+        power = self if exponent else Rounded(1.0, self.rounder)
+        for _ in range(abs(int(exponent)) - 1):
+            power = power * self
+        return power if exponent >= 0 else 1 / power
+
+    def sqrt(self) -> "Rounded":
+        if self.value < 0:
+            raise Breakdown("square root of a negative number")
+        return self.rounder.finished(self.rounder.first.sqrt(self.value))
+
+    def __neg__(self) -> "Rounded":
+        return Rounded(self.rounder.wide.minus(self.value), self.rounder)
+
+    def __abs__(self) -> "Rounded":
+        return -self if self.value < 0 else self
+
+    def __pos__(self) -> Self:
+        return self
+
+    conjugate = __pos__
+
+    def __lt__(self, other: "Rounded | float") -> bool:
+        return self.value < (other.value if isinstance(other, Rounded) else other)
+
+    def __le__(self, other: "Rounded | float") -> bool:
+        return self.value <= (other.value if isinstance(other, Rounded) else other)
+
+    def __gt__(self, other: "Rounded | float") -> bool:
+        return self.value > (other.value if isinstance(other, Rounded) else other)
+
+    def __ge__(self, other: "Rounded | float") -> bool:
+        return self.value >= (other.value if isinstance(other, Rounded) else other)
+
+    def __eq__(self, other: object) -> bool:
+        return self.value == (other.value if isinstance(other, Rounded) else other)
+
+    def __ne__(self, other: object) -> bool:
+        return self.value != (other.value if isinstance(other, Rounded) else other)
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+    def __bool__(self) -> bool:
+        return bool(self.value)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        top, bottom = self.value.as_integer_ratio()
+        return int(top), int(bottom)
+
+    def __reduce__(self) -> tuple[Callable[[Format, mpq], "Rounded"], tuple[Format, mpq]]:
+        return _restored, (self.rounder.format, to_rational(self))
+
+    def __format__(self, specification: str) -> str:
+        return format(self.value, specification) if specification else repr(self)
+
+    def __repr__(self) -> str:
+        return format(self.value, f".{self.rounder.format.precision * 3 // 10 + 2}g")
+
+
+def _restored(format: Format, value: mpq) -> Rounded:
+    return Rounder(format).nearby(value)

@@ -1,4 +1,4 @@
-"""A time limit that long loops consult."""
+"""Limits on time and on iterations, which long loops consult."""
 
 import math
 import signal
@@ -11,10 +11,19 @@ from contextvars import ContextVar
 from exactlp.base.errors import InputError
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_iterations: ContextVar[float] = ContextVar("iterations", default=math.inf)
 
 
 class OutOfTime(Exception):
     """The enclosing `time_limit` has passed."""
+
+    status, message = "time_limit", "the time limit passed"
+
+
+class OutOfIterations(OutOfTime):
+    """The enclosing `iteration_limit` is used up."""
+
+    status, message = "iteration_limit", "the iteration limit was reached"
 
 
 @contextmanager
@@ -38,6 +47,26 @@ def seconds_left() -> float:
 
 def check_deadline() -> None:
     seconds_left()
+
+
+@contextmanager
+def iteration_limit(most: float) -> Iterator[None]:
+    token = _iterations.set(most)
+    try:
+        yield
+    finally:
+        _iterations.reset(token)
+
+
+def iterations_left() -> float:
+    return _iterations.get()
+
+
+def count_iterations(count: int = 1) -> None:
+    """Raises OutOfIterations if so many more would pass the limit."""
+    if count > _iterations.get():
+        raise OutOfIterations
+    _iterations.set(_iterations.get() - count)
 
 
 class Pause:

@@ -3,19 +3,21 @@
 Throughout, index k < n is a variable and index n + i is the activity of row i. Costs are minimised.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple, Protocol
 
 from gmpy2 import mpq
 
 from exactlp.base.rationals import ONE, ZERO, over_common_denominator
-from exactlp.base.sparse import SparseMatrix, SparseVector
+from exactlp.base.sparse import SparseMatrix, SparseVector, nonzeros, sparse_dot
 from exactlp.problems.elimination import Elimination, TooLong
 from exactlp.problems.program import Bound, LinearProgram
 
 AT_LOWER, BASIC, AT_UPPER, AT_ZERO = range(4)
 """These are HiGHS's codes too."""
+_FEW_ROWS, _MANY_ROWS, _MOST_DENSE_ROWS = 12, 40, 120
 
 
 def slack_statuses(problem: LinearProgram) -> list[int]:
@@ -27,6 +29,17 @@ def resting_status(status: int, low: Bound, high: Bound) -> int:
     if high is not None and (status == AT_UPPER or low is None):
         return AT_UPPER
     return AT_ZERO if low is None else AT_LOWER
+
+
+class _Solver(Protocol):
+    def solve(self, rhs: Sequence[mpq]) -> list[mpq] | None: ...
+    def solve_transposed(self, rhs: Sequence[mpq]) -> list[mpq] | None: ...
+
+
+class _Exchange(NamedTuple):
+    leaving: int
+    edge: SparseVector
+    """The pivot's edge, scaled so that the leaving variable rises by one."""
 
 
 class Basis:
@@ -44,32 +57,43 @@ class Basis:
         place = {i: k for k, i in enumerate(self.rows)}
         kept = [{place[i]: v for i, v in problem.matrix.columns[j].items() if i in place} for j in self.columns]
         self._kernel = SparseMatrix(len(self.rows), kept)
-        self._solver: Any = None
+        self._solver: _Solver | None = None
+        self._solvers = self._candidates()
+        self.exchanges: list[_Exchange] = []
+        """The pivots since the kernel was factored: its inverse in product form."""
         self.values = self._values()
         """Of the variables. Row activities are in `scaled_values`."""
-        self.duals = self.prices(self.cost, {})  # here, so that a singular basis shows itself at once
+        _ = self.duals  # here, so that a singular basis shows itself at once
 
-    def _solved(self, solve: Callable[[Any], list[mpq]]) -> list[mpq]:
-        """Eliminate in rationals until that has cost about half of what numeric lifting would, then lift."""
+    def _solved(self, solve: Callable[[_Solver], list[mpq] | None]) -> list[mpq]:
+        """By the first solver that manages."""
+        while True:
+            self._solver = self._solver or next(self._solvers)
+            with suppress(TooLong, ZeroDivisionError):
+                solution = solve(self._solver)
+                assert solution is not None, "the kernel is square and of full rank"
+                return solution
+            self._solver = None
+
+    def _candidates(self) -> Iterator[_Solver]:
+        """FLINT and scipy take long to load, so each waits until it is needed."""
         size, entries = len(self.rows), self._kernel.nonzero_count
-        if self._solver is None or isinstance(self._solver, Elimination):
-            try:
-                if self._solver is None:
-                    liftable = size == len(self.columns) > 40
-                    self._solver = self._eliminate(
-                        (lambda words: 10_000 + entries + words * (size + 200)) if liftable else None
-                    )
-                return solve(self._solver)
-            except TooLong:
-                self._solver = None
-        from exactlp.certify.lifting import Lifting, LiftingFailed  # scipy takes long to load
+        is_square = size == len(self.columns)
+        is_dense = is_square and size > _FEW_ROWS and entries > size * size / 4
+        if is_square and size > _MANY_ROWS:
+            if not is_dense:  # eliminate until that has cost about half of what lifting would
+                with suppress(TooLong):
+                    yield self._eliminate(lambda words: 10_000 + entries + words * (size + 200))
+            if not is_dense or size > _MOST_DENSE_ROWS:
+                from exactlp.certify.lifting import Lifting
 
-        try:
-            self._solver = self._solver or Lifting(self._kernel)
-            return solve(self._solver)
-        except LiftingFailed:
-            self._solver = self._eliminate(None)
-            return solve(self._solver)
+                with suppress(ZeroDivisionError):
+                    yield Lifting(self._kernel)
+        if is_dense:
+            from exactlp.certify.dense import DenseSolver
+
+            yield DenseSolver(self._kernel)
+        yield self._eliminate(None)
 
     def _eliminate(self, work_limit: Callable[[int], float] | None) -> Elimination:
         elimination = Elimination(self._kernel.rows, len(self.columns), work_limit)
@@ -100,17 +124,43 @@ class Basis:
 
     def edge(self, k: int) -> list[mpq]:
         """How everything changes as non-basic k rises by one."""
-        x = self._complete([ONE if j == k else ZERO for j in range(self.n)], lambda i: ONE if self.n + i == k else ZERO)
-        return x + self.problem.matrix.times(x)
+        last = max((t for t, each in enumerate(self.exchanges) if each.leaving == k), default=-1)
+        if last < 0:
+            x = self._complete([ONE if j == k else ZERO for j in range(self.n)], lambda i: mpq(self.n + i == k))
+            rates = x + self.problem.matrix.times(x)
+        else:
+            rates = [self.exchanges[last].edge.get(j, ZERO) for j in range(len(self.statuses))]
+        for leaving, edge in self.exchanges[last + 1 :]:
+            if excess := rates[leaving]:
+                for j, rate in edge.items():
+                    rates[j] -= excess * rate
+        return rates
 
-    def prices(self, cost: Sequence[mpq], row_cost: SparseVector) -> list[mpq]:
-        """Row duals for costs on the variables and on basic rows."""
-        y = [-row_cost[i] if i in row_cost else ZERO for i in range(self.problem.shape[0])]
-        known = self.problem.matrix.transposed_times(y) if row_cost else [ZERO] * self.n
-        rhs = [cost[j] - known[j] for j in self.columns]
+    def prices(self, costs: Sequence[mpq]) -> list[mpq]:
+        """Row duals, for costs on the variables and the rows."""
+        costs = list(costs)
+        for leaving, edge in reversed(self.exchanges):
+            costs[leaving] -= sparse_dot(edge, costs)
+        y = [-cost for cost in costs[self.n :]]
+        known = self.problem.matrix.transposed_times(y) if any(y) else [ZERO] * self.n
+        rhs = [costs[j] - known[j] for j in self.columns]
         for i, value in zip(self.rows, self._solved(lambda solver: solver.solve_transposed(rhs)), strict=True):
-            y[i] = value
+            y[i] += value
         return y
+
+    def pivot(self, entering: int, leaving: int, status: int, edge: list[mpq], length: mpq) -> None:
+        """Move along the edge, and update the factorisation."""
+        self.values = [value + length * rate for value, rate in zip(self.values, edge, strict=False)]
+        self.statuses[entering] = BASIC
+        self.statuses[leaving] = status
+        if entering != leaving:
+            self.exchanges.append(_Exchange(leaving, nonzeros(rate / edge[leaving] for rate in edge)))
+        for stale in ("duals", "scaled_values", "violations"):
+            vars(self).pop(stale, None)
+
+    @cached_property
+    def duals(self) -> list[mpq]:
+        return self.prices(self.cost + [ZERO] * self.problem.shape[0])
 
     @cached_property
     def cost(self) -> list[mpq]:

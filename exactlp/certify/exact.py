@@ -1,121 +1,121 @@
 """The exact solver: propose a basis in doubles, solve it exactly, test it, and repair it until it is right."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
-from gmpy2 import mpq
-
-from exactlp.base.rationals import ONE, ZERO, power_of_two
-from exactlp.base.sparse import SparseMatrix
-from exactlp.certify.basis import Basis, slack_statuses, solve_basis
+from exactlp.base.rationals import power_of_two
+from exactlp.base.stages import announce
+from exactlp.certify import auxiliary
+from exactlp.certify.basis import slack_statuses, solve_basis
 from exactlp.certify.certificate import Certificate
 from exactlp.certify.checker import check
-from exactlp.certify.highs import Proposer
-from exactlp.certify.pivoting import basic_certificate, pivot_to_the_end
-from exactlp.problems.program import LinearProgram, numbered
+from exactlp.certify.highs import Proposer, is_dense
+from exactlp.certify.pivoting import basic_certificate, farkas_certificate, pivot_to_the_end, ray_certificate
+from exactlp.problems.program import LinearProgram
 
 _REFINEMENTS = 12
+_SMALL_TABLEAU, _LARGEST_TABLEAU = 20_000, 2_000_000
 
 
 class Answer(NamedTuple):
     certificate: Certificate
     """The checker has accepted it."""
     repairs: int
-    """Rounds of refinement and exact pivots after the first basis."""
+    """Rounds of repair and exact pivots after the first basis."""
 
 
-def solve_exactly(problem: LinearProgram, start: list[int] | None = None) -> Answer:
+def solve_exactly(problem: LinearProgram, start: list[int] | None = None, *, has_optimum: bool = False) -> Answer:
     """With `start`, the statuses of a guessed basis, HiGHS is asked only to repair that guess."""
-    if _has_crossed_bounds(problem):
-        return _checked(problem, Certificate("infeasible"), 0)
-    proposer = Proposer(problem)
-    hopeful, statuses = (True, start) if start else proposer.propose()
-    basis = None
-    if hopeful and statuses:
-        basis, certificate, repairs = _refine(proposer, statuses)
-        if certificate:
-            return Answer(certificate, repairs)
-    if answer := _without_optimum(problem, [power_of_two(unit) for unit in proposer.units.tolist()]):
-        return answer
-    return _checked(problem, *pivot_to_the_end(basis or solve_basis(problem, statuses or slack_statuses(problem))))
-
-
-def _optimum(problem: LinearProgram) -> Answer:
-    """Of a problem that is known to have one."""
-    proposer = Proposer(problem)
-    basis, certificate, repairs = _refine(proposer, proposer.propose()[1] or slack_statuses(problem))
-    return Answer(certificate, repairs) if certificate else _checked(problem, *pivot_to_the_end(basis))
-
-
-def _refine(proposer: Proposer, statuses: list[int]) -> tuple[Basis, Certificate | None, int]:
-    problem = proposer.problem
-    seen: list[list[int]] = []
-    while True:
-        basis = solve_basis(problem, statuses)
-        certificate = basic_certificate(basis)
-        if check(problem, certificate):
-            return basis, certificate, len(seen)
-        seen += [statuses]
-        refined = (
-            None
-            if len(seen) > _REFINEMENTS
-            else proposer.refine(basis, basis.scaled_reduced_costs(basis.cost, basis.duals))
-        )
-        if refined is None or refined in seen or refined == basis.statuses:
-            return basis, None, len(seen)
-        statuses = refined
-
-
-def _without_optimum(problem: LinearProgram, units: list[mpq]) -> Answer | None:
-    """A proof that the problem is infeasible or unbounded, from two problems that do have an optimum."""
-    nearest = _optimum(_least_violation(problem, units[problem.shape[1] :]))
-    if nearest.certificate.objective:
-        return _checked(problem, Certificate("infeasible", y=nearest.certificate.y), nearest.repairs)
-    steepest = _optimum(_best_direction(problem, units))
-    if not steepest.certificate.objective:
-        return None
-    x = {
-        name: nearest.certificate.x[key]
-        for key, name in zip(numbered("", problem.shape[1]), problem.column_names, strict=True)
-        if key in nearest.certificate.x
-    }
-    return _checked(
-        problem, Certificate("unbounded", x=x, ray=steepest.certificate.x), nearest.repairs + steepest.repairs
-    )
-
-
-def _least_violation(problem: LinearProgram, units: list[mpq]) -> LinearProgram:
-    """Minimise by how much the rows are broken, in their units. If that is positive, its duals are a Farkas vector."""
-    sides = ((ONE, problem.row_lower), (-ONE, problem.row_upper))
-    excess = [{i: sign * units[i]} for sign, bounds in sides for i, bound in enumerate(bounds) if bound is not None]
-    height, width = problem.shape
-    return replace(
-        problem,
-        matrix=SparseMatrix(height, problem.matrix.columns + excess),
-        cost=[ZERO] * width + [ONE] * len(excess),
-        lower=problem.lower + [ZERO] * len(excess),
-        upper=problem.upper + [None] * len(excess),
-        column_names=numbered("", width + len(excess)),
-        maximize=False,
-        constant=ZERO,
-    )
-
-
-def _best_direction(problem: LinearProgram, units: list[mpq]) -> LinearProgram:
-    """Optimise over the directions in which feasible points stay feasible, within the unit box."""
-    return replace(
-        problem,
-        row_lower=[None if bound is None else ZERO for bound in problem.row_lower],
-        row_upper=[None if bound is None else ZERO for bound in problem.row_upper],
-        lower=[-units[j] if bound is None else ZERO for j, bound in enumerate(problem.lower)],
-        upper=[units[j] if bound is None else ZERO for j, bound in enumerate(problem.upper)],
-        constant=ZERO,
-    )
-
-
-def _has_crossed_bounds(problem: LinearProgram) -> bool:
     pairs = zip(*problem.all_bounds, strict=True)
-    return any(low is not None and high is not None and low > high for low, high in pairs)
+    if any(low is not None and high is not None and low > high for low, high in pairs):
+        return _checked(problem, Certificate("infeasible"), 0)
+    search = _Search(problem, start)
+    found = search.run(has_optimum)
+    return Answer(found, search.repairs) if found else _checked(problem, *search.pivot())
+
+
+class _Search:
+    """Each route gives a certificate that the checker has accepted, or leaves a better basis for the next."""
+
+    def __init__(self, problem: LinearProgram, start: list[int] | None) -> None:
+        self.problem, self.proposer, self.repairs = problem, Proposer(problem), 0
+        self.is_hopeful, statuses = (True, start) if start else self.proposer.propose()
+        self.statuses = statuses or slack_statuses(problem)
+
+    def run(self, has_optimum: bool) -> Certificate | None:
+        height, width = self.problem.shape
+        fits = 0 < height * width <= _LARGEST_TABLEAU
+        rebases_early = fits and (is_dense(self.problem) or height * width <= _SMALL_TABLEAU)
+        found = None
+        if self.is_hopeful or has_optimum:
+            found = self._refined(0 if fits and is_dense(self.problem) else _REFINEMENTS)
+        if not found and rebases_early:
+            found = self._rebased()
+        if not (found or has_optimum or rebases_early):
+            found = self._without_optimum()
+        if not found and fits and not rebases_early:
+            found = self._rebased()
+        return found
+
+    def _refined(self, rounds: int) -> Certificate | None:
+        seen: list[list[int]] = []
+        while True:
+            announce("solving basis %d exactly", len(seen) + 1)
+            basis = solve_basis(self.problem, self.statuses)
+            self.statuses, certificate = basis.statuses, basic_certificate(basis)
+            if check(self.problem, certificate):
+                return certificate
+            seen.append(self.statuses)
+            if len(seen) > rounds:
+                return None
+            refined = self.proposer.refine(basis, basis.scaled_reduced_costs(basis.cost, basis.duals))
+            self.repairs += 1
+            if refined is None or refined in seen:
+                return None
+            self.statuses = refined
+
+    def _rebased(self) -> Certificate | None:
+        from exactlp.certify.rebasing import proposals  # FLINT takes a while to load
+
+        before = self.repairs
+        for proposal in proposals(self.problem, self.statuses):
+            self.statuses, self.repairs = proposal.statuses, before + proposal.rounds
+            if proposal.status is None:
+                break
+            announce("solving the repaired basis exactly")
+            basis = solve_basis(self.problem, self.statuses)
+            if basis.statuses != self.statuses:
+                continue
+            if proposal.status == "infeasible":
+                certificate = farkas_certificate(basis, {proposal.witness: basis.violations.get(proposal.witness, 1)})
+            elif proposal.status == "unbounded":
+                certificate = ray_certificate(basis, basis.edge(proposal.witness))
+            else:
+                certificate = basic_certificate(basis)
+            if check(self.problem, certificate):
+                return certificate
+        return None
+
+    def _without_optimum(self) -> Certificate | None:
+        """For a sparse problem, two that do have an optimum cost less than a dense tableau."""
+        problem, width = self.problem, self.problem.shape[1]
+        units = [power_of_two(unit) for unit in self.proposer.units.tolist()]
+        nearest = self._optimum(auxiliary.least_violation(problem, units[width:]))
+        if nearest.objective:
+            return _checked(problem, Certificate("infeasible", y=nearest.y), 0).certificate
+        steepest = self._optimum(auxiliary.best_direction(problem, units))
+        if not steepest.objective:
+            return None
+        x = {name: nearest.x[str(j)] for j, name in enumerate(problem.column_names) if str(j) in nearest.x}
+        return _checked(problem, Certificate("unbounded", x=x, ray=steepest.x), 0).certificate
+
+    def _optimum(self, problem: LinearProgram) -> Certificate:
+        certificate, repairs = solve_exactly(problem, has_optimum=True)
+        self.repairs += repairs
+        return certificate
+
+    def pivot(self) -> tuple[Certificate, int]:
+        certificate, pivots = pivot_to_the_end(solve_basis(self.problem, self.statuses))
+        return certificate, self.repairs + pivots
 
 
 def _checked(problem: LinearProgram, certificate: Certificate, repairs: int) -> Answer:

@@ -48,3 +48,10 @@ def describe_conflict(problem: LinearProgram, certificate: Certificate, most: in
         if items
     ]
     return "no point satisfies " + " together with ".join(parts)
+
+
+def conflict_size(problem: LinearProgram, certificate: Certificate) -> tuple[mpq, mpq]:
+    """By how much the rows and bounds in conflict miss, with weights of at most 1; and that as a share of them."""
+    uses = list(bounds_used(problem, certificate))
+    terms = [use.multiplier * use.bound for use in uses]
+    return sum(terms) / max(abs(use.multiplier) for use in uses), sum(terms) / sum(map(abs, terms))

@@ -1,15 +1,21 @@
 """HiGHS proposes bases in doubles. Nothing that it says is believed."""
 
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from types import FrameType
 
 import highspy
 import numpy as np
 from gmpy2 import mpq
 
-from exactlp.base.deadline import check_deadline, seconds_left
+from exactlp.base.deadline import check_deadline, count_iterations, iterations_left, seconds_left
 from exactlp.base.rationals import ZERO
 from exactlp.base.sparse import SparseMatrix, nonzeros
+from exactlp.base.stages import announce
 from exactlp.certify.basis import AT_LOWER, AT_UPPER, BASIC, Basis
 from exactlp.problems.program import Bound, LinearProgram
 from exactlp.problems.scaling import WILD, FloatEntries, Floats, Integers, join, split
@@ -17,6 +23,8 @@ from exactlp.problems.scaling import WILD, FloatEntries, Floats, Integers, join,
 _HUGE = 1e15
 _WELL_SCALED = 10
 _MANY_ROWS = 800
+_SMALL = 500_000
+_QUICK_ENTRIES = 5000
 _CROWDED_ROW = 7
 _SIMPLEX_WORK = 100_000_000
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
@@ -49,16 +57,17 @@ class Proposer:
         solver = self._load(cost, (lower[:n], upper[:n]), (lower[n:], upper[n:]), slacks=False)
         # The dual simplex method is fastest on small and on very sparse problems, and hopeless on some others.
         height, status = problem.shape[0], None
-        if height < _MANY_ROWS or len(self.values) < _CROWDED_ROW * height:
-            solver.setOptionValue("simplex_iteration_limit", max(1000, _SIMPLEX_WORK // (height + n + 1)))
-            status = _run(solver)
-        if status in (None, highspy.HighsModelStatus.kIterationLimit):
-            solver.clearSolver()
-            solver.setOptionValue("simplex_iteration_limit", 50 * (height + n))
-            solver.setOptionValue("solver", "ipm")
-            solver.setOptionValue("ipm_optimality_tolerance", 1e-10)
-            solver.setOptionValue("ipm_iteration_limit", 300)
-            status = _run(solver)
+        announce("HiGHS is looking for a basis")
+        if is_dense(problem) and height * n <= _SMALL:  # if it goes astray, the repair is quicker than a second try
+            status = _run(solver, 100 + 20 * min(height, n))
+        else:
+            if height < _MANY_ROWS or len(self.values) < _CROWDED_ROW * height:
+                status = _run(solver, max(1000, _SIMPLEX_WORK // (height + n + 1)))
+            if status in (None, highspy.HighsModelStatus.kIterationLimit):
+                solver.clearSolver()
+                solver.setOptionValue("solver", "ipm")
+                solver.setOptionValue("ipm_optimality_tolerance", 1e-10)
+                status = _run(solver, 50 * (height + n))
         basis = solver.getBasis()
         statuses = [*map(int, basis.col_status), *map(int, basis.row_status)] if basis.valid else None
         return status == highspy.HighsModelStatus.kOptimal, statuses
@@ -90,8 +99,7 @@ class Proposer:
         start.col_status = [_STATUSES[status] for status in basis.statuses]
         start.row_status = [_STATUSES[AT_LOWER]] * height
         solver.setBasis(start)
-        solver.setOptionValue("simplex_iteration_limit", 1000 + 20 * height)
-        _run(solver)
+        _run(solver, 1000 + 20 * height)
         found = solver.getBasis()
         if not found.valid:
             return None
@@ -101,7 +109,9 @@ class Proposer:
                 statuses[basis.n + i] = BASIC
         return statuses
 
-    def _load(self, cost: Floats, bounds: Sequence[Floats], row_bounds: Sequence[Floats], slacks: bool) -> Any:
+    def _load(
+        self, cost: Floats, bounds: Sequence[Floats], row_bounds: Sequence[Floats], slacks: bool
+    ) -> highspy.Highs:
         """With `slacks`, each row gets a column for its activity, which can then carry a cost."""
         height, width = self.problem.shape
         rows, values = self.entries.rows, np.clip(self.values, -_HUGE / 2, _HUGE / 2)
@@ -109,14 +119,50 @@ class Proposer:
         if slacks:
             starts = np.append(starts, starts[-1] + np.arange(1, height + 1))
             rows, values = np.append(rows, np.arange(height)), np.append(values, -np.ones(height))
-        solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("small_matrix_value", 1e-12)
-        kinds = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
-        matrix = starts.astype(np.int32), rows.astype(np.int32), values
-        continuous = np.zeros(len(cost), dtype=np.int32)
-        solver.passModel(len(cost), height, len(values), *kinds, 0.0, cost, *bounds, *row_bounds, *matrix, continuous)
-        return solver
+        return _model(cost, bounds, row_bounds, starts, rows, values)
+
+
+def is_dense(problem: LinearProgram) -> bool:
+    height, width = problem.shape
+    return problem.matrix.nonzero_count > height * width / 4
+
+
+def pivot_on_tableau(
+    rates: Floats, cost: Floats, lower: Floats, upper: Floats, statuses: list[int], pivots: int, *, primal: bool
+) -> list[int] | None:
+    """The statuses after so many pivots at most. Bounds and statuses are of the columns, then of the rows."""
+    n, (columns, rows) = len(cost), np.nonzero(rates.T)
+    starts = np.searchsorted(columns, np.arange(n + 1))
+    solver = _model(cost, (lower[:n], upper[:n]), (lower[n:], upper[n:]), starts, rows, rates[rows, columns])
+    start = highspy.HighsBasis()
+    start.col_status, start.row_status = ([_STATUSES[code] for code in part] for part in (statuses[:n], statuses[n:]))
+    solver.setBasis(start)
+    solver.setOptionValue("simplex_scale_strategy", 0)
+    if primal:
+        solver.setOptionValue("simplex_strategy", 4)
+    _run(solver, pivots)
+    found = solver.getBasis()
+    return [*map(int, found.col_status), *map(int, found.row_status)] if found.valid else None
+
+
+def _model(
+    cost: Floats,
+    bounds: Sequence[Floats],
+    row_bounds: Sequence[Floats],
+    starts: Integers,
+    rows: Integers,
+    values: Floats,
+) -> highspy.Highs:
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("small_matrix_value", 1e-12)
+    kinds = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+    matrix, sizes = (
+        (starts.astype(np.int32), rows.astype(np.int32), values),
+        (len(cost), len(row_bounds[0]), len(values)),
+    )
+    solver.passModel(*sizes, *kinds, 0.0, cost, *bounds, *row_bounds, *matrix, np.zeros(len(cost), dtype=np.int32))
+    return solver
 
 
 def _bordered(problem: LinearProgram) -> SparseMatrix:
@@ -128,11 +174,43 @@ def _bordered(problem: LinearProgram) -> SparseMatrix:
     return SparseMatrix(height + 2, [*columns, nonzeros(sizes[width:])])
 
 
-def _run(solver: Any) -> Any:
+def _run(solver: highspy.Highs, pivots: int) -> highspy.HighsModelStatus:
+    solver.setOptionValue("simplex_iteration_limit", int(min(pivots, iterations_left() + 1)))
+    solver.setOptionValue("ipm_iteration_limit", int(min(300, iterations_left() + 1)))
     solver.setOptionValue("time_limit", solver.getRunTime() + seconds_left())
-    solver.run()
+    with _heeding_interrupts(solver):
+        solver.run()
     check_deadline()
+    counts = solver.getInfo()
+    count_iterations(max(0, counts.simplex_iteration_count) + max(0, counts.ipm_iteration_count))
     return solver.getModelStatus()
+
+
+@contextmanager
+def _heeding_interrupts(solver: highspy.Highs) -> Iterator[None]:
+    """Python handles Ctrl-C only when it runs, so HiGHS calls it now and then. Raising there would unwind C++."""
+    usual, heard = signal.getsignal(signal.SIGINT), list[FrameType | None]()
+    is_main = threading.current_thread() is threading.main_thread()
+    if solver.getNumNz() < _QUICK_ENTRIES or not (is_main and callable(usual)):
+        yield
+        return
+
+    def ask(event: highspy.HighsCallbackEvent) -> None:
+        if heard:
+            event.interrupt()
+
+    callbacks = solver.cbSimplexInterrupt, solver.cbIpmInterrupt
+    for callback in callbacks:
+        callback.subscribe(ask)
+    signal.signal(signal.SIGINT, lambda _, frame: heard.append(frame))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        for callback in callbacks:
+            callback.unsubscribe(ask)
+    if heard and callable(usual):
+        usual(signal.SIGINT, heard[0])
 
 
 def _recentred(mantissas: Floats, exponents: Integers) -> Integers:

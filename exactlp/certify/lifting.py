@@ -25,7 +25,7 @@ _WRAPPING_BITS = 68
 _SLACK = 64
 
 
-class LiftingFailed(Exception):
+class LiftingFailed(ZeroDivisionError):
     """The matrix is singular, or too ill-conditioned for doubles."""
 
 

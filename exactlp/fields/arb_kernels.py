@@ -4,40 +4,22 @@ The caller sets FLINT's precision. Every stored value is cut to that precision; 
 accumulates more bits before it is rounded. Radii are dropped, so nothing here is rigorous.
 """
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from flint import arb, arb_mat
 
 from exactlp.base.deadline import check_deadline
-from exactlp.base.errors import Breakdown
+from exactlp.fields.arb_projection import KeptRows, OrthogonalRows, packed, unpacked
 from exactlp.fields.arrays import Array, LinearMap
+from exactlp.fields.flint_support import arb_power_of_two
 from exactlp.fields.ldl import PivotRule
 from exactlp.fields.matrix import Matrix
 
 # Measured costs of a multiply-add, relative to one inside a FLINT matrix product.
 _PYTHON_COST = 12
 _TILE = 12
-_PANEL = 32
-_PASSES = 4
-
-
-@lru_cache(maxsize=1 << 14)
-def power_of_two(exponent: int) -> arb:
-    return arb((1, exponent))
-
-
-def _packed(entries: Array) -> arb_mat:
-    return arb_mat(*entries.shape, entries.ravel().tolist()).mid()
-
-
-def _square(row: arb_mat) -> arb:
-    return (row * row.transpose())[0, 0].mid()
-
-
-def _unpacked(matrix: arb_mat) -> Array:
-    return np.array(matrix.entries(), dtype=object)
 
 
 class ArbMatrix(Matrix):
@@ -45,7 +27,9 @@ class ArbMatrix(Matrix):
 
     def __init__(self, shaped_like: Matrix, entries: Array, bits: int) -> None:
         self.shape, self.row_of, self.column_of = shaped_like.shape, shaped_like.row_of, shaped_like.column_of
-        self.entries, self.zero, self.bits, self.epsilon = entries, arb(0), bits, power_of_two(1 - bits)
+        self.entries, self.zero, self.bits, self.epsilon = entries, arb(0), bits, arb_power_of_two(1 - bits)
+        self._kept: KeptRows | None = None
+        self._projections = 0
         height, width = self.shape
         self._multiply_densely = len(entries) * _PYTHON_COST > height * width > 0
         terms = int((np.bincount(self.column_of) ** 2).sum()) // 2
@@ -53,7 +37,7 @@ class ArbMatrix(Matrix):
 
     @cached_property
     def _dense(self) -> arb_mat:
-        return _packed(self.dense())
+        return packed(self.dense())
 
     @cached_property
     def _dense_transposed(self) -> arb_mat:
@@ -73,12 +57,12 @@ class ArbMatrix(Matrix):
 
     def __matmul__(self, x: Array) -> Array:
         if self._multiply_densely:
-            return _unpacked(self._dense * _packed(x[:, None]))
+            return unpacked(self._dense * packed(x[:, None]))
         return super().__matmul__(x)
 
     def transposed_times(self, y: Array) -> Array:
         if self._multiply_densely:
-            return _unpacked(self._dense_transposed * _packed(y[:, None]))
+            return unpacked(self._dense_transposed * packed(y[:, None]))
         return super().transposed_times(y)
 
     def normal_solver(self, weights: Array, *, guarded: bool = False) -> LinearMap:
@@ -90,13 +74,16 @@ class ArbMatrix(Matrix):
             for place, value in zip(self._places, self.entries * weights[self.column_of], strict=True):
                 scaled[place] = value
             scaled = scaled.mid()
-            normal = _unpacked(scaled * self._dense_transposed).reshape(height, height)
+            normal = unpacked(scaled * self._dense_transposed).reshape(height, height)
         else:
             normal = np.full((height, height), self.zero, dtype=object)
             normal[self._pattern.columns, self._pattern.rows] = self._normal_entries(weights)
         return TiledLdl(normal, self._pivot_rule(guarded)).solve
 
     def projector(self, scale: Array) -> LinearMap:
+        return ((self._kept and self._kept.rescaled(scale)) or self._orthogonalised(scale)).project
+
+    def _orthogonalised(self, scale: Array) -> OrthogonalRows:
         height, width = self.shape
         rows = [arb_mat(1, width) for _ in range(height)]
         for (i, j), value in zip(self._places, self.entries * scale[self.column_of], strict=True):
@@ -105,55 +92,13 @@ class ArbMatrix(Matrix):
         for row in [*rows, arb_mat(1, width, [1] * width)]:
             check_deadline()
             basis.append(row)
-        return lambda v: _unpacked(basis.project(_packed(v[None, :])))
+        self._projections += 1
+        if self._projections > 1 and KeptRows.pays(height, self.bits):  # a single step keeps nothing
+            self._kept = KeptRows(basis, scale, self.bits)
+        return basis
 
     def _pivot_rule(self, guarded: bool) -> PivotRule:
         return PivotRule(self.zero, self.epsilon, guarded, arb.mid)
-
-
-class OrthogonalRows:
-    """Root-free Gram-Schmidt. Finished rows are packed in panels, for FLINT to apply.
-
-    The rows are kept orthogonal to about half the precision, which saves most second passes. They still span
-    the right space to full precision, so repeating a projection with them converges to the true one.
-    """
-
-    def __init__(self, width: int, bits: int) -> None:
-        self.width, self.count = width, 0
-        self.harmless, self.epsilon = power_of_two(-(bits // 3)), power_of_two(-bits)
-        self.panels: list[tuple[arb_mat, arb_mat]] = []
-        """Rows, and the diagonal matrix of their reciprocal squared lengths."""
-
-    def _pass(self, v: arb_mat) -> arb_mat:
-        for panel, reciprocals in self.panels:
-            v = (v - (reciprocals * (panel * v.transpose())).mid().transpose() * panel).mid()
-        return v
-
-    def project(self, v: arb_mat) -> arb_mat:
-        v = self._pass(v)
-        for _ in range(_PASSES):
-            before, v = v, self._pass(v)
-            if _square((before - v).mid()) <= self.epsilon * _square(v):
-                break
-        return v
-
-    def append(self, v: arb_mat) -> None:
-        square = _square(v)
-        for _ in range(_PASSES):
-            v = self._pass(v)
-            before, square = square, _square(v)
-            if square >= self.harmless * before:  # little has cancelled
-                break
-        if square == 0:
-            raise Breakdown("the rows of the matrix are dependent at this precision")
-        k = self.count % _PANEL
-        if k == 0:
-            self.panels.append((arb_mat(_PANEL, self.width), arb_mat(_PANEL, _PANEL)))
-        panel, reciprocals = self.panels[-1]
-        for j, entry in enumerate(v.entries()):
-            panel[k, j] = entry
-        reciprocals[k, k] = (1 / square).mid()
-        self.count += 1
 
 
 class TiledLdl:
@@ -165,7 +110,7 @@ class TiledLdl:
     def __init__(self, matrix: Array, rule: PivotRule) -> None:
         self.spans = [slice(*ends) for ends in pairwise([*range(0, len(matrix), _TILE), len(matrix)])]
         tiles = [
-            [_packed(matrix[rows, columns]) for columns in self.spans[: i + 1]] for i, rows in enumerate(self.spans)
+            [packed(matrix[rows, columns]) for columns in self.spans[: i + 1]] for i, rows in enumerate(self.spans)
         ]
         self.lower, self.diagonal = tiles, []
         for k, span in enumerate(self.spans):
@@ -181,7 +126,7 @@ class TiledLdl:
                     tiles[i][j] = (tiles[i][j] - tiles[i][k] * undivided[j]).mid()
 
     def solve(self, rhs: Array) -> Array:
-        x = [_packed(rhs[span, None]) for span in self.spans]
+        x = [packed(rhs[span, None]) for span in self.spans]
         for i, row in enumerate(self.lower):
             for k in range(i):
                 x[i] = (x[i] - row[k] * x[k]).mid()
@@ -191,7 +136,7 @@ class TiledLdl:
             x[i] = (x[i] * row[i]).mid()
             for k in range(i):
                 x[k] = (x[k] - x[i] * row[k]).mid()
-        return np.concatenate([_unpacked(part) for part in x])
+        return np.concatenate([unpacked(part) for part in x])
 
 
 def _factor_tile(tile: arb_mat, diagonal: Array, rule: PivotRule) -> tuple[arb_mat, arb_mat]:

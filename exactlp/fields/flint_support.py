@@ -2,6 +2,7 @@
 
 import os
 import threading
+from functools import lru_cache
 
 import flint
 from gmpy2 import mpq
@@ -35,6 +36,11 @@ class precision:
     def __exit__(self, *_: object) -> None:
         flint.ctx.prec = self.before
         self.lock.release()
+
+
+@lru_cache(maxsize=1 << 14)
+def arb_power_of_two(exponent: int) -> flint.arb:
+    return flint.arb((1, exponent))
 
 
 def to_fmpq(value: mpq) -> flint.fmpq:

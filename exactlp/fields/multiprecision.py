@@ -15,8 +15,10 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.fields import arb_kernels
 from exactlp.fields.arrays import Array, LinearMap, Scalar
 from exactlp.fields.field import Field
-from exactlp.fields.flint_support import precision
+from exactlp.fields.flint_support import arb_power_of_two, precision
 from exactlp.fields.matrix import Matrix
+
+_ZERO, _ONE = arb(0), mpz(1)
 
 
 class Multiprecision(Field):
@@ -36,7 +38,13 @@ class Multiprecision(Field):
         return self.context.make_mpf(rounded)
 
     def to_rational(self, value: Scalar) -> mpq:
-        return to_rational(value)
+        return self.exact(value)
+
+    def exact(self, value: Scalar) -> mpq:
+        sign, mantissa, exponent, _ = getattr(value, "_mpf_", (0, 0, 0, 0))
+        if not mantissa or exponent > 0:
+            return to_rational(value)
+        return mpq(-mantissa if sign else mantissa, _ONE << -exponent)
 
     def sqrt(self, value: Scalar) -> Scalar:
         if value < 0:
@@ -51,16 +59,14 @@ class Multiprecision(Field):
 
     def to_kernel(self, values: Array) -> Array:
         parts = (value._mpf_ for value in values)
-        balls = [arb(int(-man if sign else man)) * arb_kernels.power_of_two(exp) for sign, man, exp, _ in parts]
-        return np.array(balls, dtype=object)
+        balls = [arb_power_of_two(exp) * int(-man if sign else man) if man else _ZERO for sign, man, exp, _ in parts]
+        return np.fromiter(balls, object, len(balls))
 
     def from_kernel(self, balls: Array) -> Array:
-        numbers = []
-        for ball in balls:
-            mantissa, exponent = ball.mid().man_exp()
-            rounded = libmp.from_man_exp(mpz(int(mantissa)), int(exponent), self.bits, libmp.round_nearest)
-            numbers.append(self.context.make_mpf(rounded))
-        return np.array(numbers, dtype=object)
+        make, bits = self.context.make_mpf, self.bits
+        parts = (ball.mid().man_exp() for ball in balls)
+        numbers = (make(libmp.from_man_exp(int(man), int(exp), bits, libmp.round_nearest)) for man, exp in parts)
+        return np.fromiter(numbers, object, len(balls))
 
 
 def _refusing_arrays(convert: Any) -> Any:

@@ -2,12 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 
 from gmpy2 import mpq
 
 from exactlp.base.errors import InputError, quoted
 from exactlp.base.rationals import ONE, ZERO
-from exactlp.base.sparse import SparseVector
+from exactlp.base.sparse import SparseMatrix, SparseVector
 from exactlp.formats.draft import Draft, Extended, ParseError, Reading
 from exactlp.problems.program import Bound, LinearProgram
 
@@ -32,14 +33,35 @@ KEYWORDS = {
     "end": "end",
 }
 INFINITY = ("inf", "infinity")
+RANGE_COMMENT = "\\ one ranged row:"
 
 
 def read_lp(text: str, reading: Reading) -> LinearProgram:
     reader = _LpReader(text, reading)
     try:
-        return reader.read()
+        return _with_ranges(reader.read(), re.findall(rf"^{re.escape(RANGE_COMMENT)} (\S+) (\S+)", text, re.MULTILINE))
     except InputError as error:
         raise ParseError(reading.name, reader.lines[reader.at], str(error)) from None
+
+
+def _with_ranges(problem: LinearProgram, pairs: list[tuple[str, str]]) -> LinearProgram:
+    """Join each pair of rows that our writer made of a range, if they are still its two sides."""
+    if not pairs:
+        return problem
+    index, rows = {name: i for i, name in enumerate(problem.row_names)}, problem.matrix.rows
+    lower, upper, joined = problem.row_lower, list(problem.row_upper), set()
+    for i, k in ((index[one], index[other]) for one, other in pairs if one in index and other in index):
+        if i != k and not joined & {i, k} and upper[i] is None and lower[k] is None and rows[i] == rows[k]:
+            upper[i] = upper[k]
+            joined.add(k)
+    kept = [i for i in range(len(rows)) if i not in joined]
+    return replace(
+        problem,
+        matrix=SparseMatrix.from_rows([rows[i] for i in kept], len(problem.cost)),
+        row_lower=[lower[i] for i in kept],
+        row_upper=[upper[i] for i in kept],
+        row_names=[problem.row_names[i] for i in kept],
+    )
 
 
 class _LpReader:

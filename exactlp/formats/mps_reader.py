@@ -51,6 +51,7 @@ class _MpsReader:
         self.row_kinds: list[str] = []
         self.first_sets: dict[str, str] = {}
         self.rhs: dict[int, Extended] = {}
+        self.spare_columns: list[str] = []
         self.ranges: dict[int, mpq] = {}
         self.costed: set[int] = set()
         self.bounds_given: dict[int, set[int]] = {-1: set(), 1: set()}
@@ -182,7 +183,7 @@ class _MpsReader:
     def _range(self, words: list[str]) -> None:
         for i, text in self._row_values(words, self.ranges):
             if i == _OBJECTIVE:
-                raise InputError("the objective row cannot have a range")
+                self.draft.warn("objective range", "a range on the objective row means nothing, and was passed over")
             self.ranges[i] = self.draft.numbers[text]
 
     def _row_values(self, words: list[str], known: dict[int, mpq]) -> Iterator[tuple[int, str]]:
@@ -227,10 +228,16 @@ class _MpsReader:
             )
         if len(rest) not in (1, 2):
             raise InputError(f"expected a bound set and a column, found {quoted(' '.join(rest))}")
-        if rest[-1] not in draft.column_index:
-            raise InputError(f"column {quoted(rest[-1])} is not declared in COLUMNS")
         if self._in_first_set(rest[0] if len(rest) == 2 else ""):
+            if rest[-1] not in draft.column_index:
+                self._spare_column(rest[-1])
             self._set_bounds(kind, rest[-1], value)
+
+    def _spare_column(self, name: str) -> None:
+        if re.fullmatch(r"[-+.0-9eE]*[0-9][.]?", name):  # a value, where a name has gone missing
+            raise InputError(f"column {quoted(name)} is not declared in COLUMNS")
+        self.draft.column(name)
+        self.spare_columns.append(name)
 
     def _set_bounds(self, kind: str, name: str, value: Extended) -> None:
         draft, j = self.draft, self.draft.column_index[name]
@@ -248,6 +255,9 @@ class _MpsReader:
 
     def _finish(self) -> LinearProgram:
         draft = self.draft
+        if spare := self.spare_columns:
+            names = ", ".join(map(quoted, spare[:5])) + (f" and {len(spare) - 5} more" if len(spare) > 5 else "")
+            draft.warn("spare", f"in BOUNDS but not in COLUMNS, so empty, or else misspelt: {names}")
         if self.section != "ENDATA":
             raise InputError("no ENDATA: the file may be cut short")
         if "ROWS" not in self.seen:

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from exactlp.base.errors import InputError, InputWarning, quoted
 from exactlp.base.files import plain
 from exactlp.base.rationals import exact_text
-from exactlp.formats.lp_reader import INFINITY, KEYWORDS, NAME
+from exactlp.formats.lp_reader import INFINITY, KEYWORDS, NAME, RANGE_COMMENT
 from exactlp.problems.program import Bound, LinearProgram
 
 
@@ -57,6 +57,7 @@ def lp_text(problem: LinearProgram) -> str:
     constant = f" {_signed(problem.constant)}" if problem.constant else ""
     lines = ["Maximize" if problem.maximize else "Minimize", f" {_unused('obj', set(rows))}: {objective}{constant}"]
     lines.append("Subject To")
+    taken = {*rows, _unused("obj", set(rows))}
     for name, row, low, high in zip(rows, problem.matrix.rows, problem.row_lower, problem.row_upper, strict=True):
         terms = _sum((columns[j], value) for j, value in row.items()) or (f"0 {columns[0]}" if columns else "")
         if low is None or high is None:
@@ -65,7 +66,10 @@ def lp_text(problem: LinearProgram) -> str:
         elif low == high:
             lines.append(f" {name}: {terms} = {exact_text(low)}")
         else:
-            lines.append(f" {name}: {exact_text(low)} <= {terms or 0} <= {exact_text(high)}")
+            # Other readers have no syntax for a range. A comment tells ours that the two rows are one.
+            taken.add(twin := _unused(f"{name}_upper", taken))
+            lines += [f" {name}: {terms} >= {exact_text(low)}", f" {twin}: {terms} <= {exact_text(high)}"]
+            lines.append(f"{RANGE_COMMENT} {name} {twin}")
     lines.append("Bounds")
     for name, low, high in zip(columns, problem.lower, problem.upper, strict=True):
         if low is None or low or high is not None:

@@ -29,7 +29,7 @@ class LinearSystem(NamedTuple):
     weights: list[mpq] | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Estimate:
     """A point x and row duals y of the original problem, in the field or as rationals. A user's method yields these."""
 
@@ -39,6 +39,9 @@ class Estimate:
 
     def estimate(self) -> "Estimate":
         return self
+
+    def __repr__(self) -> str:
+        return f"<Estimate: {len(self.x)} values and {len(self.y)} duals>"
 
 
 class Stop(Exception):

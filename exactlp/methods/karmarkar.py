@@ -45,5 +45,5 @@ def step(field: Field, A: Matrix, c: Array, a: Array, alpha: Scalar, projection:
     c_p = projected_cost(field, A, c, a, projection)
     square = field.dot(c_p, c_p)
     t = 0 if square == 0 else alpha / field.sqrt(n * (n - 1) * square)
-    b = field.full(n, 1) / n - c_p * t
+    b = field.number(1) / n - c_p * t
     return Step(c_p, b, from_centre(a, b))

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from gmpy2 import mpq
 
-from exactlp.base.deadline import OutOfTime, check_deadline, enforced
+from exactlp.base.deadline import OutOfTime, check_deadline, count_iterations, enforced
 from exactlp.base.errors import Breakdown, InputError, Overflow, Undecided
 from exactlp.base.rationals import decimal_text, power_of_two
 from exactlp.fields import Field
@@ -74,12 +74,13 @@ def run(
                     break
                 failing_step += 1
                 check_deadline()
+                count_iterations()
     except Stop as stop:
         ending = stop
     except Contradiction as contradiction:
         ending = Stop("infeasible", str(contradiction))
-    except OutOfTime:
-        return Run("time_limit", "the time limit passed", iterations, keeper.best())
+    except OutOfTime as limit:
+        return Run(limit.status, limit.message, iterations, keeper.best())
     except Undecided as doubt:
         ending = Stop("undecided", str(doubt))
     except (Breakdown, ZeroDivisionError, OverflowError) as breakdown:

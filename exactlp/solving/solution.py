@@ -105,8 +105,8 @@ def solve(
             result = run(program, method, arithmetic, tolerance, observe=observe)
             iterations = result.iterations
             return _settled(program, result, method_name(method), certify)
-    except deadline.OutOfTime:
-        return Solution(program, "time_limit", "the time limit passed", None, iterations)
+    except deadline.OutOfTime as limit:
+        return Solution(program, limit.status, limit.message, None, iterations)
 
 
 def _certified(problem: LinearProgram, certificate: Certificate, iterations: int) -> Solution:
@@ -123,8 +123,8 @@ def _certified(problem: LinearProgram, certificate: Certificate, iterations: int
 
 
 def _settled(problem: LinearProgram, result: Run, name: str, certify: bool) -> Solution:
-    if result.status == "time_limit":
-        raise deadline.OutOfTime
+    if result.status in ("time_limit", "iteration_limit"):
+        return Solution(problem, result.status, result.message, None, result.iterations)
     point, start = result.point, None
     if point and result.status == "optimal":
         found = point.x, point.y, problem.objective(point.x)

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from flint import arb
-from gmpy2 import mpq, mpz
+from gmpy2 import RoundUp, context, mpfr, mpq
 
 from exactlp.base.errors import InputError
 from exactlp.base.rationals import ONE, ZERO
@@ -22,15 +23,18 @@ from exactlp.problems.program import LinearProgram
 from exactlp.problems.size import input_size
 
 ALPHA = mpq(1, 4)
+_UP = context(precision=64, round=RoundUp)
 
 
-def exp_potential(c: Sequence[mpq], x: Sequence[mpq]) -> tuple[mpz, mpz]:
-    """(c.x)^n / prod(x), as a numerator and a denominator with no gcd taken."""
-    cost, n = dot(c, x), len(x)
-    return (
-        cost.numerator**n * math.prod(value.denominator for value in x),
-        cost.denominator**n * math.prod(value.numerator for value in x),
-    )
+def _bracketed_potential(c: Sequence[mpq], x: Sequence[mpq]) -> tuple[mpfr, mpfr]:
+    """Bounds on exp(potential) = (c.x)^n / prod(x). Each of the 3n + 3 roundings errs by 2^-63 at most."""
+    n = len(x)
+    value = _UP.div(_UP.pow(mpfr(dot(c, x), 64), n), reduce(_UP.mul, x, mpfr(1)))
+    return _UP.mul(value, 1 - n * 2.0**-50), _UP.mul(value, 1 + n * 2.0**-50)
+
+
+def _falls_exactly(c: Sequence[mpq], old: Sequence[mpq], new: Sequence[mpq], factor: mpq) -> bool:
+    return bool(dot(c, new) ** len(new) * math.prod(old) <= factor * dot(c, old) ** len(old) * math.prod(new))
 
 
 def promised_factor(n: int, alpha: mpq) -> mpq:
@@ -71,17 +75,17 @@ def iterates(
         )
     a = field.full(n, mpq(1, n))
     point = SimplexPoint(0, A, c, alpha, field.exact_vector(a))
-    potential = exp_potential(c, point.x)
+    potential = _bracketed_potential(c, point.x)
     yield point
 
     def has_fallen(x: list[mpq]) -> bool:
         nonlocal potential
         if min(x) <= 0 or dot(c, x) < 0:
             return False
-        new = exp_potential(c, x)
-        fallen = new[0] * potential[1] * factor.denominator <= potential[0] * new[1] * factor.numerator
+        new = _bracketed_potential(c, x)
+        fallen = _UP.div(new[1], potential[0]) <= factor or _falls_exactly(c, point.x, x, factor)
         potential = new if fallen else potential
-        return bool(fallen)
+        return fallen
 
     while dot(c, point.x) > 0:
         fixed = steps.step(field, matrix, cost, a, length, projection)

@@ -18,6 +18,7 @@ from exactlp.studies.figures.style import (
     legend,
     literal,
     panels,
+    power_of_ten,
     series,
     some_of,
     whole_numbers,
@@ -79,7 +80,7 @@ class _Scale:
 
     def label(self, axes: Axes) -> None:
         ticks = MaxNLocator(5, integer=True).tick_values(self.low, max(self.high, self.low + 1))
-        labels = {f"$10^{{{tick:g}}}$": tick for tick in ticks if self.low <= tick <= self.high} | self.extras
+        labels = {power_of_ten(tick): tick for tick in ticks if self.low <= tick <= self.high} | self.extras
         axes.set_yticks(list(labels.values()), list(labels))
         ends = [self.low, self.high, *self.extras.values()]
         axes.set_ylim(min(ends) - self.gap / 2, max(ends) + self.gap / 2)
@@ -95,12 +96,12 @@ def _curves(axes: Axes, rows: list[Row], methods: list[str], position: Callable[
     for method, runs in grouped(rows, lambda row: row["method"]).items():
         style, errors = series(methods.index(method)), list(map(compared_error, runs))
         joined = [math.nan if error is None else scale.height(error) for error in errors]
-        axes.plot(list(map(position, runs)), joined, label=literal(method), markevery=[], **style)
+        good = [k for k, row in enumerate(runs) if row["status"] == "optimal"]
+        axes.plot(list(map(position, runs)), joined, label=literal(method), markevery=good, **style)
         for row, error in zip(runs, errors, strict=True):
-            marker = "x" if row["status"] == "time_limit" else style["marker"]
-            is_good = row["status"] == "optimal"
-            face, size = (style["color"], 4) if is_good else ("white", 6)
-            axes.plot(position(row), scale.height(error), color=style["color"], marker=marker, mfc=face, ms=size)
+            if row["status"] != "optimal":
+                marker = "x" if row["status"] == "time_limit" else style["marker"]
+                axes.plot(position(row), scale.height(error), color=style["color"], marker=marker, mfc="white", ms=6)
             if "repeats" in row:
                 ends = scale.height(row["error_low"]), scale.height(row["error_high"])
                 axes.vlines(position(row), *ends, color=style["color"], linewidth=3, alpha=0.35)
@@ -134,7 +135,8 @@ def error_against_bits(rows: list[Row]) -> Figure:
         _curves(each, runs, methods, lambda row: places[str(row["field"])], scale)
         each.set_title(literal(short[name], 26) + (" (objective)" if runs[0]["unique"] is False else ""), fontsize=10)
         if by_name:
-            each.set_xticks(range(len(fields)), map(literal, fields), rotation=50, ha="right", fontsize=8)
+            labels = [literal(field).replace(":round=", " ") for field in fields]
+            each.set_xticks(range(len(fields)), labels, rotation=50, ha="right", rotation_mode="anchor", fontsize=8)
     return _finish(figure, rows, "field" if by_name else "bits of precision", 3 if len(problems) > 2 else 2)
 
 

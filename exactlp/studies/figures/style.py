@@ -82,10 +82,15 @@ def exponent(value: float | str | None) -> float:
     return float(Decimal(value).log10()) if value else math.nan
 
 
+def power_of_ten(exponent: float) -> str:
+    """In plain text: typesetting mathematics would take a third of a figure's time."""
+    return "10" + f"{exponent:g}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
 def powers_of_ten(axis: Axis) -> None:
     """Label an axis of exponents as a logarithmic one."""
     axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"$10^{{{value:g}}}$"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: power_of_ten(value)))
 
 
 def whole_numbers(axis: Axis) -> None:

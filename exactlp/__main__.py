@@ -1,4 +1,4 @@
-from exactlp.cli import main
+from exactlp.cli import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    program()

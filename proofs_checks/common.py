@@ -1,7 +1,7 @@
 """The thesis's notation, and what its topics share."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, cast
 
 from exactlp import problem_from_arrays, solve
 from exactlp.claims import (
@@ -107,3 +107,8 @@ def optimum(A: Matrix, b: Vector, c: Vector, *, maximize: bool = False, equation
     )
     is_feasible = (A @ x == b) if equations else (A @ x <= b) & (y <= 0)
     return Optimum(is_feasible & (x >= 0) & (A.T @ y <= sense * c) & (sense * c @ x == b @ y), x, sense * y)
+
+
+def vector(entries: Iterable[object]) -> Vector:
+    """`array`, where a type checker cannot see that the entries are numbers."""
+    return cast(Vector, array(entries))

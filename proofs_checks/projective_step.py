@@ -66,7 +66,8 @@ def T(lp: NormalFormLP, x: Vector) -> Vector:
 
 
 def B(lp: NormalFormLP) -> Matrix:
-    return array([*(lp.A * lp.a), ones(lp.n)])
+    rows: list[Vector] = [*(lp.A * lp.a), ones(lp.n)]
+    return array(rows)
 
 
 def feasible_point(lp: NormalFormLP, t: Real) -> Vector:

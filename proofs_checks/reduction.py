@@ -28,7 +28,7 @@ from exactlp.claims import (
     vectors,
 )
 from exactlp.forms import NormalForm, SparseMatrix, optimality_system, to_normal_form
-from proofs_checks.common import STORED, Optimum, optimum, printed, stated, whole_numbers
+from proofs_checks.common import STORED, Optimum, optimum, printed, stated, vector, whole_numbers
 
 
 class Primal(NamedTuple):
@@ -99,7 +99,7 @@ def eq_4_7(lp: Primal) -> Iterator[Statement]:
 def lambda_column(lp: Primal, sign_of_r0: int) -> Vector:
     height, width = lp.A0.shape
     v0, u0, s0, r0 = (lp.start[i:j] for i, j in pairwise([0, width, width + height, width + 2 * height, len(lp.start)]))
-    return array([*(lp.b - lp.A0 @ v0 - s0), *(lp.d - lp.A0.T @ u0 + sign_of_r0 * r0), lp.d @ v0 - lp.b @ u0])
+    return vector([*(lp.b - lp.A0 @ v0 - s0), *(lp.d - lp.A0.T @ u0 + sign_of_r0 * r0), lp.d @ v0 - lp.b @ u0])
 
 
 @printed("equations 4.7 and 4.9", lp=primals())
@@ -131,11 +131,11 @@ def rank_4_14_as_printed(lp: Primal) -> Statement:
 
 
 def to_simplex(a: Vector, x: Vector) -> Vector:
-    return array([*(x / a), frac(1)]) / (1 + (x / a).sum())
+    return vector([*(x / a), frac(1)]) / (1 + (x / a).sum())
 
 
 def to_orthant(a: Vector, y: Vector) -> Vector:
-    return array(NormalForm(to_sparse(ones(1)[None, :]), [], to_rationals(a)).preimage(to_rationals(y)))
+    return vector(NormalForm(to_sparse(ones(1)[None, :]), [], to_rationals(a)).preimage(to_rationals(y)))
 
 
 @stated("section 4.2", a=vectors(low=0, open="low"), x=vectors(low=0), y=simplex_points())
@@ -166,7 +166,7 @@ def eq_4_19(lp: Primal) -> Statement:
 def eq_4_19_as_printed(lp: Primal) -> Statement:
     """The normal form of every LP has minimum 0."""
     form = lp.normal_form()
-    return array(form.c) @ best_point(form).x == 0
+    return vector(form.c) @ best_point(form).x == 0
 
 
 @stated("algorithm B", lp=primals())

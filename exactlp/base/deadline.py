@@ -4,12 +4,17 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from exactlp.base.errors import InputError
 
+T = TypeVar("T")
+ASIDE = "exactlp-aside"
+"""The name of each thread of `abandonable`."""
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _iterations: ContextVar[float] = ContextVar("iterations", default=math.inf)
 
@@ -104,3 +109,19 @@ def enforced() -> Iterator[None]:
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
+
+
+def abandonable(task: Callable[[], T]) -> T:
+    """For a long call into C that lets other threads run. At the limit or at Ctrl-C it is left to end by itself."""
+    outcome: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(task())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=work, name=ASIDE, daemon=False).start()
+    while not wait([outcome], 0.1).done:
+        check_deadline()
+    return outcome.result()

@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from multiprocessing import resource_tracker
-from typing import TYPE_CHECKING, ParamSpec, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, ParamSpec, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 from exactlp.base import limits
 from exactlp.base.errors import InputError, InputWarning
@@ -28,6 +28,7 @@ _ATTEMPTS = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+@runtime_checkable
 class DaskClient(Protocol):
     def get_executor(self, *, pure: bool) -> Executor: ...
 
@@ -41,7 +42,7 @@ def finished(
     """The index and the outcome of each task, as soon as it ends. Close the iterator to abandon the rest."""
     if not 1 <= jobs <= limits.JOBS:
         raise InputError(f"the number of jobs must be from 1 to {limits.JOBS}")
-    if hasattr(executor, "get_executor") and not isinstance(executor, Executor | None):
+    if isinstance(executor, DaskClient):
         executor = executor.get_executor(pure=False)
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"an executor is a concurrent.futures.Executor or a Dask Client, not {executor!r}")

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import signal
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from types import FrameType
+from collections.abc import Sequence
 
 import highspy
 import numpy as np
 from gmpy2 import mpq
 
-from exactlp.base.deadline import check_deadline, count_iterations, iterations_left, seconds_left
+from exactlp.base.deadline import abandonable, check_deadline, count_iterations, iterations_left, seconds_left
 from exactlp.base.rationals import ZERO
 from exactlp.base.sparse import SparseMatrix, nonzeros
 from exactlp.base.stages import announce
@@ -24,7 +21,7 @@ _HUGE = 1e15
 _WELL_SCALED = 10
 _MANY_ROWS = 800
 _SMALL = 500_000
-_QUICK_ENTRIES = 5000
+_QUICK_ENTRIES = 10_000
 _CROWDED_ROW = 7
 _SIMPLEX_WORK = 100_000_000
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
@@ -175,42 +172,35 @@ def _bordered(problem: LinearProgram) -> SparseMatrix:
 
 
 def _run(solver: highspy.Highs, pivots: int) -> highspy.HighsModelStatus:
-    solver.setOptionValue("simplex_iteration_limit", int(min(pivots, iterations_left() + 1)))
-    solver.setOptionValue("ipm_iteration_limit", int(min(300, iterations_left() + 1)))
+    solver.setOptionValue("simplex_iteration_limit", int(min(pivots, iterations_left())))
+    solver.setOptionValue("ipm_iteration_limit", int(min(300, iterations_left())))
     solver.setOptionValue("time_limit", solver.getRunTime() + seconds_left())
-    with _heeding_interrupts(solver):
-        solver.run()
+    solver.run() if solver.getNumNz() < _QUICK_ENTRIES else _run_aside(solver)
     check_deadline()
     counts = solver.getInfo()
-    count_iterations(max(0, counts.simplex_iteration_count) + max(0, counts.ipm_iteration_count))
+    is_cut_short = solver.getModelStatus() == highspy.HighsModelStatus.kIterationLimit
+    count_iterations(max(0, counts.simplex_iteration_count) + max(0, counts.ipm_iteration_count) + is_cut_short)
     return solver.getModelStatus()
 
 
-@contextmanager
-def _heeding_interrupts(solver: highspy.Highs) -> Iterator[None]:
-    """Python handles Ctrl-C only when it runs, so HiGHS calls it now and then. Raising there would unwind C++."""
-    usual, heard = signal.getsignal(signal.SIGINT), list[FrameType | None]()
-    is_main = threading.current_thread() is threading.main_thread()
-    if solver.getNumNz() < _QUICK_ENTRIES or not (is_main and callable(usual)):
-        yield
-        return
+def _run_aside(solver: highspy.Highs) -> None:
+    """HiGHS hears neither Ctrl-C nor, in some stages, its time limit. So stop waiting, and tell it when it asks."""
+    is_abandoned = threading.Event()
 
     def ask(event: highspy.HighsCallbackEvent) -> None:
-        if heard:
+        if is_abandoned.is_set():
             event.interrupt()
 
     callbacks = solver.cbSimplexInterrupt, solver.cbIpmInterrupt
     for callback in callbacks:
         callback.subscribe(ask)
-    signal.signal(signal.SIGINT, lambda _, frame: heard.append(frame))
     try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        for callback in callbacks:
-            callback.unsubscribe(ask)
-    if heard and callable(usual):
-        usual(signal.SIGINT, heard[0])
+        abandonable(solver.run)
+    except BaseException:
+        is_abandoned.set()
+        raise
+    for callback in callbacks:
+        callback.unsubscribe(ask)
 
 
 def _recentred(mantissas: Floats, exponents: Integers) -> Integers:

@@ -7,17 +7,17 @@ been multiplied back.
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from gmpy2 import mpq, mpz
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from exactlp.base.deadline import check_deadline
 from exactlp.base.rationals import ZERO, over_common_denominator
 from exactlp.base.sparse import SparseMatrix
-from exactlp.problems.scaling import FloatEntries
+from exactlp.problems.scaling import FloatEntries, Floats, Integers
 
 _DIGIT_BITS = 44
 _WRAPPING_BITS = 68
@@ -64,7 +64,12 @@ class _Expansion:
     """The binary expansion of the solution of an integer system: M numerators + residual = 2^bits rhs."""
 
     def __init__(
-        self, rows: list[dict[int, mpq]], rhs: Sequence[mpq], by_row: Any, by_column: Any, solve: Callable[[Any], Any]
+        self,
+        rows: list[dict[int, mpq]],
+        rhs: Sequence[mpq],
+        by_row: Integers,
+        by_column: Integers,
+        solve: Callable[[Floats], Floats],
     ) -> None:
         self.float_solve, self.size = solve, len(rows)
         scaled = [over_common_denominator(list(row.values())) for row in rows]
@@ -87,9 +92,9 @@ class _Expansion:
             raise LiftingFailed from None
         self.from_float = np.ldexp(1.0, by_column - lowest - shifts)
         self.residual, self.bits = self.rhs.copy(), 0
-        self.wrapped: Any = None
+        self.wrapped: Integers | None = None
         """The residual modulo 2^64, from when `residual` itself is only held in doubles."""
-        self.digits: list[tuple[Any, int]] = []
+        self.digits: list[tuple[Integers, int]] = []
         """Each is a vector of integers, and the number of bits after the point at which it counts."""
 
     def solution(self, likely_factor: mpz) -> tuple[list[mpq], mpz]:
@@ -117,7 +122,7 @@ class _Expansion:
                     return found
         raise LiftingFailed
 
-    def _next_digit(self) -> tuple[Any, int, int]:
+    def _next_digit(self) -> tuple[Integers, int, int]:
         check_deadline()
         try:
             dropped, floats = 0, self.residual.astype(float)
@@ -141,7 +146,7 @@ class _Expansion:
         self.digits.append((digit, place))
         return digit, place, place - before
 
-    def _subtract_wrapping(self, floats: Any, digit: Any, shift: int) -> None:
+    def _subtract_wrapping(self, floats: Floats, digit: Integers, shift: int) -> None:
         """Wrapping integers give the low 64 bits of the new residual exactly, and doubles give the rest."""
         if self.wrapped is None:
             self.wrapped = _low_bits(self.residual)
@@ -178,11 +183,11 @@ class _Expansion:
         return [mpq(value << shift, whole) if value else ZERO for value, shift in pairs], denominator
 
 
-def _low_bits(integers: Any) -> Any:
-    return (integers & ((1 << 64) - 1)).astype(np.uint64).view(np.int64)
+def _low_bits(integers: NDArray[np.object_]) -> Integers:
+    return np.asarray(integers & ((1 << 64) - 1)).astype(np.uint64).view(np.int64)
 
 
-def _joined(digits: list[tuple[Any, int]]) -> tuple[Any, int]:
+def _joined(digits: list[tuple[Integers, int]]) -> tuple[NDArray[np.object_], int]:
     if len(digits) == 1:
         return digits[0][0].astype(object), digits[0][1]
     (first, first_bits), (second, second_bits) = (

@@ -11,24 +11,20 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat
-from numpy.typing import NDArray
 
 from exactlp.base.deadline import check_deadline
 from exactlp.base.stages import announce
 from exactlp.certify import highs
+from exactlp.certify.ball_basis import ZERO_BALL, BallData, Kernel, WideDoubles
 from exactlp.certify.basis import AT_LOWER, AT_UPPER, BASIC, resting_status, slack_statuses
-from exactlp.fields.arrays import Array
-from exactlp.fields.flint_support import precision, to_fmpq
-from exactlp.problems.program import Bound, LinearProgram
-from exactlp.problems.scaling import Floats, Integers, join
+from exactlp.fields.flint_support import precision
+from exactlp.problems.program import LinearProgram
+from exactlp.problems.scaling import Integers
 
 _FIRST_BITS, _MOST_BITS = 192, 1 << 15
-_SPARE_BITS = 96
 _ROUNDS = 300
 _PIVOTS = 1500
 _FAR = 1e10
-_ZERO = arb(0)
 
 
 class Proposal(NamedTuple):
@@ -40,89 +36,26 @@ class Proposal(NamedTuple):
     """The basic variable that cannot reach its bounds, or the non-basic one whose edge has no end."""
 
 
-class _Data:
-    """The problem in balls of so many bits. The cost is a last row of the matrix."""
-
-    def __init__(self, problem: LinearProgram, bits: int) -> None:
-        def balls(values: list[Bound]) -> Array:
-            return np.array([arb(to_fmpq(value)) if value else arb(0) for value in values], dtype=object)
-
-        self.bits, (self.height, self.width) = bits, problem.shape
-        self.matrix = np.full((self.height + 1, self.width), arb(0), dtype=object)
-        for j, column in enumerate(problem.matrix.columns):
-            self.matrix[list(column), j] = balls(list(column.values()))
-        self.matrix[-1] = balls(problem.cost) * problem.sense
-        self.lower, self.upper = map(balls, problem.all_bounds)
-        self.has_lower, self.has_upper = (
-            np.array([bound is not None for bound in side]) for side in problem.all_bounds
-        )
-
-
-class _Rounded(NamedTuple):
-    """Doubles with no limit on their exponents. A ball that holds zero counts as zero."""
-
-    mantissas: Floats
-    exponents: Integers
-
-    @classmethod
-    def of(cls, balls: list[arb]) -> "_Rounded":
-        floats = np.array([0.0 if ball.contains(_ZERO) else float(ball) or np.inf for ball in balls])
-        mantissas, short = np.frexp(floats)
-        exponents = short.astype(np.int64)
-        for k in np.flatnonzero(np.isinf(floats) | (short < -1000)).tolist():
-            mantissa, exponent = map(int, balls[k].mid().man_exp())
-            mantissas[k], exponents[k] = mantissa / (1 << mantissa.bit_length()), exponent + mantissa.bit_length()
-        return cls(mantissas, exponents)
-
-    def scaled(self, shifts: Integers | int) -> Floats:
-        return join(self.mantissas, self.exponents + shifts)
-
-    def zoom(self, wrong: NDArray[np.bool_]) -> int:
-        """The shift that takes the largest wrong entry, or else the smallest tenth of all, to about 16."""
-        present = self.exponents[np.isfinite(self.mantissas) & (self.mantissas != 0)]
-        return 4 - int(self.exponents[wrong].max() if wrong.any() else np.quantile(present, 0.1) if len(present) else 0)
-
-
 class _Tableau:
     """The basic variables and the cost, as linear forms in the non-basic ones. It raises ZeroDivisionError if the
     precision is too low for this basis."""
 
-    def __init__(self, data: _Data, statuses: list[int]) -> None:
+    def __init__(self, data: BallData, statuses: list[int]) -> None:
         self.statuses, n = np.array(statuses), data.width
         self.basic, self.resting = np.flatnonzero(self.statuses == BASIC), np.flatnonzero(self.statuses != BASIC)
-        blocks = self._blocks(data)
-        at = self.statuses[self.resting]
-        rest = np.where(
-            at == AT_LOWER, data.lower[self.resting], np.where(at == AT_UPPER, data.upper[self.resting], _ZERO)
-        )
-        point = np.empty(len(statuses), dtype=object)
-        values = [entry for block in blocks for entry in (block * _packed(rest[:, None])).entries()]
-        point[self.resting], point[self.basic] = rest, values[:-1]
-        entries = _Rounded.of([entry for block in blocks for entry in block.entries()])
-        self.rates = _Rounded(*(part[:-n].reshape(data.height, n) for part in entries))
-        self.costs = _Rounded(*(part[-n:] for part in entries))
-        self.down, self.up = (_Rounded.of(list(side - point)) for side in (data.lower, data.upper))
+        at = self.statuses
+        rest = np.where(at == AT_LOWER, data.lower, np.where(at == AT_UPPER, data.upper, ZERO_BALL))
+        kernel = Kernel(data, self.basic, self.resting)
+        point, entries = kernel.point(rest), WideDoubles.of(kernel.rates())
+        self.rates = WideDoubles(entries.mantissas.reshape(-1, n), entries.exponents.reshape(-1, n))
+        self.costs = WideDoubles.of(kernel.reduced_costs())
+        self.down, self.up = (WideDoubles.of(list(side - point)) for side in (data.lower, data.upper))
         self.down.mantissas[~data.has_lower], self.up.mantissas[~data.has_upper] = -np.inf, np.inf
         self.sides = (1 * (self.up.mantissas < 0) - (self.down.mantissas > 0))[self.basic]
         """For each basic variable: below (-1), within (0) or above (1) its bounds."""
         self.room = self.down.mantissas[self.resting], self.up.mantissas[self.resting]
         falls = self.costs.mantissas
         self.improving = ((falls > 0) & (self.room[0] < 0)) | ((falls < 0) & (self.room[1] > 0))
-
-    def _blocks(self, data: _Data) -> list[arb_mat]:
-        """The rows of the basic variables; then those of the basic rows, and of the cost."""
-        n, A = data.width, data.matrix
-        columns, others = self.basic[self.basic < n], self.resting[self.resting < n]
-        tight, loose = self.resting[self.resting >= n] - n, np.append(self.basic[self.basic >= n] - n, -1)
-        direct = _packed(np.hstack([A[np.ix_(loose, others)], np.full((len(loose), len(tight)), _ZERO)]))
-        if not len(columns):
-            return [direct]
-        sides = np.hstack([-A[np.ix_(tight, others)], np.eye(len(tight), dtype=int).astype(object)])
-        top = _packed(A[np.ix_(tight, columns)]).solve(_packed(sides), algorithm="precond")
-        mixtures = top * arb_mat(n, 1, np.random.default_rng(0).random(n).tolist())
-        if min(entry.rel_accuracy_bits() for entry in mixtures.entries()) < _SPARE_BITS:
-            raise ZeroDivisionError
-        return [top, direct + _packed(A[np.ix_(loose, columns)]) * top]
 
     def conclusion(self) -> tuple[str, int] | None:
         """A status, and its witness."""
@@ -138,7 +71,7 @@ class _Tableau:
             rates, k = self.rates.mantissas[i] * -self.sides[i], self.basic[i]
             used, gap = np.flatnonzero(rates), self.up if self.sides[i] > 0 else self.down
             is_up, moved = rates[used] > 0, self.resting[used]
-            room = _Rounded(
+            room = WideDoubles(
                 *(np.where(is_up, up[moved], down[moved]) for up, down in zip(self.up, self.down, strict=True))
             )
             gains = room.scaled(self.rates.exponents[i, used] - gap.exponents[k]) * rates[used]
@@ -159,12 +92,12 @@ class _Tableau:
         """Where HiGHS goes, once the tableau is balanced and what is wrong with it is magnified."""
         by_row, by_column = self._balance()
         order, units = np.concatenate([self.resting, self.basic]), np.concatenate([-by_column, by_row])
-        down, up = (_Rounded(side.mantissas[order], side.exponents[order] + units) for side in (self.down, self.up))
-        gaps = _Rounded(*map(np.concatenate, zip(down, up, strict=True)))
+        down, up = (WideDoubles(side.mantissas[order], side.exponents[order] + units) for side in (self.down, self.up))
+        gaps = WideDoubles(np.append(down.mantissas, up.mantissas), np.append(down.exponents, up.exponents))
         zoom = gaps.zoom(np.concatenate([down.mantissas > 0, up.mantissas < 0]))
         lower, upper = down.scaled(zoom), up.scaled(zoom)
         lower[lower < -_FAR], upper[upper > _FAR] = -np.inf, np.inf
-        costs = _Rounded(self.costs.mantissas, self.costs.exponents + by_column)
+        costs = WideDoubles(self.costs.mantissas, self.costs.exponents + by_column)
         cost = np.clip(costs.scaled(costs.zoom(self.improving)), -_FAR, _FAR)
         rates, start = self.rates.scaled(by_row[:, None] + by_column), self.statuses[order].tolist()
         found = highs.pivot_on_tableau(rates, cost, lower, upper, start, pivots, primal=not self.sides.any())
@@ -187,16 +120,12 @@ class _Tableau:
         return np.rint(by_row).astype(np.int64), np.rint(by_column).astype(np.int64)
 
 
-def _packed(entries: Array) -> arb_mat:
-    return arb_mat(*entries.shape, entries.ravel().tolist())
-
-
 class _Precision:
     """Tableaux, in as many bits as they have needed so far."""
 
     def __init__(self, problem: LinearProgram) -> None:
         self.problem, self.bits = problem, _FIRST_BITS
-        self.data: dict[int, _Data] = {}
+        self.data: dict[int, BallData] = {}
 
     def tableau(self, statuses: list[int]) -> _Tableau | None:
         """None if four times the bits are still too few: the basis is singular, or a long way off."""
@@ -205,7 +134,7 @@ class _Precision:
         for bits in (self.bits, 2 * self.bits, 4 * self.bits) if statuses.count(BASIC) == self.problem.shape[0] else ():
             check_deadline()
             with precision(bits), suppress(ZeroDivisionError):
-                self.data = {bits: self.data.get(bits) or _Data(self.problem, bits)}
+                self.data = {bits: self.data.get(bits) or BallData(self.problem, bits)}
                 tableau, self.bits = _Tableau(self.data[bits], statuses), bits
                 return tableau
         return None

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,7 @@ from typing import NamedTuple
 
 from exactlp.base.errors import InputError, unknown_name
 from exactlp.base.files import PathLike
-from exactlp.base.parallel import Progress, finished
+from exactlp.base.parallel import Progress, Workers, finished
 from exactlp.base.user_files import read_source
 from exactlp.claims.catalogue import claims_in_source, registered_claims
 from exactlp.claims.engine import Options
@@ -56,7 +55,7 @@ def verify_all(
     time_limit: float | None = None,
     memory_limit: int | None = None,
     jobs: int = 1,
-    executor: Executor | None = None,
+    executor: Workers | None = None,
     progress: Progress | None = None,
 ) -> list[Report]:
     """What `exactlp verify` does. The reports do not depend on where or in which order the claims run.

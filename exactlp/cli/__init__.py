@@ -5,18 +5,30 @@ import os
 import shlex
 import sys
 import tempfile
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
+from typing import NoReturn
 
+from exactlp.base.deadline import ASIDE
 from exactlp.base.errors import InputError, InputWarning, printable
 from exactlp.cli.arguments import parse
 
 __all__ = ["main"]
 
 _INTERRUPTED = 130
+
+
+def program() -> NoReturn:
+    """As a process, which need not wait for a computation that it has abandoned."""
+    code = main()
+    if any(thread.name == ASIDE for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -58,7 +70,7 @@ def _fail(message: str, words: list[str], code: int) -> int:
 def _tidy_surroundings() -> Iterator[None]:
     """Warnings of one line, output that any terminal can take, and no cache in the user's folder."""
 
-    def show(message: Any, *_: Any, **__: Any) -> None:
+    def show(message: object, *_: object, **__: object) -> None:
         print(f"exactlp: warning: {printable(str(message))}", file=sys.stderr)
 
     if reconfigure := getattr(sys.stdout, "reconfigure", None):

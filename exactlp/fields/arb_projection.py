@@ -132,7 +132,7 @@ class Rescaled:
             size += math.frexp(largest)[1]
             if size - _BITS_GAINED < floor and size - _BITS_GAINED < (floor := _exponent(_square(u)) // 2 - bits):
                 break
-        return unpacked(u) * self.inverses
+        return np.asarray(unpacked(u) * self.inverses)
 
 
 def _exponent(value: arb) -> int:

@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
@@ -13,27 +12,27 @@ from exactlp.fields.arrays import Array
 from exactlp.fields.field import Field
 from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 
-_Operation = Callable[[Any, Any], Any]
+_Operation = Callable[[arb, arb], arb]
 
 
-def _arithmetic(operation: _Operation) -> Callable[["Ball", Any], Any]:
-    def method(self: "Ball", other: Any) -> Any:
+def _arithmetic(operation: _Operation) -> Callable[["Ball", "Ball | int"], "Ball"]:
+    def method(self: "Ball", other: object) -> "Ball":
         if not isinstance(other, Ball | int):
-            return NotImplemented
+            return NotImplemented  # type: ignore[no-any-return]
         with precision(self.bits):
             return Ball(operation(self.interval, getattr(other, "interval", other)), self.bits)
 
     return method
 
 
-def _comparison(holds: _Operation, fails: _Operation) -> Callable[["Ball", Any], Any]:
-    def method(self: "Ball", other: Any) -> Any:
+def _comparison(holds: _Operation, fails: _Operation) -> Callable[["Ball", object], bool]:
+    def method(self: "Ball", other: object) -> bool:
         if not isinstance(other, Ball | int):
-            return NotImplemented
+            return NotImplemented  # type: ignore[no-any-return]
         sides = self.interval, getattr(other, "interval", other)
         if not holds(*sides) and not fails(*sides):
             raise Undecided(f"cannot compare {self} with {other} at {self.bits} bits: the intervals overlap")
-        return holds(*sides)
+        return bool(holds(*sides))
 
     return method
 
@@ -61,13 +60,13 @@ class Ball:
     __eq__ = _comparison(operator.eq, operator.ne)
     __ne__ = _comparison(operator.ne, operator.eq)
 
-    def __pow__(self, exponent: int) -> Any:
+    def __pow__(self, exponent: int) -> "Ball":
         power = self * 0 + 1  # by products: Arb's own power is nan for an interval around 0
         for _ in range(abs(exponent)):
             power = power * self
         return power if exponent >= 0 else 1 / power
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> "Ball":
         return 0 - self
 
     def __abs__(self) -> "Ball":

@@ -2,14 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, SupportsFloat
+from collections.abc import Iterable
+from typing import Any, SupportsFloat, cast
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import DTypeLike
 
 from exactlp.base import limits
+from exactlp.base.deadline import check_deadline
 from exactlp.base.errors import Breakdown, Overflow
-from exactlp.base.rationals import power_of_two, to_rational
+from exactlp.base.rationals import RationalLike, power_of_two, to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, Scalar
 from exactlp.fields.matrix import Matrix
@@ -25,7 +28,7 @@ class Field(ABC):
     name: str
     bits: int | None
     """The precision, or None if + - * / are exact."""
-    dtype: Any = object
+    dtype: DTypeLike = object
     dense_limit = limits.DENSE_ENTRIES
 
     @abstractmethod
@@ -33,11 +36,11 @@ class Field(ABC):
         """Round a rational (it has `numerator` and `denominator`) into the field."""
 
     @abstractmethod
-    def to_rational(self, value: Scalar) -> Any:
+    def to_rational(self, value: Any) -> RationalLike:
         """The exact value of a number of the field, as a Fraction or any other rational type."""
 
     @abstractmethod
-    def sqrt(self, value: Scalar) -> Scalar: ...
+    def sqrt(self, value: Any) -> Scalar: ...
 
     @property
     def epsilon(self) -> mpq:
@@ -48,15 +51,20 @@ class Field(ABC):
         """The field as one run uses it. A stochastic one starts afresh, from its seed plus `repeat`."""
         return self
 
-    def number(self, value: Any) -> Scalar:
+    def number(self, value: RationalLike | Scalar) -> Scalar:
         return self.from_rational(to_rational(value))
 
-    def array(self, values: Any) -> Array:
+    def array(self, values: Iterable[object]) -> Array:
         """A vector or dense matrix of rationals, rounded into the field."""
+        if type(values) is list and all(type(value) is mpq for value in values):
+            return self.rounded(values)
         given = np.array(values, dtype=object)
-        return np.array([self.number(value) for value in given.flat], dtype=self.dtype).reshape(given.shape)
+        return self.rounded(list(map(to_rational, given.flat))).reshape(given.shape)
 
-    def full(self, shape: int | tuple[int, int], value: Any) -> Array:
+    def rounded(self, values: list[mpq]) -> Array:
+        return np.array(list(map(self.from_rational, values)), dtype=self.dtype)
+
+    def full(self, shape: int | tuple[int, int], value: RationalLike) -> Array:
         return np.full(shape, self.number(value), dtype=self.dtype)
 
     def exact(self, value: Scalar) -> mpq:
@@ -75,7 +83,7 @@ class Field(ABC):
         return np.array([float(value) for value in self.exact_vector(values)])
 
     def dot(self, u: Array, v: Array) -> Scalar:
-        return u @ v if len(u) else self.number(0)
+        return cast(Scalar, u @ v) if len(u) else self.number(0)
 
     def matrix(self, rationals: SparseMatrix) -> Matrix:
         """A constraint matrix, rounded once and prepared for the work of many steps."""
@@ -83,17 +91,23 @@ class Field(ABC):
 
     def solve(self, matrix: Array, rhs: Array) -> Array:
         """Solve a dense square system by Gaussian elimination with partial pivoting."""
-        rows = np.column_stack([matrix, rhs])
-        for k in range(len(rows)):
+        return self.solve_many(matrix, np.asarray(rhs)[:, None])[:, 0]
+
+    def solve_many(self, matrix: Array, sides: Array) -> Array:
+        """The same, for each column of `sides`."""
+        rows, n = np.column_stack([matrix, sides]), len(matrix)
+        for k in range(n):
+            check_deadline()
             best = k + int(np.argmax([abs(value) for value in self.exact_vector(rows[k:, k])]))
             if rows[best, k] == 0:
                 raise Breakdown("the matrix is singular")
             rows[[k, best]] = rows[[best, k]]
             rows[k + 1 :, k + 1 :] -= np.outer(rows[k + 1 :, k] / rows[k, k], rows[k, k + 1 :])
-        x = rows[:, -1].copy()
-        for k in reversed(range(len(rows))):
-            x[k] = (x[k] - self.dot(rows[k, k + 1 : -1], x[k + 1 :])) / rows[k, k]
-        return x
+        solutions = rows[:, n:].copy()
+        for x in solutions.T:
+            for k in reversed(range(n)):
+                x[k] = (x[k] - self.dot(rows[k, k + 1 : n], x[k + 1 :])) / rows[k, k]
+        return solutions
 
     def __repr__(self) -> str:
         return f"<field {self.name}>"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from random import Random
+from typing import cast
 
 import numpy as np
 from gmpy2 import mpq
@@ -148,7 +149,7 @@ class ColumnLdl:
         for j, rows in enumerate(self.below):
             check_deadline()
             pivot = Rounded(work.item(j, j), rounder)
-            self.reciprocals[j] = rule.reciprocal(pivot, Rounded(diagonal[j], rounder))
+            self.reciprocals[j] = float(cast(Rounded, rule.reciprocal(pivot, Rounded(diagonal[j], rounder))))
             undivided = work[rows, j]
             self.columns.append(multiply(undivided, self.reciprocals[j : j + 1]))
             block = np.s_[j + 1 :, j + 1 :] if len(rows) == size - j - 1 else np.ix_(rows, rows)

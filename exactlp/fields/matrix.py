@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from itertools import chain
+from typing import Protocol
 
 import numpy as np
 from gmpy2 import mpq
@@ -18,12 +19,12 @@ from exactlp.fields.pattern import Analysis, NormalPattern, analyse
 class Numbers(Protocol):
     """The part of a field that a matrix uses."""
 
-    dtype: Any
-
     @property
     def epsilon(self) -> mpq: ...
 
     def from_rational(self, value: mpq) -> Scalar: ...
+
+    def rounded(self, values: list[mpq]) -> Array: ...
 
 
 class Matrix:
@@ -35,10 +36,9 @@ class Matrix:
         self.zero = field.from_rational(mpq(0))
         self.epsilon = field.from_rational(field.epsilon)
         columns = rationals.columns
-        self.row_of = np.array([i for column in columns for i in column], dtype=np.intp)
-        self.column_of = np.repeat(np.arange(len(columns)), [len(column) for column in columns])
-        entries = [field.from_rational(value) for column in columns for value in column.values()]
-        self.entries: Array = np.array(entries, dtype=field.dtype)
+        self.row_of = np.fromiter(chain.from_iterable(columns), dtype=np.intp)
+        self.column_of = np.repeat(np.arange(len(columns)), list(map(len, columns)))
+        self.entries = field.rounded(list(chain.from_iterable(map(dict.values, columns))))
 
     def __matmul__(self, x: Array) -> Array:
         return self._sums(self.row_of, self.entries * x[self.column_of], self.shape[0])

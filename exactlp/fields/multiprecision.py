@@ -1,7 +1,7 @@
 """Binary floating point of any precision: mpmath's numbers in a private context, FLINT's kernels inside."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import mpmath
 import numpy as np
@@ -30,10 +30,10 @@ class Multiprecision(Field):
         self.context.prec = bits
         self.context.convert = _refusing_arrays(self.context.convert)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[Field], tuple[int]]:
         return Multiprecision, (self.bits,)  # a private context does not pickle
 
-    def from_rational(self, value: mpq) -> Scalar:
+    def from_rational(self, value: mpq) -> mpmath.mpf:
         rounded = libmp.from_rational(value.numerator, value.denominator, self.bits, libmp.round_nearest)
         return self.context.make_mpf(rounded)
 
@@ -46,12 +46,12 @@ class Multiprecision(Field):
             return to_rational(value)
         return mpq(-mantissa if sign else mantissa, _ONE << -exponent)
 
-    def sqrt(self, value: Scalar) -> Scalar:
+    def sqrt(self, value: Scalar) -> mpmath.mpf:
         if value < 0:
             raise Breakdown("square root of a negative number")
         return self.context.sqrt(value)
 
-    def dot(self, u: Array, v: Array) -> Scalar:
+    def dot(self, u: Array, v: Array) -> mpmath.mpf:
         return self.context.fdot(u, v)
 
     def matrix(self, rationals: SparseMatrix) -> Matrix:
@@ -69,10 +69,10 @@ class Multiprecision(Field):
         return np.fromiter(numbers, object, len(balls))
 
 
-def _refusing_arrays(convert: Any) -> Any:
+def _refusing_arrays(convert: Callable[[object, bool], mpmath.mpf]) -> Callable[[object, bool], mpmath.mpf]:
     """In `number * array` mpmath prints the whole array into an error before it gives way to numpy."""
 
-    def refusing(value: Any, strings: bool = True) -> Any:
+    def refusing(value: object, strings: bool = True) -> mpmath.mpf:
         if isinstance(value, np.ndarray):
             raise TypeError("an array is not a number")
         return convert(value, strings)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields.arrays import Array
+from exactlp.fields.arrays import Indices
 
 
 class NormalPattern:
@@ -15,26 +15,37 @@ class NormalPattern:
     Term t multiplies the entries `first[t]` and `second[t]` of A, and adds to entry `target[t]`.
     """
 
-    def __init__(self, row_of: Array, column_of: Array, height: int) -> None:
+    def __init__(self, row_of: Indices, column_of: Indices, height: int) -> None:
         position = np.arange(len(row_of))
         partners = np.searchsorted(column_of, column_of, side="right") - position
         self.first = np.repeat(position, partners)
         self.second = np.arange(len(self.first)) - np.repeat(np.cumsum(partners) - partners - position, partners)
         one, other = row_of[self.first], row_of[self.second]
         keys = np.maximum(one, other) * height + np.minimum(one, other)
-        unique, inverse = np.unique(np.append(keys, np.arange(height) * (height + 1)), return_inverse=True)
+        unique, inverse = _distinct(np.append(keys, np.arange(height) * (height + 1)), height * height)
         self.columns, self.rows = np.divmod(unique, max(height, 1))
         self.target, self.diagonal = inverse[: len(keys)], inverse[len(keys) :]
+
+
+def _distinct(keys: Indices, limit: int) -> tuple[Indices, Indices]:
+    """The distinct keys in order, and the place of each key among them. Marking beats sorting where they are many."""
+    if limit > 30 * len(keys):
+        return np.unique(keys, return_inverse=True)
+    is_present, places = np.zeros(limit, dtype=bool), np.empty(limit, dtype=np.intp)
+    is_present[keys] = True
+    unique = np.flatnonzero(is_present)
+    places[unique] = np.arange(len(unique))
+    return unique, places[keys]
 
 
 @dataclass(frozen=True)
 class Analysis:
     """An elimination order, and in that order the structure of the matrix and of its factor."""
 
-    order: Array
-    below: list[Array]
+    order: Indices
+    below: list[Indices]
     """For each column of the factor, its rows under the diagonal."""
-    sources: list[tuple[Array, Array]]
+    sources: list[tuple[Indices, Indices]]
     """For each column of the matrix, its rows from the diagonal down, and where their values are."""
 
     @property
@@ -42,14 +53,14 @@ class Analysis:
         return [len(rows) + 1 for rows in self.below]
 
 
-def analyse(rows: Array, columns: Array, size: int, order: Sequence[int] | None = None) -> Analysis:
+def analyse(rows: Indices, columns: Indices, size: int, order: Sequence[int] | None = None) -> Analysis:
     """Factor a symmetric pattern symbolically, in the given order or else by approximate minimum degree."""
     chosen = _minimum_degree(rows, columns, size) if order is None else np.array(order, dtype=np.intp)
     rank = np.argsort(chosen)
     low, high = np.minimum(rank[rows], rank[columns]), np.maximum(rank[rows], rank[columns])
     by_column = np.argsort(low, kind="stable")
     groups = np.split(by_column, np.searchsorted(low[by_column], np.arange(1, size)))[:size]
-    inherited: list[list[Array]] = [[] for _ in range(size)]
+    inherited: list[list[Indices]] = [[] for _ in range(size)]
     below = []
     for j, group in enumerate(groups):
         below.append(np.unique(np.concatenate([high[group], *inherited[j]]))[1:])
@@ -69,7 +80,7 @@ def factor_column_counts(matrix: SparseMatrix, order: Sequence[int] | None = Non
     return analyse(upper.row, upper.col, matrix.height, order).column_counts
 
 
-def _minimum_degree(rows: Array, columns: Array, size: int) -> Array:
+def _minimum_degree(rows: Indices, columns: Indices, size: int) -> Indices:
     import qdldl
     from scipy import sparse
 

@@ -1,7 +1,6 @@
 """Exact rationals: FLINT's fmpq, which is the element type of sympy's QQ."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -48,7 +47,7 @@ class Rationals(Field):
 
 class RationalMatrix(Matrix):
     @cached_property
-    def _transposed(self) -> Any:
+    def _transposed(self) -> fmpq_mat:
         return fmpq_mat(*self.shape, list(self.dense().flat)).transpose()
 
     def normal_solver(self, weights: Array, *, guarded: bool = False) -> LinearMap:

@@ -49,7 +49,7 @@ def _with_ranges(problem: LinearProgram, pairs: list[tuple[str, str]]) -> Linear
     if not pairs:
         return problem
     index, rows = {name: i for i, name in enumerate(problem.row_names)}, problem.matrix.rows
-    lower, upper, joined = problem.row_lower, list(problem.row_upper), set()
+    lower, upper, joined = problem.row_lower, list(problem.row_upper), set[int]()
     for i, k in ((index[one], index[other]) for one, other in pairs if one in index and other in index):
         if i != k and not joined & {i, k} and upper[i] is None and lower[k] is None and rows[i] == rows[k]:
             upper[i] = upper[k]

@@ -256,8 +256,8 @@ class _MpsReader:
     def _finish(self) -> LinearProgram:
         draft = self.draft
         if spare := self.spare_columns:
-            names = ", ".join(map(quoted, spare[:5])) + (f" and {len(spare) - 5} more" if len(spare) > 5 else "")
-            draft.warn("spare", f"in BOUNDS but not in COLUMNS, so empty, or else misspelt: {names}")
+            shown = ", ".join(map(quoted, spare[:5])) + (f" and {len(spare) - 5} more" if len(spare) > 5 else "")
+            draft.warn("spare", f"in BOUNDS but not in COLUMNS, so empty, or else misspelt: {shown}")
         if self.section != "ENDATA":
             raise InputError("no ENDATA: the file may be cut short")
         if "ROWS" not in self.seen:

@@ -1,7 +1,7 @@
 """The step of Karmarkar's projective method, for min c.x with A x = 0 on the simplex, where A e = 0 and the minimum
 is 0. It runs in any field, and on symbols: the catalogue's proofs are about these functions."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from exactlp.fields import Field
 from exactlp.fields.arrays import Array, Scalar
@@ -45,5 +45,5 @@ def step(field: Field, A: Matrix, c: Array, a: Array, alpha: Scalar, projection:
     c_p = projected_cost(field, A, c, a, projection)
     square = field.dot(c_p, c_p)
     t = 0 if square == 0 else alpha / field.sqrt(n * (n - 1) * square)
-    b = field.number(1) / n - c_p * t
+    b = cast(Array, field.number(1) / n - c_p * t)
     return Step(c_p, b, from_centre(a, b))

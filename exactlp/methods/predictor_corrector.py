@@ -5,6 +5,7 @@ Below, x is the variables followed by the slacks of their upper bounds, and z is
 
 from collections.abc import Callable
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 from gmpy2 import mpfr, mpq
@@ -22,7 +23,7 @@ _WELL_SCALED = 16
 
 
 def _largest(values: Array) -> Scalar:
-    return max(values.max(), -values.min()) if len(values) else 0
+    return cast(Scalar, max(values.max(), -values.min()) if len(values) else 0)
 
 
 class System:
@@ -76,7 +77,7 @@ class System:
         return self.b - self.A @ x[:n], self.u - x[self.bounded] - x[n:], dual
 
     def size(self, point: Point) -> Scalar:
-        return 1 + min(self.bound_size, point.x[: self.n].max())
+        return 1 + min(self.bound_size, cast(Scalar, point.x[: self.n].max()))
 
     def distance(self, point: Point, residuals: tuple[Array, Array, Array]) -> Scalar:
         (x, y, z), (rb, ru, rc), dot = point, residuals, self.field.dot
@@ -109,7 +110,7 @@ class System:
         primal, dual = _longest(x, dx, field), _longest(z, dz, field)
         predicted = dot(x + dx * primal, z + dz * dual) / len(x)
         sigma = (predicted / mu) ** 3
-        dx, dy, dz = newton((sigma * mu - dx * dz) / x - z)
+        dx, dy, dz = newton((-(dx * dz) + sigma * mu) / x - z)
         # Near the end the predictor is nearly exact, and stopping ever closer to the boundary gains many digits.
         damping = 1 - max(
             min(abs(predicted / mu), field.number(mpq(1, 10))) / 10,
@@ -124,7 +125,7 @@ class System:
         ratio = self.shortened(z / x)
         inverse = ratio[:n].copy()
         inverse[U] += ratio[n:]
-        theta = self.shortened(self.one / (inverse + self._regularisation(x)))
+        theta = self.shortened(1 / (inverse + self._regularisation(x)))
         solve = A.normal_solver(theta, guarded=True)
         enough = max(_largest(rb), self.tolerance * self.size(point) / 1000) / 1000
         fixed = rc.copy()
@@ -157,7 +158,7 @@ class System:
         dy = solve(rb - A @ dx)
         dx = dx + theta * (A.T @ dy)
         residual = rb - A @ dx
-        best, search, previous = (_largest(residual), dx, dy), None, 0
+        best, search, previous = (_largest(residual), dx, dy), None, self.one
         for _ in range(self.refinements):
             if best[0] <= enough:
                 break
@@ -183,7 +184,7 @@ class System:
         return point
 
 
-def _longest(values: Array, change: Array, field: Field, share: Scalar = 1) -> Scalar:
+def _longest(values: Array, change: Array, field: Field, share: Scalar | int = 1) -> Scalar:
     """This share of the way to the boundary, or a full step if that is shorter."""
     falling = change < field.number(0)
     rate = -(change[falling] / values[falling]).min() / share if falling.any() else 0

@@ -19,7 +19,7 @@ from exactlp.problems.program import LinearProgram
 Method: TypeAlias = Callable[[LinearProgram, Field, mpq], Iterable[Iterate]]
 """Takes a problem, a field and a tolerance, and yields iterates."""
 
-_MOST_REFINEMENTS = 1000
+_MOST_TIMES = 1000
 _SETTING = re.compile(rf"factor=[^:]*(?::(?:[0-9]+|(?:{'|'.join(binary_format.OPTIONS)})=[^:]*)(?![^:]))*|[^:]+")
 """A field's own numbers and options stay with it: `factor=float16:round=up:refine=2` is two settings."""
 
@@ -28,15 +28,15 @@ def _rationals(text: str) -> list[mpq]:
     return [parse_rational(part) for part in text.split("_")]
 
 
-def _refinements(text: str) -> int:
-    if not re.fullmatch("[0-9]{1,4}", text) or int(text) > _MOST_REFINEMENTS:
-        raise InputError(f"refine takes a whole number from 0 to {_MOST_REFINEMENTS}, not {quoted(text)}")
+def _count(text: str) -> int:
+    if not re.fullmatch("[0-9]{1,4}", text) or int(text) > _MOST_TIMES:
+        raise InputError(f"refine and refresh take a whole number from 0 to {_MOST_TIMES}, not {quoted(text)}")
     return int(text)
 
 
 OPTIONS: dict[str, dict[str, tuple[str, ...] | Callable[[str], object]]] = {
     "exact": {},
-    "simplex": {"rule": ("dantzig", "bland")},
+    "simplex": {"rule": ("dantzig", "bland"), "refresh": _count},
     "karmarkar": {
         "step": ("fixed", "line-search"),
         "projection": ("qr", "normal"),
@@ -44,8 +44,8 @@ OPTIONS: dict[str, dict[str, tuple[str, ...] | Callable[[str], object]]] = {
         "alpha": parse_rational,
         "start": _rationals,
     },
-    "short-step": {"rho": parse_rational, "factor": get_field, "refine": _refinements},
-    "predictor-corrector": {"factor": get_field, "refine": _refinements},
+    "short-step": {"rho": parse_rational, "factor": get_field, "refine": _count},
+    "predictor-corrector": {"factor": get_field, "refine": _count},
 }
 
 

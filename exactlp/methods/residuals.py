@@ -23,6 +23,7 @@ def measure(problem: LinearProgram, x: Sequence[mpq], y: Sequence[mpq]) -> Resid
     multipliers = [*problem.reduced_costs(y), *y]
     lower, upper = problem.all_bounds
     size = max_norm(values)
+    remote = 1024 * (1 + size)
     violation = wrong_sign = gap = ZERO
     for value, multiplier, low, high in zip(values, multipliers, lower, upper, strict=True):
         if low is not None and value < low:
@@ -32,7 +33,7 @@ def measure(problem: LinearProgram, x: Sequence[mpq], y: Sequence[mpq]) -> Resid
         if multiplier:
             bound = low if (multiplier > 0) != problem.maximize else high
             # A bound as remote as 1e30 acts as none: noise in its multiplier is not a gap of 1e13.
-            if bound is None or abs(value - bound) > 1024 * (1 + size):
+            if bound is None or abs(value - bound) > remote:
                 wrong_sign = max(wrong_sign, abs(multiplier))
                 bound = ZERO
             gap += abs(multiplier * (value - bound))

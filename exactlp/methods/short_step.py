@@ -38,4 +38,4 @@ def newton_direction(field: Field, A: Matrix, x: Array, z: Array, sigma: Scalar)
 def in_neighbourhood(field: Field, x: Array, z: Array, theta: Scalar) -> bool:
     mu = field.dot(x, z) / len(x)
     deviation = x * z - mu
-    return x.min() > 0 and z.min() > 0 and field.dot(deviation, deviation) <= (theta * mu) ** 2
+    return bool(x.min() > 0 and z.min() > 0 and field.dot(deviation, deviation) <= (theta * mu) ** 2)

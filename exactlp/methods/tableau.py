@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from exactlp.base.rationals import ONE, ZERO, power_of_two
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields import Field
-from exactlp.fields.arrays import Array, Scalar
+from exactlp.fields.arrays import Array
 from exactlp.fields.matrix import Matrix
 
 
@@ -39,7 +39,8 @@ class Tableau:
         self.entries = np.vstack([self.matrix.dense(), self.costs])
         for i in self.artificial_rows():
             self.entries[-1] -= self.entries[i]
-        self.values = field.array([abs(value) for value in b])
+        self.b = field.array([abs(value) for value in b])
+        self.values = self.b.copy()
         self.epsilon = field.number(field.epsilon)
         self.value_noise = self.values * (16 * self.epsilon)
         self.small = field.number(0 if field.bits is None else power_of_two(-(field.bits // 3)))
@@ -64,6 +65,16 @@ class Tableau:
         self.values[rows[self.values[rows] <= self.value_noise[rows]]] = self.field.number(0)
         self.basis[row] = column
 
+    def refresh(self) -> None:
+        """Compute the tableau of this basis again from the data, which forgets the rounding of earlier pivots."""
+        A, height = self.matrix.dense(), self.height
+        solved = self.field.solve_many(A[:, self.basis], np.column_stack([A, self.b]))
+        self.entries[:height], self.values = solved[:, :-1], solved[:, -1].copy()
+        self.entries[height:] = self.costs - self.costs[:, self.basis] @ solved[:, :-1]
+        self.entries[:, self.basis] = self.field.array(np.eye(height + 2, height, dtype=int))
+        self.value_noise = self.values * 0 + abs(self.values).max() * self.epsilon
+        self.values[self.values <= self.value_noise] = self.field.number(0)
+
     def duals(self) -> Array:
         return np.asarray(-self.entries[self.height, self.identity] * np.array(self.signs, dtype=self.field.dtype))
 
@@ -78,7 +89,7 @@ class Tableau:
         edge[self.basis], edge[column] = -T[: self.height, column], self.field.number(1)
         residual, size = self.matrix @ edge, self._magnitudes @ abs(edge)
         inverse_row, error = T[row, self.identity], self.field.number(0)
-        rounding: Scalar = 0
+        rounding = error
         if row >= self.height:
             inverse_row = inverse_row - neighbours[self.identity]
             error, rounding = dot(neighbours, edge) - entry, dot(abs(neighbours), abs(edge))

@@ -17,11 +17,10 @@ def meant_by(value: float | np.floating, reading: FloatReading) -> mpq:
     if reading == "exact" or not exact:
         return exact
     text = np.format_float_scientific(value, unique=True, trim="-")
-    size = abs(value)
-    above = np.nextafter(size, type(size)(math.inf))
+    below, above = np.nextafter(np.abs(value), np.array([0, math.inf], dtype=type(value)))
     if reading == "decimal" or not np.isfinite(above):
         return parse_rational(text)
-    ends = ((abs(exact) + to_rational(neighbour)) / 2 for neighbour in (np.nextafter(size, type(size)(0)), above))
+    ends = ((abs(exact) + to_rational(neighbour)) / 2 for neighbour in (below, above))
     fraction = _simplest_between(*ends)
     digits = sum(map(str.isdigit, text.partition("e")[0]))
     is_shorter = len(str(fraction.numerator)) + len(str(fraction.denominator)) < digits

@@ -74,13 +74,24 @@ class FloatEntries:
 
     def _least_squares(self, logs: Floats, counts: Integers) -> Floats:
         """Where the passes would end, after Curtis and Reid. That does not depend on the units of the data."""
-        from scipy import sparse  # slow to load, and seldom needed
-        from scipy.sparse.linalg import lsmr
+        rows, columns, size = self.rows, self.shape[0] + self.columns, len(counts)
 
-        ends = np.column_stack([self.rows, self.shape[0] + self.columns]).ravel()
-        weights = 1 / np.sqrt(counts)
-        incidence = sparse.csr_array((weights[ends], ends, np.arange(0, len(ends) + 1, 2)), (len(logs), len(counts)))
-        return np.asarray(weights * lsmr(incidence, -logs, atol=1e-7, btol=0, maxiter=1000)[0])
+        def gathered(values: Floats) -> Floats:
+            return np.asarray(np.bincount(rows, values, size) + np.bincount(columns, values, size), dtype=float)
+
+        # Conjugate gradients, written out because scipy takes longer to load than most solves take.
+        solution, residual = np.zeros(size), gathered(-logs)
+        search = residual / counts
+        first = product = residual @ search
+        for _ in range(1000):
+            if product <= 1e-16 * first:
+                break
+            image = gathered(search[rows] + search[columns])
+            length = product / (search @ image)
+            solution, residual = solution + length * search, residual - length * image
+            previous, product = product, residual @ (residual / counts)
+            search = residual / counts + product / previous * search
+        return solution
 
     def scaled(self, by_row: Integers, by_column: Integers) -> Floats:
         return join(self.mantissas, self.exponents + by_row[self.rows] + by_column[self.columns])

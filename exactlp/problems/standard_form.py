@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
+import numpy as np
 from gmpy2 import mpq
 
 from exactlp.base.rationals import ONE, ZERO
@@ -10,6 +12,8 @@ from exactlp.base.sparse import SparseMatrix, dot
 from exactlp.problems.elimination import Elimination
 from exactlp.problems.program import Bound, LinearProgram
 from exactlp.problems.substitution import Substitution
+
+_PEELINGS = 50
 
 
 class Contradiction(Exception):
@@ -62,10 +66,19 @@ def to_standard_form(problem: LinearProgram, *, keep_upper_bounds: bool = False)
 
 def independent_rows(A: SparseMatrix, b: Sequence[mpq]) -> list[int]:
     """A largest independent set of rows. Raises Contradiction unless the others follow from them."""
-    # A row with a column to itself depends on no other. Most rows go this way, with no arithmetic.
-    alone = {i for column in A.columns if len(column) == 1 for i in column}
-    rest = [i for i in range(A.height) if i not in alone]
+    # A row with a column to itself depends on no other, and may leave more such. Most go this way, with no arithmetic.
+    row_of = np.fromiter(chain.from_iterable(A.columns), dtype=np.intp)
+    column_of = np.repeat(np.arange(len(A.columns)), list(map(len, A.columns)))
+    is_alone = np.zeros(A.height, dtype=bool)
+    for _ in range(_PEELINGS):
+        if not len(found := row_of[np.bincount(column_of)[column_of] == 1]):
+            break
+        is_alone[found] = True
+        row_of, column_of = row_of[~is_alone[row_of]], column_of[~is_alone[row_of]]
+    alone, rest = np.flatnonzero(is_alone).tolist(), np.flatnonzero(~is_alone).tolist()
+    if not rest:
+        return alone
     elimination = Elimination([A.rows[i] for i in rest], len(A.columns))
     if len(elimination.steps) < len(rest) and elimination.solve([b[i] for i in rest]) is None:
         raise Contradiction("the equations contradict each other")
-    return sorted(alone.union(rest[k] for k in elimination.pivot_rows))
+    return sorted(alone + [rest[k] for k in elimination.pivot_rows])

@@ -89,6 +89,8 @@ def linprog(
             observe=observe if callback else None,
         )
     result = result_of(solution, f"{solution.status}: {solution.message}{_about_floats(solution, reader)}")
+    if solution.status == "iteration_limit":
+        result["nit"] = int(most_iterations)
     if callback and is_exact(method):
         callback(result)
     return result
@@ -99,16 +101,16 @@ def _limits(options: Mapping[str, object] | None) -> tuple[float | None, float]:
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dict, not a {type(options).__name__}")
     given = {name: value for name, value in (options or {}).items() if value is not None}
-    limits = {}
-    for name in given.keys() & {"time_limit", "maxiter"}:
-        if not (isinstance(value := given.pop(name), Real) and float(value) >= 0):
-            raise InputError(f"options: {name} must be a number that is not negative")
-        limits[name] = float(value)
-    if unknown := sorted(map(str, given.keys() - _WITHOUT_EFFECT)):
+    limits = {
+        name: float(value)
+        for name, value in given.items()
+        if name in ("time_limit", "maxiter") and isinstance(value, Real) and float(value) >= 0
+    }
+    if ignored := [f"{name}={value!r}" for name, value in given.items() if name not in (*limits, *_WITHOUT_EFFECT)]:
         from scipy.optimize import OptimizeWarning
 
         warnings.warn(
-            f"Unrecognized options detected, and ignored: {', '.join(unknown)}", OptimizeWarning, stacklevel=3
+            f"Unrecognized options detected, and ignored: {', '.join(ignored)}", OptimizeWarning, stacklevel=3
         )
     return max(limits["time_limit"], 1e-9) if "time_limit" in limits else None, limits.get("maxiter", math.inf)
 
@@ -117,11 +119,11 @@ def _about_floats(solution: Solution, reader: ArrayReader) -> str:
     if not (reader.has_met_floats and solution.certificate and solution.status == "infeasible"):
         return ""
     size, share = conflict_size(solution.problem, solution.certificate)
-    said = f". The conflict is {decimal_text(size, 2)}, or {decimal_text(share, 2)} of its terms"
+    said = f". The size of the conflict is {decimal_text(size, 2)}"
     if reader.floats != "exact":
         return f"{said}, with each float read as a {reader.floats}"
     said += ", with each float read as its exact binary value"
-    if share < _ROUNDING:
+    if min(size, share) < _ROUNDING:
         said += (
             '. Rounding may have caused it: floats="decimal" reads 0.1 as 1/10, and floats="fraction" reads 1/7 as 1/7'
         )

@@ -83,6 +83,7 @@ def result_of(solution: Solution, message: str) -> LinprogResult:
         fun=solution.objective,
         x=x,
         nit=solution.iterations,
+        crossover_nit=0,
         slack=sides["ineqlin"].residual,
         con=sides["eqlin"].residual,
         **sides,

@@ -31,7 +31,7 @@ def write(reports: Sequence[Report], out: PathLike, findings: list[str], seed: i
     def draw() -> Iterator[report.Picture]:
         from exactlp.studies.figures.claims import citation_graph, claim_bars
 
-        yield claim_bars(rows)
+        yield claim_bars(reports)
         if any(proof.cited for proof in proofs):
             yield citation_graph(proofs)
 

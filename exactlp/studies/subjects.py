@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias, TypeVar, Unpack, cast
+from typing import TypeAlias, TypeVar, Unpack
 
 from exactlp.base import limits
 from exactlp.base.errors import InputError, InputWarning, quoted
@@ -39,7 +39,7 @@ class Subject:
 
 
 def listed(given: T | Iterable[T]) -> list[T]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [cast(T, given)]
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def subjects(problems: Problems, **reading: Unpack[ReadingOptions]) -> list[Subject]:

@@ -59,7 +59,8 @@ class Table(list[LineT], Generic[LineT]):
                 columns[name] = _padded([*heading.rpartition(" ")[::2], *cells], numeric)
         dropped = []
         for name in _DISPENSABLE:
-            if is_too_wide() and columns.pop(name, None):
+            if is_too_wide() and name in columns:
+                del columns[name]
                 dropped.append(name.replace("_", " "))
         lines = ["  ".join(line).rstrip() for line in zip(*columns.values(), strict=True)]
         note = [f"(--json and --out also give: {', '.join(dropped)})"] if dropped else []

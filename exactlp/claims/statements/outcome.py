@@ -1,5 +1,6 @@
 """Whether a claim holds at one instance."""
 
+import builtins
 import dis
 import math
 import sys
@@ -168,7 +169,7 @@ def mentioned_by(function: Callable[..., Any], seen: set[object] | None = None) 
     for code in codes:
         codes += [each for each in code.co_consts if isinstance(each, CodeType)]
         values += code.co_consts
-        named = [function.__globals__.get(name, function.__builtins__.get(name)) for name in code.co_names]
+        named = [function.__globals__.get(name, vars(builtins).get(name)) for name in code.co_names]
         values += named
         for module in (each for each in named if each is math or each is np):
             values += [vars(module).get(name, name == "random" and np.random) for name in code.co_names]

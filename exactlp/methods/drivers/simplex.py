@@ -45,8 +45,13 @@ class Vertex:
         return LinearSystem(SparseMatrix(len(self.basis), [self.columns.columns[j] for j in self.basis]))
 
 
-def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str = "dantzig") -> Iterator[Vertex]:
-    """Dantzig's rule gives way to Bland's when a basis comes round again, until the point moves."""
+def simplex(
+    problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str = "dantzig", refresh: int = 2
+) -> Iterator[Vertex]:
+    """Dantzig's rule gives way to Bland's when a basis comes round again, until the point moves.
+
+    If the last vertex is not accepted, the tableau is computed afresh, up to `refresh` times, and phase two goes on.
+    """
     form = to_standard_form(problem)
     require_dense_room("the simplex tableau", form.A.height, sum(form.A.shape), field)
     tableau, k = Tableau(field, form.A, form.b, form.c), 0
@@ -55,8 +60,10 @@ def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str =
         basis, values = tuple(tableau.basis), tableau.values.copy()
         return Vertex(k, phase, basis, values, tableau.duals(), distance, form, field, tableau.rationals)
 
-    for phase, cost_row in ((1, tableau.height + 1), (2, tableau.height)):
-        bland = rule == "bland"
+    for turn, phase in enumerate([1, 2] + [2] * (refresh if field.bits and tableau.height else 0)):
+        if turn > 1:
+            tableau.refresh()
+        cost_row, bland = tableau.height + (phase == 1), rule == "bland"
         visited: set[frozenset[int]] = set()
         while (phase == 2 or tableau.artificial_rows()) and (
             column := rules.entering(tableau, cost_row, bland)
@@ -88,4 +95,5 @@ def simplex(problem: LinearProgram, field: Field, tolerance: mpq, *, rule: str =
             tableau.values[row] = field.number(0)
             tableau.pivot(row, int(np.argmax(abs(tableau.entries[row, : tableau.width]))))
             k += 1
-    yield vertex(2, distance=0)
+        if phase == 2:
+            yield vertex(2, distance=0)

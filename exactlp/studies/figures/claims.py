@@ -1,30 +1,28 @@
 """How sharp the claims are, and which proof uses which."""
 
+from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean
 
 from exactlp.claims.proof.record import Proof
-from exactlp.studies.figures.errors import grouped
+from exactlp.claims.report import Report
 from exactlp.studies.figures.style import COLOURS, literal, panels
 from exactlp.studies.report import Picture
-from exactlp.studies.tables import Row
 
 _MOST_BARS = 60
 
 
-def claim_bars(rows: list[Row]) -> Picture:
+def claim_bars(reports: Sequence[Report]) -> Picture:
     """Sharpness where it was measured, or else the instances behind each verdict."""
-    key = "sharpness" if any(row["sharpness"] is not None for row in rows) else "instances"
-    shown = sorted((row for row in rows if row[key] is not None), key=lambda row: row[key])
-    if key == "instances" and len(shown) > _MOST_BARS:
-        key, shown = (
-            "claims",
-            [{"id": name, "claims": len(group)} for name, group in grouped(rows, "verdict").items()],
-        )
-    shown = shown[:_MOST_BARS]
+    key, bars = "sharpness", {each.id: each.sharpness for each in reports if each.sharpness is not None}
+    if not bars and len(reports) <= _MOST_BARS:
+        key, bars = "instances", {each.id: each.instances for each in reports}
+    elif not bars:
+        key, bars = "claims", dict(Counter(str(each.verdict) for each in reports))
+    shown = sorted(bars, key=bars.__getitem__)[:_MOST_BARS]
     figure, (axes,) = panels(size=(6, 0.19 * len(shown)))
-    axes.barh(range(len(shown)), [row[key] for row in shown], color=COLOURS[0])
-    axes.set_yticks(range(len(shown)), [literal(row["id"]) for row in shown], fontsize=8)
+    axes.barh(range(len(shown)), [bars[name] for name in shown], color=COLOURS[0])
+    axes.set_yticks(range(len(shown)), map(literal, shown), fontsize=8)
     label = "the largest ratio of the two sides that was found" if key == "sharpness" else f"number of {key}"
     axes.set(xlabel=label, ylim=(-1, len(shown)))
     return Picture(key, label.capitalize() + ".", figure)

@@ -46,8 +46,8 @@ def trace_picture(
         axes[-1].set_ylabel("share of the bound used")
     for each in axes:
         if failure:
-            label = f"step {failure[0]}: {literal(failure[1])} fails" if each is axes[0] else None
-            each.axvline(failure[0], color="#b00020", linewidth=1.5, label=label)
+            note = f"step {failure[0]}: {literal(failure[1])} fails" if each is axes[0] else None
+            each.axvline(failure[0], color="#b00020", linewidth=1.5, label=note)
             each.axvspan(failure[0], max(failure[0], steps[-1]), color="#b00020", alpha=0.06, linewidth=0)
         powers_of_ten(each.yaxis)
         each.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial, reduce
 from operator import itemgetter, mul
-from typing import Any
+from typing import TypeAlias
 
 import sympy
 from flint import arb
@@ -13,7 +13,8 @@ from gmpy2 import mpq
 from exactlp.base.rationals import ONE, ZERO, to_rational
 from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 
-Span = tuple[Any, Any]
+End: TypeAlias = arb | float
+Span = tuple[End, End]
 EVERYTHING: Span = (-math.inf, math.inf)
 _BITS = 256
 _FAR = mpq(10**4)
@@ -47,7 +48,7 @@ def _operation(expression: sympy.Expr) -> Callable[..., Span]:
     if expression.is_Pow and expression.exp.is_Rational:
         p, q = int(expression.exp.p), int(expression.exp.q)
         return lambda base, _: _power(base if q == 1 else _root(base, q), p)
-    known: dict[Any, Callable[..., Span]] = {
+    known: dict[object, Callable[..., Span]] = {
         sympy.Add: _sum,
         sympy.Mul: lambda *factors: reduce(_product, factors),
         sympy.Abs: _magnitude,
@@ -104,7 +105,7 @@ def _wave(quarters: int, span: Span) -> Span:
         )
 
 
-def _times(a: Any, b: Any) -> Any:
+def _times(a: End, b: End) -> End:
     if not a or not b:
         return ZERO
     if isinstance(a, float) or isinstance(b, float):
@@ -132,11 +133,11 @@ def _power(span: Span, p: int) -> Span:
     return _reciprocal(high, -math.inf), _reciprocal(low, math.inf)
 
 
-def _reciprocal(end: Any, at_zero: float) -> Any:
+def _reciprocal(end: End, at_zero: float) -> End:
     return ZERO if isinstance(end, float) else 1 / end if end else at_zero
 
 
-def _increasing(function: Callable[[arb], arb], span: Span, at_minus_infinity: Any) -> Span:
+def _increasing(function: Callable[[arb], arb], span: Span, at_minus_infinity: End) -> Span:
     low, high = span
     with precision(_BITS):
         return (

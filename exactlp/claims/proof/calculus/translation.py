@@ -4,7 +4,6 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
-from typing import Any
 
 import sympy
 
@@ -84,7 +83,7 @@ def _is_bound(comparison: Node) -> bool:
     return comparison.args[0].op == "variable" and comparison.args[1].q is not None
 
 
-def _parametrisations(nodes: list[Node], region: Region) -> Iterator[tuple[Region, dict[Any, Any]]]:
+def _parametrisations(nodes: list[Node], region: Region) -> Iterator[tuple[Region, dict[object, sympy.Expr]]]:
     """First with each root of (a v + b)/(c v + d) as the variable in place of v, which makes it rational."""
     changed, values = region, {}
     for node in nodes:
@@ -120,7 +119,7 @@ def _parametrisations(nodes: list[Node], region: Region) -> Iterator[tuple[Regio
 class _Case:
     """One choice of sign for each absolute value."""
 
-    def __init__(self, region: Region, values: dict[Any, Any], signs: dict[int, int], prover: Prover) -> None:
+    def __init__(self, region: Region, values: dict[object, sympy.Expr], signs: dict[int, int], prover: Prover) -> None:
         self.region, self.values, self.signs, self.prover = region, values, signs, prover
 
     def expression(self, root: Node) -> sympy.Expr:

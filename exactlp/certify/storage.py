@@ -61,7 +61,7 @@ def _certificate(given: Any) -> Certificate:
     return Certificate(status, **parts)
 
 
-def _number(value: Any, place: str) -> mpq:
+def _number(value: object, place: str) -> mpq:
     try:
         return parse_rational(plain(str(value)).strip(), any_length=True)
     except InputError as error:

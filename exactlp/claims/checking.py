@@ -70,7 +70,7 @@ def _is_same(traced: Relation, direct: Relation) -> bool:
     return True
 
 
-def _until_first_statement(claim: Claim, arguments: dict[str, Any]) -> bool:
+def _until_first_statement(claim: Claim, arguments: dict[str, object]) -> bool:
     """Run the claim for its hypotheses. False if it states nothing."""
     return next(stated_by(claim.function(**arguments)), None) is not None
 
@@ -81,7 +81,7 @@ def lines_as_claim(claim: Claim, only: int | None = None) -> Claim:
     assert written
 
     @wraps(claim.function)
-    def function(**arguments: Any) -> Iterator[Statement]:
+    def function(**arguments: object) -> Iterator[Statement]:
         instance = {name: arguments[name] for name in claim.strategies}
         own = proof_arguments(claim, instance)
         if _until_first_statement(claim, arguments):

@@ -81,7 +81,7 @@ class Options:
     ) -> Report:
         examination = Examination(
             claim,
-            self.field or EXACT,
+            (self.field or EXACT).for_run(),
             self.seed,
             self.examples,
             sharpness=self.sharpness,

@@ -17,7 +17,8 @@ def meant_by(value: float | np.floating, reading: FloatReading) -> mpq:
     if reading == "exact" or not exact:
         return exact
     text = np.format_float_scientific(value, unique=True, trim="-")
-    below, above = np.nextafter(np.abs(value), np.array([0, math.inf], dtype=type(value)))
+    with np.errstate(over="ignore"):
+        below, above = np.nextafter(np.abs(value), np.array([0, math.inf], dtype=type(value)))
     if reading == "decimal" or not np.isfinite(above):
         return parse_rational(text)
     ends = ((abs(exact) + to_rational(neighbour)) / 2 for neighbour in (below, above))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, cast
 from exactlp.base.errors import InputError, quoted
 from exactlp.base.files import PathLike, parse_json, read_text, write_atomically
 from exactlp.solving.solution import ANSWERS
-from exactlp.studies.cell import is_wrong, own_digits
+from exactlp.studies.cell import is_wrong
 from exactlp.studies.rows import Row
 
 FORMAT = "exactlp-study"
@@ -114,10 +114,6 @@ def _from_version_1(old: Row, blank: Row) -> Row:
         row["method_status"] = status
     if row["method_status"] and row["exact_status"]:
         row["wrong_verdict"] = is_wrong(row["method_status"], row["exact_status"])
-    if row["bits"]:
-        most = max(own_digits(row["bits"]), row.get("wanted_digits", 0))
-        row["digits"] = most if row["error"] == 0 else row["digits"] and min(row["digits"], most)
-        row["objective_digits"] = row["objective_digits"] and min(row["objective_digits"], most)
     return row
 
 

@@ -16,7 +16,7 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.problems.elimination import Elimination
 from tests.support import METHODS, SMALL, Decimals
 
-NAMES = ["float64", "mp:24", "mp:53", "mp:300", "rational", "ball:200"]
+NAMES = ["float64", "mp:24", "mp:53", "mp:300", "rational", "ball:200", "float32", "float128"]
 
 
 @pytest.fixture(params=[*map(get_field, NAMES), Decimals()], ids=repr)
@@ -123,3 +123,28 @@ def test_overlapping_balls_refuse_to_compare():
 @pytest.mark.parametrize("method", METHODS)
 def test_a_field_from_outside_solves_an_lp(method):
     assert abs(exactlp.solve(SMALL, method, Decimals(), tolerance="1e-11").objective + 6) < 1e-9
+
+
+def test_kept_rows_project_as_well_as_fresh_ones():
+    field, A = get_field("mp:200"), sample_matrix(12, 0.5)
+    matrix, exact, v = field.matrix(A), get_field("rational"), [mpq(j * j % 7) for j in range(25)]
+    scales = [[mpq(8 + j % 3 * k, 8) for j in range(25)] for k in range(6)]
+    projectors = [matrix.projector(field.array(scale)) for scale in scales]
+    assert type(projectors[-1].__closure__[0].cell_contents.__self__).__name__ == "Rescaled"
+    for scale, project in zip(scales, projectors, strict=True):
+        wanted = exact.matrix(A).projector(exact.array(scale))(exact.array(v))
+        assert_close(field, project(field.array(v)), exact.exact_vector(wanted), 50)
+
+
+@pytest.mark.parametrize("reach", [130, 10**6])
+def test_banded_and_panelled_factorisations(reach, monkeypatch):
+    monkeypatch.setattr("exactlp.fields.float_cholesky._SLOW_ROWS", 500)
+    field, draw, n = get_field("float64"), random.Random(0), 1000
+    columns = [
+        {i: mpq(draw.randint(1, 3)) for i in {(j + draw.randrange(reach)) % n for _ in range(12)}} for j in range(n)
+    ]
+    A = SparseMatrix(n, columns + [{i: mpq(9)} for i in range(n)])
+    matrix, weights, d = field.matrix(A), field.full(2 * n, 1), [mpq(i % 5) for i in range(n)]
+    for _ in range(2):
+        assert_close(field, matrix.normal_solver(weights)(field.array(A.times(A.transposed_times(d)))), d)
+    assert matrix._bordered.band if reach < n else matrix._bordered.fills_in

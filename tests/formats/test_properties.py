@@ -119,3 +119,14 @@ def test_mutated_certificates(data):
     assert isinstance(
         result_or_clean_error(lambda text: parse_certificate(text, "file"), data), Certificate | InputError
     )
+
+
+def test_other_programs_read_our_ranged_rows(tmp_path):
+    problem, path = replace(SMALL, row_lower=[mpq(-1), mpq(7, 2)], maximize=True), tmp_path / "ranged.lp"
+    write_problem(problem, path)
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    assert solver.readModel(str(path)) == solver.run() == highspy.HighsStatus.kOk
+    assert solver.getObjectiveValue() == pytest.approx(exactlp.solve(problem).objective)
+    path.write_text(path.read_text().replace("ub0_upper: + 1", "ub0_upper: + 5"))
+    assert read_problem(path).row_names == ["ub0", "ub0_upper", "ub1"]

@@ -48,6 +48,8 @@ def test_losing_a_worker_midway_changes_nothing(cluster, cli):
     with dask_executor(address) as executor:
         rows = sweep(*grid, executor=executor, progress=lambda done, total: done == 3 and victim.kill())
     assert victim.wait(timeout=10) < 0 and timeless(rows) == timeless(sweep(*grid))
+    with pytest.importorskip("distributed").Client(address, set_as_default=False) as client:
+        assert timeless(sweep("hilbert:2", *grid[1:], executor=client)) == timeless(rows[:4])
     ids = ["lemma_5_6_as_printed", "eq_5_23"]
     remote = cli("verify", *ids, "--scheduler", address, "--json").json["claims"]
     assert remote == [report.to_json() for report in verify_all(ids)]

@@ -7,7 +7,7 @@ import pytest
 
 from exactlp import sweep
 from exactlp.studies import hilbert, report
-from exactlp.studies.tables import Table
+from exactlp.studies.tables import Table, short_names
 from tests.support import SMALL
 
 NAMES = ["<script>", "=1+1", "a_b&c", r"$\oops$", "\x1b[31m中"]
@@ -56,3 +56,20 @@ def test_the_hilbert_finding_follows_the_numbers():
     assert "not a difference in stability" in hilbert.finding([line])
     assert "do not explain" in hilbert.finding([line | {"rounded": 1e-9}])
     assert "does not appear" in hilbert.finding([line | {"K53": 2.0}])
+
+
+def test_files_go_by_their_short_names_and_tables_fit():
+    assert short_names(["/a/b/afiro.mps.gz", "hilbert:3"]) == {"/a/b/afiro.mps.gz": "afiro", "hilbert:3": "hilbert:3"}
+    assert list(short_names(["/a/b/p.lp", "/a/c/p.lp"]).values()) == ["b/p", "c/p"]
+    rows = sweep("hilbert:4", "predictor-corrector", "e4m3,24", audit=True)
+    assert max(map(len, rows.text(100).splitlines())) <= 100 < max(map(len, repr(rows).splitlines()))
+
+
+def test_a_figure_tells_exact_from_failed_and_one_field_from_another():
+    from exactlp.studies.figures.errors import error_against_bits
+
+    figure = error_against_bits(sweep("klee-minty:4", "simplex", "float16,24,float32"))
+    (axes,) = figure.axes
+    assert {"0", "no point"} <= {label.get_text() for label in axes.get_yticklabels()}
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["float16", "mp:24", "float32"]
+    assert "did not reach its tolerance" in [text.get_text() for text in figure.legends[0].texts]

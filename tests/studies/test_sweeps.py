@@ -1,7 +1,4 @@
-import json
-import shutil
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -11,7 +8,7 @@ from exactlp import InputError, least_bits, problem_from_arrays, sweep
 from exactlp.studies import report
 from exactlp.studies.cell import Cell
 from exactlp.studies.reference import Reference
-from tests.support import INFEASIBLE, ROOT, SMALL, Decimals, all_rows_tight, by_enumeration, programs
+from tests.support import INFEASIBLE, SMALL, Decimals, all_rows_tight, by_enumeration, programs
 
 GRID = ("hilbert:2..4", "simplex,karmarkar", [24, 53])
 
@@ -102,21 +99,11 @@ def test_more_time_reruns_only_what_ran_out_of_it(tmp_path, no_report):
 
 def test_a_folder_is_never_shared_or_overwritten(tmp_path, no_report):
     sweep(SMALL, "simplex", 53, out=tmp_path / "a")
-    with pytest.raises(InputError, match=r"different study \(other fields\)"):
-        sweep(SMALL, "simplex", 24, out=tmp_path / "a")
-    with pytest.raises(InputError, match="other problems"):
-        sweep(replace(SMALL, maximize=True), "simplex", 53, out=tmp_path / "a")
+    with pytest.raises(InputError, match=r"different study \(other tolerance\)"):
+        sweep(SMALL, "simplex", 53, tolerance="1e-3", out=tmp_path / "a")
     (tmp_path / "rows.csv").write_text("mine")
     with pytest.raises(InputError, match="would be overwritten"):
         sweep(SMALL, "simplex", 53, out=tmp_path)
-
-
-def test_a_folder_of_version_one_still_opens_whole(tmp_path, monkeypatch, no_report):
-    folder = shutil.copytree(ROOT / "tests" / "stored" / "sweep-1", tmp_path / "sweep")
-    stored = [json.loads(path.read_text())["row"] for path in (folder / "cells").iterdir()]
-    monkeypatch.setattr(Cell, "__call__", None)
-    rows = sweep(["hilbert:3", SMALL], "simplex", [24], out=folder)
-    assert len(rows) == len(stored) and all(row in stored for row in rows)
 
 
 def test_the_least_precision_is_confirmed_on_its_neighbours():

@@ -88,7 +88,7 @@ class Auditor:
         """At each step, the share of its bound that a claim uses: past 1, it fails."""
         self._findings = [Finding(each.id) for each in claims]
         self._allowance = real(ALLOWANCE * field.epsilon)
-        self._waiting: list[tuple[int, Any]] = []
+        self._waiting: list[tuple[int, object]] = []
         self._count = self._room = 0
         self.pause = Pause()
         """Auditing is no part of a run's time."""
@@ -136,7 +136,7 @@ class Auditor:
                     exact |= {j: exactly(self.field, iterates[j]) for j in (k - 1, k) if j not in exact}
                     self._apply(each, finding, exact[k - 1], exact[k], steps[k])
 
-    def _apply(self, each: StepClaim, finding: Finding, before: Any, after: Any, step: int) -> None:
+    def _apply(self, each: StepClaim, finding: Finding, before: Any, after: object, step: int) -> None:
         transcript = Transcript()
         try:
             with blaming(each.id, each.function):

@@ -58,7 +58,7 @@ class _Unsuited(Exception):
     pass
 
 
-def _kind(iterate: Any) -> object:
+def _kind(iterate: object) -> object:
     """Iterates of one kind have the same attributes missing, and arrays of the same sizes."""
     parts = (
         vars(iterate).values() if hasattr(iterate, "__dict__") else iterate if isinstance(iterate, tuple) else [iterate]
@@ -111,7 +111,7 @@ class _Group:
     def __init__(self, batch: Batch, steps: list[int]) -> None:
         self.batch, self.steps = batch, steps
         self.values: dict[Variable, Span] = {}
-        self.known: dict[int, Any] = {}
+        self.known: dict[int, object] = {}
         self.kept: list[Node] = []
         self._pair: list[Any] = []
 
@@ -171,7 +171,7 @@ class _Group:
         finally:
             tracer.reset(token)
 
-    def _judged(self, transcript: Transcript) -> tuple[Any, Any]:
+    def _judged(self, transcript: Transcript) -> tuple[object, Any]:
         count = len(self.steps)
         going, holds, skipped = np.ones(count, bool), np.zeros(count, bool), np.zeros(count, bool)
         residuals: list[Node] = []

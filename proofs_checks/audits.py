@@ -150,7 +150,7 @@ def lemma_5_4(before: OnPath, after: OnPath) -> Statement:
 
 @step_claim(method="short-step")
 def lemma_5_6(before: OnPath, after: OnPath) -> Statement:
-    """|Uv| <= 2^(-3/2) |u + v|^2 for u = dx sqrt(z/x) and v = dz sqrt(x/z); or, as rounding may make u.v < 0, for -u."""
+    """|Uv| <= 2^(-3/2) |u + v|^2 for u = dx sqrt(z/x), v = dz sqrt(x/z); or for -u, as u.v may round below 0."""
     x, z, dx, dz = newton_step(before, after)
     D = sqrt(x / z)
     return product_is_small(dx / D, D * dz) | product_is_small(-dx / D, D * dz)

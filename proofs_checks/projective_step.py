@@ -121,7 +121,7 @@ def _(lp: NormalFormLP, t: Real, other: Vector) -> Lines:
 
 @stated("a supplement to lemma 3.3", lp=problems, t=reals(0, 1, open="high"), other=interior_points)
 def interior_cost(lp: NormalFormLP, t: Real, other: Vector) -> Statement:
-    """If one positive feasible point costs more than the minimum 0, they all do. So the potential is defined at them."""
+    """If one positive feasible point costs more than the minimum 0, they all do. So the potential is defined."""
     return [implies(lp.A @ x == 0, lp.c @ x > 0) for x in (feasible_point(lp, t), other)]
 
 

@@ -114,8 +114,8 @@ def _characters(data: bytes, name: str) -> str:
 def parse_json(text: str, name: str) -> Any:
     """JSON with its numbers left as text, so that none is rounded, and with no repeated key."""
 
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+    def unique(pairs: list[tuple[str, object]]) -> dict[str, Any]:
+        found: dict[str, object] = {}
         for key, value in pairs:
             if key in found:
                 raise InputError(f"{name}: the key {quoted(key)} appears twice")

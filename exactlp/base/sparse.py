@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -39,7 +38,7 @@ class SparseMatrix:
         return cls(len(rows), cls(width, list(rows)).rows)
 
     @classmethod
-    def from_dense(cls, rows: Iterable[Iterable[Any]], width: int) -> "SparseMatrix":
+    def from_dense(cls, rows: Iterable[Iterable[object]], width: int) -> "SparseMatrix":
         return cls.from_rows([nonzeros(map(to_rational, row)) for row in rows], width)
 
     @property

@@ -83,7 +83,7 @@ class Kernel:
         return [*self.top.entries(), *(direct + _packed(A[np.ix_(self.loose, self.columns)]) * self.top).entries()]
 
     def point(self, rest: Array) -> Array:
-        """Variables and activities. Multiplying by an inverse loses the condition number twice; refining wins one back."""
+        """Variables and activities. An inverse loses the condition number twice; refining wins one back."""
         n, point, padding = self.data.width, rest.copy(), [ZERO_BALL] * len(self.others)
         for _ in range(_REFINEMENTS):
             point[self.columns] = [entry.mid() for entry in point[self.columns]]

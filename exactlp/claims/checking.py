@@ -110,7 +110,7 @@ def hypotheses_as_claim(claim: Claim) -> Claim:
     """That no instance meets the hypotheses."""
 
     @wraps(claim.function)
-    def function(**arguments: Any) -> Statement:
+    def function(**arguments: object) -> Statement:
         return Either(()) if _until_first_statement(claim, arguments) else ()
 
     return replace(claim, function=function, lines=None)

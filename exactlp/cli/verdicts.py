@@ -61,8 +61,9 @@ def _by_topic(reports: Sequence[Report], with_rounding: bool) -> None:
     if errata := [each.id for each in reports if each.as_expected and each.verdict == "refuted"]:
         print()
         print_wrapped(
-            f"The {len(errata)} errata are statements known to be false, and each was refuted. `exactlp verify {errata[0]}` "
-            "shows a counterexample; any id shows its claim in full, and --list shows the ids."
+            f"The {len(errata)} errata are statements known to be false, and each was refuted. "
+            f"`exactlp verify {errata[0]}` shows a counterexample; any id shows its claim in full, and --list "
+            "shows the ids."
         )
 
 

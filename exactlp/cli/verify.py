@@ -62,7 +62,8 @@ def run(options: Namespace) -> int:
 def _opinion(second: Recheck | None) -> list[str]:
     if second is None:
         return []
-    counts = f"cvc5 on z3's steps: {second.agreed} agreed, {len(second.disagreed)} disagreed, {len(second.timed_out)} timed out."
+    counts = f"cvc5 on z3's steps: {second.agreed} agreed, {len(second.disagreed)} disagreed, "
+    counts += f"{len(second.timed_out)} timed out."
     lists = {"DISAGREED": second.disagreed, "Timed out": second.timed_out}
     return [counts, *(f"{heading}: {', '.join(names)}." for heading, names in lists.items() if names)]
 

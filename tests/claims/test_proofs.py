@@ -40,8 +40,9 @@ from proofs_checks import flawed_proofs
 from tests.support import ROOT, plant, prove
 
 CLAIMS = registered_claims()
-CHAIN = """lemma_2_1 theorem_3_6 eq_3_2 eq_3_4 theorem_3_9 eq_3_7 lemma_3_11 potential_decrease potential_limit theorem_3_12
-    newton_direction lemma_5_4 mu_decrease lemma_5_6 eq_5_23 eq_5_24 lemma_5_7 lemma_5_8 theorem_5_9""".split()  # noqa: SIM905
+CHAIN = """lemma_2_1 theorem_3_6 eq_3_2 eq_3_4 theorem_3_9 eq_3_7 lemma_3_11 potential_decrease potential_limit
+    theorem_3_12 newton_direction lemma_5_4 mu_decrease lemma_5_6 eq_5_23 eq_5_24 lemma_5_7 lemma_5_8
+    theorem_5_9""".split()  # noqa: SIM905
 LISTED = dict(re.findall(r"^\| `(\w+)` \| ([\w ]+) \|", (ROOT / "docs" / "catalogue.md").read_text(), re.M))
 
 

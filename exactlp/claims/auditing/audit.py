@@ -136,7 +136,7 @@ class Auditor:
                     exact |= {j: exactly(self.field, iterates[j]) for j in (k - 1, k) if j not in exact}
                     self._apply(each, finding, exact[k - 1], exact[k], steps[k])
 
-    def _apply(self, each: StepClaim, finding: Finding, before: Any, after: object, step: int) -> None:
+    def _apply(self, each: StepClaim, finding: Finding, before: object, after: object, step: int) -> None:
         transcript = Transcript()
         try:
             with blaming(each.id, each.function):
@@ -192,7 +192,7 @@ def _snapshot(iterate: Any) -> Any:
     return twin
 
 
-def audit(iterates: Iterable[Any], claims: Sequence[StepClaim], field: str | Field) -> list[Finding]:
+def audit(iterates: Iterable[object], claims: Sequence[StepClaim], field: str | Field) -> list[Finding]:
     """Apply the claims to each consecutive pair of iterates, which are arrays, tuples or dataclasses in the field."""
     auditor = Auditor(claims, get_field(field))
     for iterate in iterates:

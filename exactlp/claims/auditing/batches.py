@@ -35,7 +35,7 @@ _LEAST_STEPS = 8
 class Batch:
     """Consecutive iterates. Step k goes from iterate k - 1 to iterate k."""
 
-    def __init__(self, iterates: Sequence[Any], field: Field, allowance: Real) -> None:
+    def __init__(self, iterates: Sequence[object], field: Field, allowance: Real) -> None:
         self.iterates, self.field, self.allowance = iterates, field, allowance
         groups: dict[object, list[int]] = {}
         kinds = list(map(_kind, iterates))
@@ -76,7 +76,7 @@ def _kind(iterate: object) -> object:
 class _Unknown:
     """Stands for a record at each step. Each attribute becomes an unknown when it is first read."""
 
-    def __init__(self, group: "_Group", records: list[Any]) -> None:
+    def __init__(self, group: "_Group", records: list[object]) -> None:
         self._group, self._records = group, records
 
     def __getattr__(self, name: str) -> Any:

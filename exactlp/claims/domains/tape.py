@@ -104,7 +104,7 @@ class Draw:
         self._replay = source if isinstance(source, Tape) else like or Tape()
         self._random = None if isinstance(source, Tape) else source
         self.scope = ""
-        self.shared: dict[object, Any] = {}
+        self.shared: dict[object, object] = {}
         self._counts: dict[tuple[str, str], int] = {}
         if self._random:
             self._style = self._random.randrange(_STYLES)

@@ -100,7 +100,7 @@ class Array(KnownToNumpy, _Base):
     def min(self, axis: int | None = None, **options: Any) -> Any:
         return reduced(least, self, axis, **options)
 
-    def mean(self, axis: int | None = None, **options: Any) -> Any:
+    def mean(self, axis: int | None = None, **options: object) -> Any:
         return self.sum(axis, **options) / (self.size if axis is None else self.shape[axis])
 
     def var(self, axis: int | None = None, ddof: int = 0) -> Any:

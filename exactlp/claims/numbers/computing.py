@@ -48,7 +48,7 @@ class Reals(Field):
     def full(self, shape: Any, value: Any) -> Any:
         return array(super().full(shape, value)) if isinstance(shape, tuple) else ones(shape) * self.number(value)
 
-    def dot(self, u: Any, v: Any) -> Real:
+    def dot(self, u: object, v: object) -> Real:
         return real(array(u, copy=False) @ v)
 
     def sqrt(self, value: Number) -> Real:
@@ -112,7 +112,7 @@ EXACT: Field = Reals()
 """Give this to `compute` to call a step with no rounding at all."""
 
 
-def compute(field: Field, function: Callable[..., Any], *arguments: object, **options: object) -> Any:
+def compute(field: Field, function: Callable[..., object], *arguments: object, **options: object) -> Any:
     """Call function(field, *arguments) with the arguments rounded into the field, and read its result exactly.
 
     A matrix argument arrives as the field's sparse matrix. Python ints and keyword options pass unchanged.
@@ -123,13 +123,13 @@ def compute(field: Field, function: Callable[..., Any], *arguments: object, **op
         return exactly(field, function(field, *(_rounded(field, value) for value in arguments), **options))
 
 
-def _unrounded(value: Any) -> Any:
+def _unrounded(value: object) -> object:
     if isinstance(value, np.ndarray):
         return _RealMatrix(array(value)) if value.ndim == 2 else array(value)
     return value.copy() if isinstance(value, Symbolic) else value
 
 
-def _rounded(field: Field, value: Any) -> Any:
+def _rounded(field: Field, value: object) -> object:
     if isinstance(value, np.ndarray):
         if value.ndim == 2:
             return field.matrix(to_sparse(array(value)))
@@ -230,7 +230,7 @@ class SparseArray:
 class _Record:
     """Converts each attribute when it is first read."""
 
-    def __init__(self, field: Field, record: Any) -> None:
+    def __init__(self, field: Field, record: object) -> None:
         self._field, self._record = field, record
 
     def __getattr__(self, name: str) -> Any:

@@ -22,13 +22,13 @@ from exactlp.claims.numbers.work import spend
 Function = Callable[..., Any]
 
 
-def _exact(value: Any) -> Any:
+def _exact(value: object) -> Any:
     if isinstance(value, Real | Symbolic | Array):
         return value
     return array(value) if isinstance(value, np.ndarray | list | tuple | Mask) else real(value)
 
 
-def _truth(value: Any) -> Any:
+def _truth(value: object) -> Any:
     return entrywise(lambda entry: entry != 0 if isinstance(entry, Real) else relation(entry), value)
 
 
@@ -96,7 +96,7 @@ _UFUNCS: dict[Function, Function] = {
 _REDUCTIONS = {np.add: "sum", np.multiply: "prod", np.maximum: "max", np.minimum: "min"}
 
 
-def _statement(value: Any) -> Relation:
+def _statement(value: object) -> Relation:
     if isinstance(value, Real | Array | Symbolic):
         raise InputError("&, | and ~ join relations; put each comparison in brackets, as in (x > 0) & (y > 0)")
     return entrywise(relation, value) if isinstance(value, np.ndarray) else relation(value)
@@ -148,11 +148,11 @@ def _clip(x: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max:
     return x if high is None else f.minimum(x, high)
 
 
-def _where(condition: Any, *values: Any) -> Any:
+def _where(condition: object, *values: object) -> Any:
     return f.where(condition, *values) if values else np.nonzero(np.asarray(_truth(condition)))
 
 
-def _filled(x: Any, fill_value: Any, dtype: object = None) -> Any:
+def _filled(x: object, fill_value: object, dtype: object = None) -> Any:
     return entrywise(lambda _, value: real(value), x, fill_value)
 
 
@@ -205,11 +205,11 @@ _ON_SYMBOLS: dict[Function, Function] = {
     np.transpose: lambda x: x.T,
     np.diag: lambda x: GenericMatrix.diagonal_of(x) if isinstance(x, GenericVector) else x.diagonal(),
 }
-_REARRANGING = """append argmax argmin argsort array_split atleast_1d atleast_2d average block broadcast_arrays broadcast_to
-    column_stack concatenate convolve cross cumprod cumsum delete diag diagonal diff einsum expand_dims fill_diagonal
-    flatnonzero flip fliplr flipud hsplit hstack inner insert kron median moveaxis nonzero outer polyval ptp ravel repeat
-    reshape roll searchsorted size sort split squeeze stack swapaxes take tensordot tile trace transpose tril triu
-    unique vdot vsplit vstack"""
+_REARRANGING = """append argmax argmin argsort array_split atleast_1d atleast_2d average block broadcast_arrays
+    broadcast_to column_stack concatenate convolve cross cumprod cumsum delete diag diagonal diff einsum expand_dims
+    fill_diagonal flatnonzero flip fliplr flipud hsplit hstack inner insert kron median moveaxis nonzero outer polyval
+    ptp ravel repeat reshape roll searchsorted size sort split squeeze stack swapaxes take tensordot tile trace
+    transpose tril triu unique vdot vsplit vstack"""
 """These only move, compare, add and multiply entries, so numpy's own code is exact on exact numbers."""
 _EXACT_IN_NUMPY = {getattr(np, name) for name in _REARRANGING.split()} | {np.linalg.multi_dot}
 _WITH_COUNTS = {np.broadcast_to, np.delete, np.diag, np.repeat, np.reshape, np.roll, np.split, np.take, np.tile}

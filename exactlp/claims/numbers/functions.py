@@ -135,10 +135,10 @@ def _extreme_function(side: int, name: str) -> Extreme:
 maximum, minimum = _extreme_function(1, "maximum"), _extreme_function(-1, "minimum")
 
 
-def where(condition: Any, then: Any, otherwise: Any) -> Any:
+def where(condition: object, then: object, otherwise: object) -> Any:
     """numpy's `where`. Only the value that is chosen need be defined."""
 
-    def pick(test: Relation | Real, a: Any, b: Any) -> Real:
+    def pick(test: Relation | Real, a: object, b: object) -> Real:
         return choose(test != 0 if isinstance(test, Real) else relation(test), real(a), real(b))
 
     return entrywise(pick, condition, then, otherwise)

@@ -14,7 +14,7 @@ from exactlp.claims.numbers.symbols import Operation, spoil
 
 
 def _in_place(function: Callable[[Any, Any], Any]) -> Callable[[GenericVector, Any], GenericVector]:
-    def method(self: GenericVector, other: Any) -> GenericVector:
+    def method(self: GenericVector, other: object) -> GenericVector:
         self.entry = entrywise(function, self, other).entry
         return self
 
@@ -34,12 +34,12 @@ class GenericVector(GenericEntry):
     def __abs__(self) -> GenericVector:
         return GenericVector(abs(self.entry), self.size)
 
-    def __matmul__(self, other: Any) -> Any:
+    def __matmul__(self, other: object) -> Any:
         return (
             other.T @ self if isinstance(other, GenericMatrix) else entrywise(operator.mul, self, _vector(other)).sum()
         )
 
-    def __getitem__(self, index: Any) -> Real:
+    def __getitem__(self, index: object) -> Real:
         if not isinstance(index, int):
             self._refuse("a slice or a mask as an index", "np.where(mask, x, 0) keeps the size")
         return symbol("entry", (self.entry, self.size), index)
@@ -131,7 +131,7 @@ class GenericMatrix(Symbolic):
         first, *rest = (_applied(chain, other) for chain in self.chains)
         return GenericVector(sum(rest, first), self.shape[0])
 
-    def __mul__(self, other: Any) -> GenericMatrix:
+    def __mul__(self, other: object) -> GenericMatrix:
         scale = other if (number := coerce(other)) is None else GenericVector(number, self.shape[1])
         return self @ GenericMatrix.diagonal_of(_vector(scale))  # type: ignore[no-any-return]
 
@@ -141,7 +141,7 @@ class GenericMatrix(Symbolic):
     def __neg__(self) -> GenericMatrix:
         return self * -1
 
-    def __add__(self, other: Any) -> GenericMatrix:
+    def __add__(self, other: object) -> GenericMatrix:
         if not (isinstance(other, GenericMatrix) and all(map(operator.is_, self.shape, other.shape))):
             self._refuse("adding to a matrix")
         return GenericMatrix(self.chains + other.chains, *self.shape)

@@ -27,7 +27,7 @@ def _spread(entry: Any, size: Any) -> Any:
     return entry if isinstance(entry, Array) else ones(size) * entry
 
 
-def _joined(kind: Callable[..., Any]) -> Callable[..., Any]:
+def _joined(kind: Callable[..., object]) -> Callable[..., object]:
     return lambda *parts: entrywise(lambda *entries: kind(entries), *parts)
 
 

@@ -231,7 +231,7 @@ class Expression(Real):
 
     q = None
 
-    def __init__(self, op: str, args: tuple[Real, ...], data: Any = None) -> None:
+    def __init__(self, op: str, args: tuple[Real, ...], data: object = None) -> None:
         self.op, self.args, self.data = op, args, data
         if op != "undefined":
             spend(2 + len(args))
@@ -360,7 +360,7 @@ def is_infinite(value: object) -> bool:
     return isinstance(value, float) and math.isinf(value)
 
 
-def coerce(value: Any) -> Real | None:
+def coerce(value: object) -> Real | None:
     """None for what is not one number. A relation counts 1 or 0, as a bool does."""
     if isinstance(value, Real):
         return value

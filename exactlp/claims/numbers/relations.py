@@ -28,7 +28,7 @@ class KnownToNumpy:
 
     __slots__ = ()
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: object) -> Any:
         from exactlp.claims.numbers.dispatch import apply_ufunc
 
         return apply_ufunc(ufunc, method, inputs, options)

@@ -28,7 +28,7 @@ class Tracer:
     """The names that a step gave its results, for those that the author did not name."""
     code: CodeType | None = None
     frames: dict[FrameType, None] = field(default_factory=dict)
-    """That of this code, and those of the generators beside it that it draws lines from. Their local variables are the names."""
+    """That of this code, and of the generators that it draws lines from. Their local variables are the names."""
 
     def note_frames(self) -> None:
         frame, found = inspect.currentframe(), []

@@ -1,7 +1,7 @@
 """Normal forms. Each constructor returns a polynomial that equals its result at every point of the context.
 
-Every function is total here: 1/0 = 0, sqrt is that of |x|, and log is that of |x|. Whether a statement is defined in the
-usual sense is a formula of its own. Cancelling, and the laws of roots and logarithms, use only signs that were proved.
+Every function is total here: 1/0 = 0, sqrt is that of |x|, and log is that of |x|. Whether a statement is defined in
+the usual sense is a formula of its own. Cancelling, and the laws of roots and logarithms, use only proved signs.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""What is taken as true of each kind of atom, and of the logarithm. The tests evaluate all of it on concrete vectors."""
+"""What is taken as true of each kind of atom, and of the logarithm. The tests evaluate it on concrete vectors."""
 
 from collections.abc import Iterator
 

@@ -174,7 +174,7 @@ class Pool:
         return [fact for fact in self.facts.values() if fact.over is not None and fact.formula.op in ops]
 
     def _linear_algebra(self, is_bold: bool) -> None:
-        """Equations between vectors, multiplied so that they speak of the sums and the products with matrices in use."""
+        """Equations between vectors, multiplied so that they speak of the sums and matrix products in use."""
         done = set[Atom]()
         equations = self._entry_facts("==")
         reached = set(deep_atoms(self.goal.atoms)) if not is_bold else set(self._atoms())

@@ -80,7 +80,7 @@ class Reader:
     def _size(self, node: Node | None) -> Atom | None:
         return None if node is None else min(self.value(node).atoms)
 
-    def _read(self, node: Node, *args: Any) -> Any:
+    def _read(self, node: Node, *args: object) -> Any:
         result = self._meaning(node, *args)
         if isinstance(result, Poly) and id(node) in self.names and len(result.terms) > 1:
             result = self.algebra.named(result)

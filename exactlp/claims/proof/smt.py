@@ -16,7 +16,7 @@ from exactlp.claims.proof.polynomials import ONE, Atom, Formula, Monomial, Poly
 from exactlp.fields.flint_support import midpoint, precision
 
 Mode = Literal["linear", "incremental", "complete"]
-"""`linear` takes each product for an unknown. `complete` is cylindrical decomposition. `incremental` knows whole numbers."""
+"""`linear` takes each product for an unknown. `complete` is cylindrical decomposition. `incremental` knows integers."""
 
 
 _TACTICS = {

@@ -1,7 +1,6 @@
 """What the search has seen."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -119,7 +118,7 @@ class Tally:
             self.largest_rounding = max(self.largest_rounding or 0, size)
 
 
-def size_of(value: Any) -> int:
+def size_of(value: object) -> int:
     """The longest side of any array in it."""
     if isinstance(value, np.ndarray):
         return max(value.shape, default=0)
@@ -138,7 +137,7 @@ def _relative_miss(failure: Relation) -> float | None:
         return None
 
 
-def _fingerprint(value: Any) -> Any:
+def _fingerprint(value: object) -> object:
     if isinstance(value, Real):
         return str(value.q) if value.q is not None else repr(value)
     if isinstance(value, np.ndarray):

@@ -9,7 +9,7 @@ from exactlp.claims.numbers.real import Real
 from exactlp.claims.proof.notation import Notation
 
 
-def to_json(value: Any) -> Any:
+def to_json(value: object) -> Any:
     """Numbers are exact strings."""
     if isinstance(value, dict):
         return {str(name): to_json(item) for name, item in value.items() if item is not None}
@@ -24,11 +24,11 @@ def to_json(value: Any) -> Any:
     return str(value.q) if value.q is not None else Notation({})(value).text
 
 
-def describe(instance: dict[str, Any]) -> str:
+def describe(instance: dict[str, object]) -> str:
     return ", ".join(f"{name} = {_text(value)}" for name, value in instance.items())
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     """A long run of equal entries is counted."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{name}: {_text(item)}" for name, item in value.items()) + "}"

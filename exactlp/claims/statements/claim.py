@@ -59,7 +59,7 @@ class Claim:
     def __post_init__(self) -> None:
         self.__name__ = self.id
 
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, *args: object, **kwargs: object) -> Any:
         return self.function(*args, **kwargs)
 
     def __repr__(self) -> str:
@@ -81,7 +81,7 @@ class Claim:
         shortfall = 1 - real(factor)
 
         @wraps(self.function)
-        def function(**instance: Any) -> Iterator[Relation]:
+        def function(**instance: object) -> Iterator[Relation]:
             return (part.tightened(shortfall) for part, _ in stated_by(self.function(**instance)))
 
         return replace(self, id=f"{self.id}_strengthened", function=function)
@@ -112,7 +112,7 @@ class Claim:
                 values[name] = draw(strategy) if isinstance(strategy, Strategy) else exact_value(draw(strategy))
         return values
 
-    def named(self, args: tuple[Any, ...], kwargs: Mapping[str, Any]) -> Instance:
+    def named(self, args: tuple[object, ...], kwargs: Mapping[str, object]) -> Instance:
         """An instance that someone wrote down."""
         names = [name for name in inspect.signature(self.function).parameters if name != "field"]
         instance = dict(zip(names, args, strict=False)) | dict(kwargs)
@@ -166,7 +166,7 @@ def claim(
     refuted: bool = False,
     note: str = "",
     probes: int = 3000,
-    **strategies: Any,
+    **strategies: object,
 ) -> Claim | Decorator:
     """Make a claim of a function that returns or yields relations. Its docstring is the statement.
 
@@ -198,7 +198,7 @@ def cite(cited: Claim, /, *args: object, **kwargs: object) -> Citation:
     return Citation(cited, cited.named(args, kwargs))
 
 
-def statement_of(function: Callable[..., Any]) -> str:
+def statement_of(function: Callable[..., object]) -> str:
     return " ".join((function.__doc__ or "").split())
 
 
@@ -210,7 +210,7 @@ def _copied(value: Any) -> Any:
     return type(value)(map(_copied, value)) if type(value) in (tuple, list) else value
 
 
-def exact_value(value: Any, is_typed: bool = False) -> Any:
+def exact_value(value: object, is_typed: bool = False) -> Any:
     """What a plain Hypothesis strategy gave, or a person typed, with its numbers made exact."""
 
     def is_number(item: object) -> bool:

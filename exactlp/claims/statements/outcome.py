@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from inspect import unwrap
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -154,7 +154,7 @@ def _is_float_function(value: object) -> bool:
     )
 
 
-def mentioned_by(function: Callable[..., Any], seen: set[object] | None = None) -> Iterator[object]:
+def mentioned_by(function: Callable[..., object], seen: set[object] | None = None) -> Iterator[object]:
     """The constants and globals in a function's code, and in that of its author's other functions that it names."""
     function, seen = unwrap(function), set() if seen is None else seen
     if not isinstance(function, FunctionType) or function in seen:

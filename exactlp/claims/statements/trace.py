@@ -80,7 +80,7 @@ class Unknowns:
         for self._argument, strategy in claim.strategies.items():
             self.instance[self._argument] = self.of(strategy, self._argument)
 
-    def of(self, strategy: Any, name: str) -> Any:
+    def of(self, strategy: object, name: str) -> Any:
         if not hasattr(strategy, "build") and not is_foreign(strategy):
             return real(strategy)
         if not isinstance(strategy, Strategy) or strategy.member is None:
@@ -204,7 +204,9 @@ class _Walk:
             _name(path, name, value)
         return path
 
-    def _steps(self, function: Callable[..., Any], arguments: Instance, kind: Literal["state", "line"]) -> list[Step]:
+    def _steps(
+        self, function: Callable[..., object], arguments: Instance, kind: Literal["state", "line"]
+    ) -> list[Step]:
         transcript = self.transcript = Transcript(enforced=False)
         code, steps, error, spoilt = inspect.unwrap(function).__code__, [], None, len(self.tracer.spoilt)
 
@@ -294,7 +296,7 @@ def negation(condition: Node) -> Node:
     return symbol(opposite, condition.args) if opposite else symbol("implies", (condition, FALSE))
 
 
-def _name(path: Path, name: str, value: Any) -> None:
+def _name(path: Path, name: str, value: object) -> None:
     if isinstance(value, tuple) and hasattr(value, "_fields"):
         for attribute in (*value._fields, "mu", "slack"):
             if hasattr(type(value), attribute) and _has_generic(value):
@@ -343,8 +345,8 @@ def builtins_for_symbols() -> Iterator[None]:
         "any": lambda x: x.any(),
     }
 
-    def standing_in(original: Callable[..., Any], meaning: Callable[..., Any]) -> Callable[..., Any]:
-        def function(*args: Any, **options: Any) -> Any:
+    def standing_in(original: Callable[..., object], meaning: Callable[..., object]) -> Callable[..., Any]:
+        def function(*args: object, **options: object) -> object:
             first = args[0] if args else None
             entries = first.entries if isinstance(first, Mask) else first
             is_ours = isinstance(entries, GenericEntry) or (isinstance(first, GenericMatrix) and original is length)

@@ -43,7 +43,7 @@ class Transcript:
     def hypotheses(self) -> list[Relation]:
         return [event.relation for event in self.events if event.kind == "assume"]
 
-    def record(self, function: Callable[..., Any], arguments: Mapping[str, object]) -> None:
+    def record(self, function: Callable[..., object], arguments: Mapping[str, object]) -> None:
         token = current.set(self)
         try:
             for part, line in stated_by(function(**arguments)):
@@ -105,7 +105,7 @@ def assume(*hypotheses: Statement) -> None:
 
 
 @contextmanager
-def blaming(claim_id: str, function: Callable[..., Any]) -> Iterator[None]:
+def blaming(claim_id: str, function: Callable[..., object]) -> Iterator[None]:
     """Report a fault in a claim's own code as one line that names its place."""
     try:
         yield

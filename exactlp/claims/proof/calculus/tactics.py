@@ -183,7 +183,7 @@ class Prover:
         return False
 
     def _by_valley(self, goal: Atom, region: Region, v: sympy.Symbol, depth: int) -> bool:
-        """The slope is (v - w) times something positive, for another variable w of the same range: the least is at w."""
+        """The slope is (v - w) times something positive, for a variable w of the same range: the least is at w."""
         expression, box = goal.expression, region.whole_box
         slope, bases = expression.diff(v), {base for base, _ in factors(expression.diff(v))}
         for w in region.variables_of(expression):

@@ -1,15 +1,19 @@
-"""Rigorous instances of potential_decrease (4 x 10) per second, generation included, beside plain Hypothesis and
-sympy. Then how often the search refutes the central lemmas when they are strengthened by 1%."""
+"""The claims' speed: instances of potential_decrease (4 x 10) beside plain Hypothesis and sympy; audited runs beside plain
+ones; proving beside sampling; and how often the search refutes the central lemmas once they are strengthened by 1%."""
 
+import argparse
 from dataclasses import replace
+from pathlib import Path
 
 import sympy
 from common import timed
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
+from exactlp import get_field, read_problem, solve
 from exactlp.claims import frac, normal_form_lps, verify
-from exactlp.claims.catalogue import registered_claims
+from exactlp.claims.catalogue import auditor_for, registered_claims
+from exactlp.claims.examination import Examination
 
 M, N, PLAIN_INSTANCES, SEEDS = 4, 10, 60, 20
 
@@ -41,8 +45,40 @@ def plain(rows, a, best, c, percent):
     assert (f(x) - f(a) + N * alpha / (N - 1) - beta**2 / (2 * (1 - beta))).evalf(30) < 0
 
 
+def audits(afiro):
+    problem = read_problem(afiro)
+
+    def audited(method, field):
+        auditor = auditor_for(method, field)
+        solve(problem, method, field, observe=auditor)
+        assert not auditor.earliest_failure
+
+    for method, field in (("short-step", get_field("float64")), ("karmarkar", get_field("mp:128"))):
+        pairs = [(timed(audited, method, field)[1], timed(solve, problem, method, field)[1]) for _ in range(3)]
+        with_audit, without = map(min, zip(*pairs, strict=True))
+        print(
+            f"{method} in {field.name}: audited {with_audit:.2f} s against {without:.2f} s: {with_audit / without:.2f}"
+        )
+
+
+def proving(claims):
+    """The prover's own time, with its checks of each proof against instances, beside all the rest of `verify`."""
+    prove, seconds = Examination._prove, []
+    Examination._prove = lambda examination: seconds.append(timed(prove, examination)[1])
+    whole = sum(timed(verify, claim)[1] for claim in claims.values())
+    Examination._prove = prove
+    print(
+        f"proving {sum(seconds):.1f} s against sampling {whole - sum(seconds):.1f} s: {sum(seconds) / (whole - sum(seconds)):.2f}"
+    )
+
+
 def main():
-    claims = registered_claims()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?", help="of Netlib, for the audits of afiro")
+    options, claims = parser.parse_args(), registered_claims()
+    if options.folder:
+        audits(options.folder / "feasible" / "afiro.mps.gz")
+    proving(claims)
     lemma = claims["potential_decrease"]
     lemma = replace(lemma, strategies={**lemma.strategies, "lp": normal_form_lps(N, M)}, probes=0)
     report, seconds = timed(verify, lemma, examples=3000)

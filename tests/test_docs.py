@@ -28,7 +28,7 @@ def test_examples(page, cli):
         else:
             for command, *shown in (part.splitlines() for part in code.split("$ exactlp ")[1:]):
                 outcome = cli(*shlex.split(command))
-                assert outcome.code == ("REFUTED" in code), outcome.err
+                assert outcome.code == ("REFUTED" in code or "overflow" in code), outcome.err
                 assert all(
                     " ".join(line.removesuffix("...").split()) in " ".join(outcome.out.split()) for line in shown
                 )

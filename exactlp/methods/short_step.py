@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from exactlp.fields import Field
-from exactlp.fields.arrays import Array, Scalar
+from exactlp.fields.arrays import Array, Scalar, Truth
 from exactlp.fields.matrix import Matrix
 
 __all__ = ["THETA", "Point", "centring", "in_neighbourhood", "newton_direction"]
@@ -35,7 +35,7 @@ def newton_direction(field: Field, A: Matrix, x: Array, z: Array, sigma: Scalar)
     return Point(dx, dy, dz)
 
 
-def in_neighbourhood(field: Field, x: Array, z: Array, theta: Scalar) -> bool:
+def in_neighbourhood(field: Field, x: Array, z: Array, theta: Scalar) -> Truth:
     mu = field.dot(x, z) / len(x)
     deviation = x * z - mu
-    return bool(x.min() > 0 and z.min() > 0 and field.dot(deviation, deviation) <= (theta * mu) ** 2)
+    return x.min() > 0 and z.min() > 0 and field.dot(deviation, deviation) <= (theta * mu) ** 2

@@ -158,7 +158,7 @@ def _shared(draw: Draw, name: object, build: Callable[[], U]) -> U:
         scope, draw.scope = draw.scope, f"shared {len(draw.shared)}"
         draw.shared[name] = None
         draw.shared[name], draw.scope = build(), scope
-    return draw.shared[name]  # type: ignore[no-any-return]
+    return draw.shared[name]  # type: ignore[return-value]
 
 
 def numbers(draw: Draw, count: int, interval: Interval) -> list[fmpq]:

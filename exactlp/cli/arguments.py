@@ -111,7 +111,7 @@ def _reproduce(parser: argparse.ArgumentParser) -> None:
     add("experiment", metavar="hilbert|klee-minty|netlib|formats")
     add("folder", nargs="?", metavar="FOLDER", help="for netlib and formats: MPS or LP files")
     add("--sizes", metavar="N,N", help="for all but netlib: sizes or ranges, such as 2..8,12")
-    add("--time-limit", type=float, metavar="SECONDS", help="for each run (default: 5 for netlib, 30 for formats)")
+    add("--time-limit", type=float, metavar="SECONDS", help="for each run (default: 5 for netlib, 60 for formats)")
     _add_running(parser)
 
 

@@ -18,9 +18,11 @@ from exactlp.studies.tables import Line, Table
 SIZES = (2, 3, 4, 5, 6)
 METHODS = ("simplex", "karmarkar", "short-step", "predictor-corrector")
 FORMATS = ("e5m2", "e4m3", "bfloat16", "float16", "float32", "float64", "float128")
-TIME_LIMIT, REPEATS = 30.0, 5
+TIME_LIMIT, REPEATS = 60.0, 3
 _NARROW = ("bfloat16", "float16", "float32")
 _REFINED = ("short-step", "predictor-corrector")
+_SPARSE = {"karmarkar": "karmarkar:projection=normal"}
+"""For files: a dense QR that rounds each operation would take hours."""
 _SMALL = 50
 """The most rows, and the most columns, of a problem that is taken from a folder."""
 
@@ -34,7 +36,14 @@ def reproduce(runner: Runner, sizes: Sequence[int] = SIZES, folder: PathLike | N
         (f"{method}:factor={name}:refine={k}", "float64") for method in _REFINED for name in _NARROW for k in (0, 3)
     ]
     cells = [
-        Cell(problem, method, get_field(field), None, True, runner.time_limit)
+        Cell(
+            problem,
+            _SPARSE.get(method, method) if problem.program else method,
+            get_field(field),
+            None,
+            True,
+            runner.time_limit,
+        )
         for problem in problems
         for method, field in runs
     ]
@@ -62,6 +71,7 @@ def _line(method: str, field: str, rows: list[Row]) -> Line:
         "field": options or field,
         "solved": sum(row["status"] == "optimal" for row in rows),
         "overflow": sum(row["status"] == "overflow" for row in rows),
+        "timed_out": sum(row["timed_out"] for row in rows),
         "digits": statistics.median(row["digits"] or 0.0 for row in rows),
         "left": len(left),
         "claim": statistics.mode(row["failed_claim"] for row in left) if left else None,
@@ -93,7 +103,7 @@ def _findings(groups: dict[tuple[str, str], list[Row]]) -> Iterator[str]:
 def _draw(rows: list[Row]) -> Iterator[Picture]:
     from exactlp.studies.figures.digits import digits_map
 
-    plain = [row for row in rows if row["method"] in METHODS]
+    plain = [row | {"method": row["method"].partition(":")[0]} for row in rows if "factor=" not in row["method"]]
     yield Picture("correct-digits", "Correct digits, by problem and format.", digits_map(plain))
     mixed = [
         row | {"method": name, "field": options or "factor=float64"}

@@ -166,7 +166,7 @@ class Auditor:
             return part
         residual = abs(part.left)
         if part.scale:
-            finding.residual = max(finding.residual or 0, float((residual / part.scale).approximately()))
+            finding.residual = max(finding.residual or 0, float((residual / part.scale).approximately(64)))
         return residual <= self._allowance * part.scale
 
 

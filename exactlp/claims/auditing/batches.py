@@ -248,9 +248,8 @@ def _sparse_product(matrix: SparseArray, x: Span) -> Span:
     rows = [row or {0: 0} for row in matrix.rationals.rows]
     columns = [j for row in rows for j in row]
     exact = [value for row in rows for value in row.values()]
-    high = np.array([list(map(float, exact))], np.longdouble)
-    mid = high + np.array([[float(value - type(value)(float(value))) for value in exact]], np.longdouble)
-    entries = Span(mid, np.where([value != 0 for value in exact], abs(mid) * spans.EPSILON + np.finfo(float).tiny, 0))
+    entries = Span.near([list(map(float, exact))])
+    entries.radius[0, [not value for value in exact]] = 0
     gathered = Span(x.mid[:, columns], x.radius if x.radius.shape[1] == 1 else x.radius[:, columns])
     return spans.total(spans.multiply(entries, gathered), np.cumsum([0, *map(len, rows[:-1])]))
 

@@ -1,4 +1,4 @@
-"""Intervals in numpy's long doubles, a whole batch of steps at a time. NaN stands for anything, undefined included.
+"""Intervals in doubles, a whole batch of steps at a time. NaN stands for anything, undefined included.
 
 Each operation rounds to nearest, and its result is then widened by more than that can have lost.
 """
@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 
 from exactlp.fields.flint_support import precision
 
-Floats = NDArray[np.longdouble]
+Floats = NDArray[np.floating]
 Flags = NDArray[np.bool_]
 
-# Where a long double is a pair of doubles, its stated epsilon promises too much.
-EPSILON = np.longdouble(max(float(np.finfo(np.longdouble).eps), 2.0**-63))
-_TINY = np.longdouble(np.finfo(np.float64).tiny)
+EPSILON = 2.0**-52
+_TINY = float(np.finfo(np.float64).tiny)
 
 
 class Span(NamedTuple):
@@ -30,8 +29,8 @@ class Span(NamedTuple):
     @staticmethod
     def near(values: object, is_exact: bool = False) -> Span:
         """From doubles that are the values, or are rounded from them."""
-        mid = np.asarray(values, dtype=np.longdouble)
-        return Span(mid, np.zeros((1, 1), np.longdouble) if is_exact else abs(mid) * 2.0**-51 + _TINY)
+        mid = np.asarray(values, dtype=np.float64)
+        return Span(mid, np.zeros((1, 1)) if is_exact else abs(mid) * 2.0**-51 + _TINY)
 
     @property
     def size(self) -> Floats:
@@ -93,7 +92,8 @@ def total(a: Span, starts: NDArray[np.intp] | None = None) -> Span:
 
 
 def product(a: Span) -> Span:
-    result = Span(a.mid[:, :1], np.broadcast_to(a.radius, a.mid.shape)[:, :1])
+    """In long doubles, for their range."""
+    result = Span(a.mid[:, :1].astype(np.longdouble), np.broadcast_to(a.radius, a.mid.shape)[:, :1])
     for j in range(1, a.mid.shape[1]):
         factor = Span(a.mid[:, j : j + 1], np.broadcast_to(a.radius, a.mid.shape)[:, j : j + 1])
         mid = result.mid * factor.mid
@@ -115,7 +115,7 @@ def transcendental(name: str, a: Span) -> Span:
         return arb(top) / arb(bottom)
 
     mids, radii = np.broadcast_arrays(a.mid, a.radius)
-    found = np.full((2, *mids.shape), np.nan, np.longdouble)
+    found = np.full((2, *mids.shape), np.nan)
     with precision(96):
         for place in np.ndindex(mids.shape):
             if np.isfinite(mids[place]) and np.isfinite(radii[place]):

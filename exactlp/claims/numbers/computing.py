@@ -22,6 +22,7 @@ from exactlp.claims.numbers.symbols import Operation, spoil, tracer
 from exactlp.claims.numbers.work import spend
 from exactlp.fields import Field
 from exactlp.fields.ball import Ball
+from exactlp.fields.flint_support import to_fmpq
 from exactlp.fields.matrix import Matrix
 
 A = TypeVar("A", Vector, Real)
@@ -144,6 +145,9 @@ def exactly(field: Field, value: Any) -> Any:
     if isinstance(value, SparseMatrix):
         return SparseArray.of(value)
     if isinstance(value, np.ndarray | list):
+        kinds = set(map(type, value))
+        if kinds == {mpq} or (field.bits and kinds == {type(field.number(0))} and Ball not in kinds):
+            return wrap(list(map(to_fmpq, value if mpq in kinds else field.exact_vector(np.asarray(value)))))
         return array([exactly(field, entry) for entry in value])
     if isinstance(value, tuple):
         parts = [exactly(field, part) for part in value]

@@ -56,7 +56,9 @@ def reproduce(runner: Runner, sizes: Sequence[int] = SIZES, folder: PathLike | N
     key = (
         f"Each line is {len(problems)} problems, run until the precision is used up. Digits are the median over them, "
         f"with 0 for no point; a stochastic run is the median of {REPEATS} seeds. Left counts the runs that broke a "
-        "lemma or could not compute a step, most often in the claim shown, at the median step shown."
+        "lemma or could not compute a step, most often in the claim shown, at the median step shown. With "
+        f"refine, only the factors are in the format, and the rest in float64. {sum(row['timed_out'] for row in rows)} "
+        "runs met the time limit."
     )
     columns = ["field" if name == "bits" else name for name in columns_for(rows)]
     findings, summary = [key, *_findings(groups)], Table(lines, list(lines[0]))
@@ -68,10 +70,9 @@ def _line(method: str, field: str, rows: list[Row]) -> Line:
     name, _, options = method.partition(":")
     return {
         "method": name,
-        "field": options or field,
+        "field": options.removeprefix("factor=").replace(":", " ") or field.replace(":round=", " "),
         "solved": sum(row["status"] == "optimal" for row in rows),
         "overflow": sum(row["status"] == "overflow" for row in rows),
-        "timed_out": sum(row["timed_out"] for row in rows),
         "digits": statistics.median(row["digits"] or 0.0 for row in rows),
         "left": len(left),
         "claim": statistics.mode(row["failed_claim"] for row in left) if left else None,

@@ -264,3 +264,8 @@ def test_a_users_field_that_changes_type_is_caught():
     with pytest.raises(InputError, match=r"changes type: .* gives float32, not bfloat16"):
         exactlp.solve(SMALL, "karmarkar", users_field(ml_dtypes.bfloat16, 8))
     assert exactlp.solve("klee-minty:4", "short-step", users_field(np.float16, 11)).status == "overflow"
+
+
+def test_a_run_whose_steps_round_to_nothing_ends():
+    found = exactlp.solve("hilbert:2", "short-step", "e5m2", time_limit=60)
+    assert found.status == "precision_exhausted" and "from falling" in found.message

@@ -20,6 +20,7 @@ from exactlp.problems.standard_form import StandardForm, to_standard_form
 
 _STARTS = 4
 _GROWTH = 256
+_PATIENCE = 100
 _DRIFT = 1 << 16
 """At a feasible point the duality gap is x.z. Once it is so many times that, further steps gain nothing."""
 
@@ -107,6 +108,7 @@ def short_step(
     for _ in range(_STARTS):
         pair = centred_start(form.A, form.b, form.c, rho)
         b, c = field.array(pair.b), field.array(pair.c)
+        least, least_at = FAR, k
         for point in iterates(field, pair, k, factor, refine):
             k, x, z = point.k, point.x, point.z
             primal, dual, product = (field.exact(field.dot(u, v)) for u, v in ((c, x), (b, point.y), (x, z)))
@@ -118,6 +120,9 @@ def short_step(
             drifted = abs(primal - dual) > _DRIFT * abs(product)
             if artificial and (drifted or gap <= (settled if distance > tolerance else settled * tolerance)):
                 break
+            least, least_at = min((least, least_at), (product, k))
+            if k - least_at >= _PATIENCE:
+                raise Stop("precision_exhausted", f"since step {least_at} rounding has kept x.z from falling")
             if drifted:
                 raise Stop("precision_exhausted", f"by step {k} rounding has made the iterates infeasible")
         rho *= _GROWTH

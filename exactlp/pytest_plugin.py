@@ -98,7 +98,7 @@ class ClaimItem(pytest.Item):
         return self.path, self.claim.function.__code__.co_firstlineno - 1, self.name
 
 
-def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None:
     """A green dot does not say whether a claim was proved or only passed."""
     reports = [
         each for group in terminalreporter.stats.values() for each in group if getattr(each, "when", "") == "call"

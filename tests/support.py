@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
+from unittest import mock
 
 from flint import fmpq_mat
 from gmpy2 import mpq
@@ -16,6 +17,7 @@ from hypothesis import strategies as st
 
 from exactlp import Estimate, Field, LinearProgram, problem_from_arrays
 from exactlp.base.sparse import SparseMatrix
+from exactlp.claims.proof.derivation import Derivation, Unsupported
 from exactlp.claims.proof.prover import Prover
 from exactlp.problems.program import numbered
 
@@ -116,5 +118,12 @@ def plant(monkeypatch, owner, name, old, new):
 
 
 def prove(claim):
-    """The prover alone, with no sampling in front of it to catch what is false."""
-    return not Prover(lambda *_: "").prove(claim).obstacle
+    """The prover alone, with no sampling in front of it to catch what is false. It stops at a gap."""
+    give_up = Derivation._give_up
+
+    def stop(derivation, *why):
+        give_up(derivation, *why)
+        raise Unsupported(derivation.obstacle)
+
+    with mock.patch.object(Derivation, "_give_up", stop):
+        return not Prover(lambda *_: "").prove(claim).obstacle

@@ -34,7 +34,8 @@ def test_each_method_in_each_field(method, field):
 @given(programs())
 def test_general_problems_agree_with_vertex_enumeration(method, problem):
     status, objective, _ = by_enumeration(problem)
-    solution = exactlp.solve(problem, method, "float64", tolerance="1e-7")
+    # On a degenerate problem the textbook's unguarded normal equations can use up a double before 1e-7.
+    solution = exactlp.solve(problem, method, "mp:113" if method == "short-step" else "float64", tolerance="1e-7")
     assert solution.status == status
     assert objective is None or abs(to_rational(solution.objective) - objective) < 1e-5
 

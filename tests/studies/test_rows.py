@@ -170,7 +170,7 @@ def test_condition_numbers_past_the_reach_of_doubles(power):
 def test_a_trace_marks_where_the_run_leaves_the_theory(cli):
     outcome = cli(
         "solve",
-        "hilbert:2",
+        "hilbert:4",
         "--method",
         "karmarkar",
         "--field",

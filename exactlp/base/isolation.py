@@ -7,6 +7,7 @@ import signal
 import sys
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
@@ -18,7 +19,7 @@ T = TypeVar("T")
 _GRACE = 0.5
 """A task that watches the clock gets this long to stop by itself."""
 _SLOW_TO_LOAD = ("z3", "sympy", "scipy.optimize", "highspy", "hypothesis.strategies")
-_wanted: set[str] = set()
+_wanted: Counter[str] = Counter()
 
 
 class Ending(NamedTuple, Generic[T]):
@@ -34,8 +35,8 @@ def isolated(task: Callable[[Callable[[T], None]], None], seconds: float, megaby
         published: list[T] = []
         task(published.append)
         return Ending(published[-1], "finished")
-    while _wanted:  # what one child had to load, the next ones inherit
-        import_module(_wanted.pop())
+    for name in [name for name, children in _wanted.items() if children > 1]:
+        import_module(name)  # what two children had to load, the next ones inherit
     reading, writing = Pipe(duplex=False)
     _flush()
     with warnings.catch_warnings(action="ignore"):  # about threads, which the child does not use

@@ -38,6 +38,8 @@ _MOST_ENUMERATED = 2500
 _SHARPNESS_PROBES = 2500
 _EARLY_PROBES = 300
 """Spent before the prover is asked, which takes longest over what is false."""
+_LINE_SAMPLES = 16
+"""The lines of a proof that has no gap are tried at every second of so many of the cheapest instances."""
 _PYTHON = "Python decided it, with a plain bool"
 _AMBIGUOUS = "; note that |, ~ and != join whole statements about arrays: for entry by entry, write (...).all()"
 
@@ -195,7 +197,7 @@ class Examination:
         written = [line for line in proof.lines if line.kind in ("line", "cite")]
         suspects = list(dict.fromkeys(line.source_line for line in written if line.status == "gap"))[:3]
         all_lines = checking.lines_as_claim(self.claim)
-        for kept in sorted(self.tally.kept, key=lambda outcome: outcome.work)[::3] if not suspects else ():
+        for kept in sorted(self.tally.kept, key=lambda outcome: outcome.work)[:_LINE_SAMPLES:2] if not suspects else ():
             with suppress(Opaque):
                 outcome = judge(all_lines, kept.instance)
                 if outcome.kind == "fails" or (outcome.kind == "doubt" and not isinstance(outcome.doubt, Undecided)):

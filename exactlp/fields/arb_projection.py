@@ -11,7 +11,7 @@ from exactlp.fields.flint_support import arb_power_of_two
 
 _PANEL = 32
 _PASSES = 4
-_MOST_DRIFT = 8
+_MOST_DRIFT = 16
 """How far the scaling may change, from column to column, before the rows are orthogonalised again."""
 _MOST_CONDITION = 1e5
 _BITS_GAINED = 44

@@ -140,9 +140,9 @@ class ColumnLdl:
     def __init__(self, field: Hardware, analysis: Analysis, entries: Doubles, rule: PivotRule) -> None:
         self.field, self.order, self.below, size = field, analysis.order, analysis.below, len(analysis.order)
         multiply, subtract, rounder = field.columns.multiply, field.columns.subtract, field.rounder
-        work = np.zeros((size, size))
+        work, lower = np.zeros((size, size)), np.tri(max(map(len, self.below)))
         for j, (rows, places) in enumerate(analysis.sources):
-            work[rows, j] = work[j, rows] = entries[places]
+            work[rows, j] = entries[places]
         diagonal = work.diagonal().tolist()
         self.reciprocals = np.zeros(size)
         self.columns: list[Doubles] = []
@@ -150,12 +150,12 @@ class ColumnLdl:
             check_deadline()
             pivot = Rounded(work.item(j, j), rounder)
             self.reciprocals[j] = float(cast(Rounded, rule.reciprocal(pivot, Rounded(diagonal[j], rounder))))
-            undivided = work[rows, j]
+            is_full = len(rows) == size - j - 1
+            undivided = work[j + 1 :, j] if is_full else work[rows, j]
             self.columns.append(multiply(undivided, self.reciprocals[j : j + 1]))
-            block = np.s_[j + 1 :, j + 1 :] if len(rows) == size - j - 1 else np.ix_(rows, rows)
-            # Only the lower triangle is read. The upper mirrors it, so that it cannot overflow on its own.
-            products = np.multiply.outer(self.columns[j], undivided)
-            products = np.where(rows[:, None] >= rows, products, products.T)
+            block = np.s_[j + 1 :, j + 1 :] if is_full else np.ix_(rows, rows)
+            products = self.columns[j][:, None] * undivided
+            products *= lower[: len(rows), : len(rows)]  # the upper triangle is never read, and must not overflow
             work[block] = subtract(work[block], field.columns.round(products))
 
     def solve(self, rhs: Array) -> Array:

@@ -37,7 +37,7 @@ class Columns:
 
     def round(self, values: Doubles) -> Doubles:
         unit = np.maximum((values.view(np.int64) & _EXPONENT_BITS).view(np.float64), self.least_binade)
-        may_overflow = 2 * unit.max(initial=0) > self.largest
+        may_overflow = unit.size and 2 * unit.item(unit.argmax()) > self.largest
         unit *= self.spacing
         rounded = self.to_whole(values / unit)
         rounded *= unit

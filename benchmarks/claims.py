@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from exactlp import get_field, read_problem, solve
 from exactlp.claims import frac, normal_form_lps, verify
 from exactlp.claims.catalogue import auditor_for, registered_claims
+from exactlp.claims.engine import Options
 from exactlp.claims.examination import Examination
 
 M, N, PLAIN_INSTANCES, SEEDS = 4, 10, 60, 20
@@ -81,7 +82,7 @@ def main():
     proving(claims)
     lemma = claims["potential_decrease"]
     lemma = replace(lemma, strategies={**lemma.strategies, "lp": normal_form_lps(N, M)}, probes=0)
-    report, seconds = timed(verify, lemma, examples=3000)
+    report, seconds = timed(Options(3000, is_thorough=False).apart, lemma)  # as the command runs it, but no proof
     assert report.as_expected
     ours, theirs = report.instances / seconds, PLAIN_INSTANCES / timed(plain)[1]
     print(f"{ours:.0f} instances a second against {theirs:.1f}: {ours / theirs:.1f} times as many", flush=True)

@@ -139,6 +139,7 @@ def potential_falls(c: Vector, a: Vector, x: Vector, alpha: Real) -> Statement:
 @stated("section 3.5", lp=problems, alpha=fractions)
 def potential_decrease(field: Field, lp: NormalFormLP, alpha: Real) -> Statement:
     """If beta < 1, one step lowers the potential by more than delta = n alpha/(n-1) - beta^2/(2(1 - beta))."""
+    assume(beta(lp.n, alpha) < 1)  # before the step, which is most of the work
     return potential_falls(lp.c, lp.a, step(field, lp, alpha).x, alpha)
 
 

@@ -113,12 +113,18 @@ def test_too_few_bits_fail_the_audit(method):
 
 
 @pytest.mark.parametrize(
-    ("method", "field"), [("short-step", "mp:20"), ("karmarkar", "float16"), ("short-step", "float32")]
+    ("method", "field"),
+    [
+        ("short-step", "mp:20"),
+        ("karmarkar", "float16"),
+        ("short-step", "float32"),
+        ("karmarkar:projection=normal", "mp:64"),
+    ],
 )
 def test_an_audit_in_batches_finds_what_one_step_at_a_time_finds(method, field):
     findings = []
     for margins in (False, True):
-        auditor = Auditor(step_claims_for(method), get_field(field), margins=margins)
+        auditor = Auditor(step_claims_for(method.split(":")[0]), get_field(field), margins=margins)
         run(read_problem("hilbert:4"), method, get_field(field), exhaust=True, observe=auditor)
         findings.append([replace(each, residual=None) for each in auditor.findings])
     assert findings[0] == findings[1] and any(each.failed for each in findings[0])

@@ -13,20 +13,22 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from exactlp.base.deadline import OutOfTime
+from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.claims.auditing import enclosures as spans
 from exactlp.claims.auditing.enclosures import Span, Truth
 from exactlp.claims.numbers.computing import SparseArray
-from exactlp.claims.numbers.expression import Node, fold, whole_power
+from exactlp.claims.numbers.expression import ARITHMETIC, Node, fold, whole_power
 from exactlp.claims.numbers.generic import GenericVector
 from exactlp.claims.numbers.real import Real, Variable, formula, real, symbol
 from exactlp.claims.numbers.relations import All, Every, Relation, Residual
 from exactlp.claims.numbers.symbols import Tracer, spoil, tracer
 from exactlp.claims.statements.trace import builtins_for_symbols
 from exactlp.claims.statements.transcript import Transcript
-from exactlp.fields import Field
+from exactlp.fields import Array, Field, Scalar
 from exactlp.fields.ball import Ball
 
 _LEAST_STEPS = 8
@@ -111,6 +113,8 @@ class _Group:
     def __init__(self, batch: Batch, steps: list[int]) -> None:
         self.batch, self.steps = batch, steps
         self.values: dict[Variable, Span] = {}
+        self.rows: dict[Variable, list[Sequence[Scalar]]] = {}
+        self._rows_read: dict[int, tuple[Sequence[Scalar], list[mpq], list[float]]] = {}
         self.known: dict[int, object] = {}
         self.kept: list[Node] = []
         self._pair: list[Any] = []
@@ -142,15 +146,19 @@ class _Group:
             self.values[variable] = Span.near(rows, is_exact=True)
         else:
             is_small = all(type(row[0]) is int and abs(row[0]) < 1 << 53 for row in rows) and not is_vector
-            self.values[variable] = Span.near([list(map(self._double, row)) for row in rows], is_small)
+            self.values[variable] = Span.near([self._read(row)[1] for row in rows], is_small)
+        self.rows[variable] = rows
         size = self.size(len(first)) if is_vector else None
         entry = symbol("variable", (), variable, size)
         return entry if size is None else GenericVector(entry, size)
 
-    def _double(self, value: Any) -> float:
-        return float(
-            value if isinstance(value, float) or hasattr(value, "denominator") else self.batch.field.exact(value)
-        )
+    def _read(self, row: Sequence[Scalar]) -> tuple[list[mpq], list[float]]:
+        """Exactly, and in doubles. Most rows are read twice: after one step, and before the next."""
+        if id(row) not in self._rows_read:
+            kinds = set(map(type, row))
+            exact = list(row) if kinds == {mpq} else list(map(self._rational, row))
+            self._rows_read[id(row)] = row, exact, list(map(float, exact))
+        return self._rows_read[id(row)][1:]
 
     def decide(self, function: Callable[[Any, Any], object]) -> tuple[Any, Any]:
         transcript, active = Transcript(enforced=False), Tracer(lambda _: spoil("it branches"))
@@ -197,8 +205,39 @@ class _Group:
             return Every(self._loosened(part.parts[0], residuals), part.parts[1])
         if not isinstance(part, Residual):
             return part
+        if not 0 < (self.batch.field.bits or 0) <= 53:
+            self._sharpen(part.left)
         residuals.append(abs(part.left) / part.scale)
         return abs(part.left) <= self.batch.allowance * part.scale
+
+    def _sharpen(self, residual: Node) -> None:
+        """Doubles cannot see a wider field's rounding, so a residual that is a polynomial is computed exactly."""
+        with suppress(_Unsuited, OverflowError):
+            self.kept.append(residual)
+            self.known[id(residual)] = Span.near(fold(residual, self._exactly).astype(float))
+
+    def _exactly(self, node: Node, *args: Array) -> Array:
+        if node.q is not None:
+            return np.array([[to_rational(node.q)]], dtype=object)
+        if node.op == "variable" and node.data in self.rows:
+            return np.array([self._read(row)[0] for row in self.rows[node.data]], dtype=object)
+        if node.op == "variable":
+            return np.array([[mpq(int(self.values[node.data].mid[0, 0]))]], dtype=object)
+        if node.op in ("+", "-", "*"):
+            return np.asarray(ARITHMETIC[node.op](*args))
+        if node.op in ("sum", "vector"):
+            entries = np.broadcast_to(args[0], (len(args[0]), int(args[1][0, 0])))
+            return np.asarray(entries.sum(axis=1, keepdims=True)) if node.op == "sum" else entries
+        if node.op == "sparse":
+            return np.array([node.data.rationals.times(row) for row in args[0].tolist()], dtype=object)
+        raise _Unsuited
+
+    def _rational(self, value: Scalar) -> mpq:
+        return (
+            to_rational(value)
+            if isinstance(value, float) or hasattr(value, "denominator")
+            else self.batch.field.exact(value)
+        )
 
     def _value(self, root: Node) -> Any:
         self.kept.append(root)

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import is_dataclass
 from functools import partial, reduce
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gmpy2 import mpq
@@ -156,7 +156,7 @@ class _Group:
         """Exactly, and in doubles. Most rows are read twice: after one step, and before the next."""
         if id(row) not in self._rows_read:
             kinds = set(map(type, row))
-            exact = list(row) if kinds == {mpq} else list(map(self._rational, row))
+            exact = cast(list[mpq], list(row)) if kinds == {mpq} else list(map(self._rational, row))
             self._rows_read[id(row)] = row, exact, list(map(float, exact))
         return self._rows_read[id(row)][1:]
 

@@ -1,5 +1,5 @@
-"""The claims' speed: instances of potential_decrease (4 x 10) beside plain Hypothesis and sympy; audited runs beside plain
-ones; proving beside sampling; and how often the search refutes the central lemmas once they are strengthened by 1%."""
+"""The claims' speed: instances of potential_decrease (4 x 10) beside plain Hypothesis and sympy; audited runs beside
+plain ones; proving beside sampling; and how often the central lemmas are refuted once they are strengthened by 1%."""
 
 import argparse
 from dataclasses import replace
@@ -68,9 +68,8 @@ def proving(claims):
     Examination._prove = lambda examination: seconds.append(timed(prove, examination)[1])
     whole = sum(timed(verify, claim)[1] for claim in claims.values())
     Examination._prove = prove
-    print(
-        f"proving {sum(seconds):.1f} s against sampling {whole - sum(seconds):.1f} s: {sum(seconds) / (whole - sum(seconds)):.2f}"
-    )
+    proofs, rest = sum(seconds), whole - sum(seconds)
+    print(f"proving {proofs:.1f} s against sampling {rest:.1f} s: {proofs / rest:.2f}")
 
 
 def main():

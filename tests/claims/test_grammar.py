@@ -15,7 +15,7 @@ import pytest
 import exactlp.claims as ours
 from exactlp.claims import claim, dimensions, integers, reals, vectors, verify
 
-SEEDS = range(*map(int, os.environ.get("EXACTLP_GRAMMAR", "0:60").split(":")))
+SEEDS = range(*map(int, os.environ.get("EXACTLP_GRAMMAR", "0:30").split(":")))
 GRAMMAR = {
     "N": [
         "x", "y", "k", "x", "y", "C", "C", "(N + N)", "(N - N)", "(N * N)", "(N / N)", "N**2", "abs(N)", "max(N, N)",

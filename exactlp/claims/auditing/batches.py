@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import is_dataclass
 from functools import partial, reduce
 from types import SimpleNamespace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
@@ -155,9 +155,8 @@ class _Group:
     def _read(self, row: Sequence[Scalar]) -> tuple[list[mpq], list[float]]:
         """Exactly, and in doubles. Most rows are read twice: after one step, and before the next."""
         if id(row) not in self._rows_read:
-            kinds = set(map(type, row))
-            exact = cast(list[mpq], list(row)) if kinds == {mpq} else list(map(self._rational, row))
-            self._rows_read[id(row)] = row, exact, list(map(float, exact))
+            exact = [value if type(value) is mpq else self._rational(value) for value in row]
+            self._rows_read[id(row)] = row, exact, list(map(mpq.__float__, exact))
         return self._rows_read[id(row)][1:]
 
     def decide(self, function: Callable[[Any, Any], object]) -> tuple[Any, Any]:

@@ -2,7 +2,7 @@
 
 B. T. Polyak, "Introduction to Optimization", Optimization Software, 1987, chapter 1.
 
-    exactlp verify gradient_descent.py --sharpness
+    exactlp verify gradient_descent.py --sharpness     # 1.000000: the bound is attained
 """
 
 from exactlp.claims import claim, eigenvalues, frac, norm, psd_matrices, vectors

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from exactlp import InputError
 from exactlp.claims import (
     array,
     claim,
@@ -16,6 +17,7 @@ from exactlp.claims import (
     prod,
     psd_matrices,
     reals,
+    sqrt,
     sqrtm,
     symmetric_matrices,
     trace,
@@ -86,3 +88,14 @@ def test_the_root_of_a_matrix_on_which_flints_minimal_polynomial_is_wrong():
 def test_a_tie_between_conjugate_roots_is_decided_and_a_near_miss_is_not_taken_for_one():
     A = array([[-1, -1, 0], [-1, 1, -1], [0, -1, 0]])
     assert norm(A @ A, 2) == norm(A, 2) ** 2 and norm(A @ A, 2) != norm(A, 2) ** 2 + frac("1e-900")
+
+
+@pytest.mark.parametrize("use", [eigenvalues, lambda A: precedes(0, A), np.linalg.eigvalsh])
+def test_a_matrix_that_misses_symmetry_by_a_hair_is_refused(use):
+    with pytest.raises(InputError, match="needs a symmetric matrix"):
+        use(array([[0, sqrt(2)], [sqrt(2) + frac("1e-200"), 0]]))
+
+
+def test_mirror_entries_may_be_written_differently():
+    A = array([[0, sqrt(2) + sqrt(3)], [sqrt(5 + 2 * sqrt(6)), 0]])
+    assert -frac("1e-300") < eigenvalues(A)[1] - sqrt(2) - sqrt(3) < frac("1e-300")

@@ -6,6 +6,7 @@ import operator
 from collections import deque
 from collections.abc import Hashable
 from functools import cache, cached_property, partial
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -48,16 +49,24 @@ def _in_rationals(matrix: Matrix) -> Matrix:
 
 
 def _symmetric(values: object, purpose: str) -> Matrix:
-    """Irrational entries are compared with their mirror images by balls only, and then averaged with them."""
     matrix = as_matrix(values, purpose, square=True)
     if any(entry.symbolic for entry in matrix.flat):
         spoil(f"a proof does not know {purpose}")
     matrix = _in_rationals(matrix)
-    pairs = [(a, b) for a, b in zip(matrix.flat, matrix.T.flat, strict=True) if a is not b]
-    gaps = [gap for a, b in pairs if (gap := a - b).op != "undefined"]
-    if any(gap.q or (gap.ball is not None and not gap.ball.contains(0)) for gap in gaps):
+    if undefined_entry(matrix) is not None:
+        return matrix
+    pairs = ((matrix[i, j], matrix[j, i]) for i, j in combinations(range(len(matrix)), 2))
+    if any(a is not b and sign(a - b) for a, b in pairs):
         raise InputError(f"{purpose} needs a symmetric matrix; the symmetric part of A is (A + A.T) / 2")
-    return (matrix + matrix.T) / 2 if any(gap.q is None for gap in gaps) else matrix
+    return _mirrored(matrix)
+
+
+def _mirrored(matrix: Matrix) -> Matrix:
+    """For a symmetric matrix: each pair of equal entries as one object, which needs no comparing."""
+    twin = matrix.copy()
+    for i, j in combinations(range(len(matrix)), 2):
+        twin[j, i] = matrix[i, j]
+    return twin
 
 
 def eigenvalues(A: Matrix) -> Vector:
@@ -93,7 +102,7 @@ def singular_norm(A: Matrix, is_nuclear: bool) -> Real:
     if square_of(A) is not None or (exact is not None and exact == exact.transpose()):
         values = abs(eigenvalues(A))
         return values.sum() if is_nuclear else maximum([0, *values])
-    squares = eigenvalues(A @ A.T if len(A) <= A.shape[1] else A.T @ A)
+    squares = eigenvalues(_mirrored(A @ A.T if len(A) <= A.shape[1] else A.T @ A))
     return sqrt(squares).sum() if is_nuclear or not A.size else sqrt(squares[-1])
 
 

@@ -28,7 +28,7 @@ _SMALL = 50
 
 
 def reproduce(runner: Runner, sizes: Sequence[int] = SIZES, folder: PathLike | None = None) -> Study[Row]:
-    runner = replace(runner, time_limit=runner.time_limit or TIME_LIMIT)
+    runner = replace(runner, time_limit=TIME_LIMIT if runner.time_limit is None else runner.time_limit)
     problems = subjects([f"hilbert:{n}" for n in sizes]) + (subjects_in(folder, _SMALL) if folder else [])
     fields = [*FORMATS, *(f"{name}:round=stochastic" for name in _NARROW)]
     runs = [(method, field) for method in METHODS for field in fields]

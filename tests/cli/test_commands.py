@@ -132,6 +132,7 @@ def test_reproduce_netlib_on_a_folder(cli):
         ("sweep hilbert:2 --out bad.mps", "as a folder"),
         ("sweep hilbert:2 --digits -1", "positive"),
         ("reproduce hilbret", "'hilbert'"),
+        ("reproduce formats --sizes 1 --time-limit 0", "positive"),
         ("reproduce netlib nowhere", "not a folder"),
         ("solv", "'solve'"),
         ("solve", "PROBLEM"),

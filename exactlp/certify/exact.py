@@ -44,10 +44,11 @@ class _Search:
     def run(self, has_optimum: bool) -> Certificate | None:
         height, width = self.problem.shape
         fits = 0 < height * width <= _LARGEST_TABLEAU
-        rebases_early = fits and (is_dense(self.problem) or height * width <= _SMALL_TABLEAU)
+        fits_densely = fits and is_dense(self.problem)
+        rebases_early = fits_densely or (fits and height * width <= _SMALL_TABLEAU)
         found = None
         if self.is_hopeful or has_optimum:
-            found = self._refined(0 if fits and is_dense(self.problem) else _REFINEMENTS)
+            found = self._refined(0 if fits_densely else _REFINEMENTS)
         if not found and rebases_early:
             found = self._rebased()
         if not (found or has_optimum or rebases_early):

@@ -65,9 +65,7 @@ class Proposer:
                 solver.setOptionValue("solver", "ipm")
                 solver.setOptionValue("ipm_optimality_tolerance", 1e-10)
                 status = _run(solver, 50 * (height + n))
-        basis = solver.getBasis()
-        statuses = [*map(int, basis.col_status), *map(int, basis.row_status)] if basis.valid else None
-        return status == highspy.HighsModelStatus.kOptimal, statuses
+        return status == highspy.HighsModelStatus.kOptimal, _statuses(solver)
 
     def refine(self, basis: Basis, reduced: tuple[list[mpq], mpq]) -> list[int] | None:
         """Move the origin to the basis's exact solution, magnify what is wrong with it, and solve again from there."""
@@ -92,10 +90,7 @@ class Proposer:
                 bounds[status == AT_UPPER][k] = 0
         zeros = np.zeros(height)
         solver = self._load(np.clip(join(cost[0], cost[1] + cost_zoom), -1e6, 1e6), bounds, (zeros, zeros), slacks=True)
-        start = highspy.HighsBasis()
-        start.col_status = [_STATUSES[status] for status in basis.statuses]
-        start.row_status = [_STATUSES[AT_LOWER]] * height
-        solver.setBasis(start)
+        _start_from(solver, basis.statuses, [AT_LOWER] * height)
         _run(solver, 1000 + 20 * height)
         found = solver.getBasis()
         if not found.valid:
@@ -131,13 +126,21 @@ def pivot_on_tableau(
     n, (columns, rows) = len(cost), np.nonzero(rates.T)
     starts = np.searchsorted(columns, np.arange(n + 1))
     solver = _model(cost, (lower[:n], upper[:n]), (lower[n:], upper[n:]), starts, rows, rates[rows, columns])
-    start = highspy.HighsBasis()
-    start.col_status, start.row_status = ([_STATUSES[code] for code in part] for part in (statuses[:n], statuses[n:]))
-    solver.setBasis(start)
+    _start_from(solver, statuses[:n], statuses[n:])
     solver.setOptionValue("simplex_scale_strategy", 0)
     if primal:
         solver.setOptionValue("simplex_strategy", 4)
     _run(solver, pivots)
+    return _statuses(solver)
+
+
+def _start_from(solver: highspy.Highs, columns: list[int], rows: list[int]) -> None:
+    start = highspy.HighsBasis()
+    start.col_status, start.row_status = [_STATUSES[code] for code in columns], [_STATUSES[code] for code in rows]
+    solver.setBasis(start)
+
+
+def _statuses(solver: highspy.Highs) -> list[int] | None:
     found = solver.getBasis()
     return [*map(int, found.col_status), *map(int, found.row_status)] if found.valid else None
 

@@ -13,7 +13,7 @@ from exactlp.base.errors import Breakdown
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, LinearMap, Scalar
 from exactlp.fields.ldl import PivotRule, SparseLdl
-from exactlp.fields.pattern import Analysis, NormalPattern, analyse
+from exactlp.fields.pattern import Analysis, NormalPattern, analyse, positions
 
 
 class Numbers(Protocol):
@@ -35,10 +35,8 @@ class Matrix:
         self.shape = rationals.shape
         self.zero = field.from_rational(mpq(0))
         self.epsilon = field.from_rational(field.epsilon)
-        columns = rationals.columns
-        self.row_of = np.fromiter(chain.from_iterable(columns), dtype=np.intp)
-        self.column_of = np.repeat(np.arange(len(columns)), list(map(len, columns)))
-        self.entries = field.rounded(list(chain.from_iterable(map(dict.values, columns))))
+        self.row_of, self.column_of = positions(rationals)
+        self.entries = field.rounded(list(chain.from_iterable(map(dict.values, rationals.columns))))
 
     def __matmul__(self, x: Array) -> Array:
         return self._sums(self.row_of, self.entries * x[self.column_of], self.shape[0])

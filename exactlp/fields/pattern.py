@@ -2,11 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Indices
+
+
+def positions(matrix: SparseMatrix) -> tuple[Indices, Indices]:
+    """The row and the column of each entry, column by column."""
+    rows = np.fromiter(chain.from_iterable(matrix.columns), dtype=np.intp)
+    return rows, np.repeat(np.arange(len(matrix.columns)), list(map(len, matrix.columns)))
 
 
 class NormalPattern:
@@ -73,8 +80,7 @@ def factor_column_counts(matrix: SparseMatrix, order: Sequence[int] | None = Non
     """The entries in each column of the symbolic Cholesky factor of A D A', diagonal included."""
     from scipy import sparse
 
-    positions = [(i, j) for j, column in enumerate(matrix.columns) for i in column]
-    rows, columns = np.array(positions, dtype=np.intp).reshape(-1, 2).T
+    rows, columns = positions(matrix)
     ones = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=matrix.shape)
     upper = sparse.triu(ones @ ones.T + sparse.eye_array(matrix.height), format="coo")
     return analyse(upper.row, upper.col, matrix.height, order).column_counts

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from exactlp.base.rationals import magnitude, power_of_two
 from exactlp.base.sparse import SparseMatrix
+from exactlp.fields.pattern import positions
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -53,10 +54,8 @@ class FloatEntries:
 
     @classmethod
     def of(cls, matrix: SparseMatrix) -> "FloatEntries":
-        rows = np.fromiter(chain.from_iterable(matrix.columns), dtype=np.int64)
-        columns = np.repeat(np.arange(len(matrix.columns)), list(map(len, matrix.columns)))
         values = list(chain.from_iterable(map(dict.values, matrix.columns)))
-        return cls(matrix.shape, rows, columns, *split(values))
+        return cls(matrix.shape, *positions(matrix), *split(values))
 
     def balancing_exponents(self, passes: int = 6) -> tuple[Integers, Integers]:
         """Row and column exponents that bring the geometric mean of each row and column near 1."""

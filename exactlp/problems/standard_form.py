@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 from gmpy2 import mpq
 
 from exactlp.base.rationals import ONE, ZERO
 from exactlp.base.sparse import SparseMatrix, dot
+from exactlp.fields.pattern import positions
 from exactlp.problems.elimination import Elimination
 from exactlp.problems.program import Bound, LinearProgram
 from exactlp.problems.substitution import Substitution
@@ -67,8 +67,7 @@ def to_standard_form(problem: LinearProgram, *, keep_upper_bounds: bool = False)
 def independent_rows(A: SparseMatrix, b: Sequence[mpq]) -> list[int]:
     """A largest independent set of rows. Raises Contradiction unless the others follow from them."""
     # A row with a column to itself depends on no other, and may leave more such. Most go this way, with no arithmetic.
-    row_of = np.fromiter(chain.from_iterable(A.columns), dtype=np.intp)
-    column_of = np.repeat(np.arange(len(A.columns)), list(map(len, A.columns)))
+    row_of, column_of = positions(A)
     is_alone = np.zeros(A.height, dtype=bool)
     for _ in range(_PEELINGS):
         if not len(found := row_of[np.bincount(column_of)[column_of] == 1]):

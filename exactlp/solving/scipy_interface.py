@@ -82,7 +82,7 @@ def linprog(
         solution = solve(
             problem,
             method,
-            field,
+            arithmetic,
             tolerance=tolerance,
             certify=certify,
             time_limit=min((limit for limit in (seconds, time_limit) if limit is not None), default=None),

@@ -20,15 +20,12 @@ from exactlp.methods.residuals import measure
 from exactlp.methods.run import Run, run
 from exactlp.problems.program import LinearProgram
 from exactlp.solving.solution import ANSWERS, reconcile
-from exactlp.studies.reference import Reference, distance, reference_of
+from exactlp.studies.reference import Reference, distance, reference_of, reference_seconds
 from exactlp.studies.rows import Row, blank_row, magnitude_of
 from exactlp.studies.subjects import Subject
 
 if TYPE_CHECKING:
     from exactlp.claims.auditing.audit import Auditor
-
-_REFERENCE_SECONDS = 60
-"""Under a shorter time limit, the exact optima still get this long."""
 
 
 @dataclass(frozen=True)
@@ -76,19 +73,15 @@ class Cell:
         row["timed_out"] = result.status == "time_limit"
         if auditor and (first := auditor.earliest_failure):
             row["first_failure"], row["failed_claim"] = first.first_failure, first.id
-        with suppress(OutOfTime), time_limit(self._reference_seconds):
+        with suppress(OutOfTime), time_limit(reference_seconds(self.time_limit)):
             if truth:
                 return self._compare(row, truth, result)
         row["message"] += "; the exact optima were not all found in time"
         row["timed_out"] = True
         return None
 
-    @property
-    def _reference_seconds(self) -> float | None:
-        return self.time_limit and max(self.time_limit, _REFERENCE_SECONDS)
-
     def _truth(self) -> Reference | None:
-        with suppress(OutOfTime), time_limit(self._reference_seconds):
+        with suppress(OutOfTime), time_limit(reference_seconds(self.time_limit)):
             truth = reference_of(self.subject)
             if callable(self.method) and truth.status == "optimal":
                 _ = truth.is_unique  # the run will ask, and should not pay for it

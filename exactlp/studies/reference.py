@@ -16,6 +16,8 @@ from exactlp.problems.elimination import Elimination
 from exactlp.problems.program import Bound, LinearProgram
 from exactlp.studies.subjects import Subject
 
+_LEAST_SECONDS = 60
+
 
 class Reference:
     def __init__(self, problem: LinearProgram) -> None:
@@ -70,6 +72,11 @@ class Reference:
 @lru_cache(maxsize=16)
 def reference_of(subject: Subject, field: Field | None = None) -> Reference:
     return Reference(subject.problem() if field is None else rounded(subject.problem(), field.for_run()))
+
+
+def reference_seconds(time_limit: float | None) -> float | None:
+    """The time allowed for the exact optima, which a short limit on the run does not cut."""
+    return time_limit and max(time_limit, _LEAST_SECONDS)
 
 
 def distance(u: Sequence[mpq], v: Sequence[mpq]) -> mpq:

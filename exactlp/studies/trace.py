@@ -18,7 +18,7 @@ from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 from exactlp.methods.best_point import measured
 from exactlp.methods.iterate import Iterate, LinearSystem
 from exactlp.problems.program import LinearProgram
-from exactlp.studies.reference import Reference
+from exactlp.studies.reference import Reference, reference_seconds
 from exactlp.studies.report import Picture, Study
 from exactlp.studies.rows import Magnitude, magnitude_of
 from exactlp.studies.tables import Table
@@ -45,7 +45,7 @@ class Tracer:
     def __init__(self, problem: LinearProgram, field: Field, auditor: Auditor, seconds: float | None) -> None:
         self.problem, self.field, self.auditor, self.note_breakdown = problem, field, auditor, auditor.note_breakdown
         self.truth: Reference | None = None
-        with suppress(OutOfTime), time_limit(seconds and max(seconds, 60)):
+        with suppress(OutOfTime), time_limit(reference_seconds(seconds)):
             truth = Reference(problem)
             self.is_unique = truth.status == "optimal" and truth.is_unique
             self.truth = truth if truth.status == "optimal" else None

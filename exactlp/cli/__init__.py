@@ -12,7 +12,6 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import NoReturn
 
-from exactlp.base.deadline import ASIDE
 from exactlp.base.errors import InputError, InputWarning, printable
 from exactlp.cli.arguments import parse
 
@@ -24,6 +23,8 @@ _INTERRUPTED = 130
 def program() -> NoReturn:
     """As a process, which need not wait for a computation that it has abandoned."""
     code = main()
+    from exactlp.base.deadline import ASIDE  # only now: --help has left, and need not load it
+
     if any(thread.name == ASIDE for thread in threading.enumerate()):
         sys.stdout.flush()
         sys.stderr.flush()

@@ -1,5 +1,6 @@
+import math
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, pairwise
 
 import pytest
 from gmpy2 import mpq
@@ -8,6 +9,9 @@ from hypothesis import given, settings
 import exactlp
 from exactlp import Estimate, InputError, get_field, problem_from_arrays, read_problem
 from exactlp.base.rationals import to_rational
+from exactlp.base.sparse import SparseMatrix, dot
+from exactlp.methods import Stop, normal_form_iterates
+from exactlp.methods.drivers.karmarkar import promised_factor
 from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
 from exactlp.problems.size import input_size
@@ -127,3 +131,13 @@ def test_predictor_corrector_on_netlib(netlib):
         problem = read_problem(netlib / "feasible" / f"{name}.mps.gz")
         found = exactlp.solve(problem, "predictor-corrector")
         assert found.iterations < 40 and abs(found.objective / exactlp.solve(problem).objective - 1) < 1e-7
+
+
+@pytest.mark.parametrize("field", ["float64", "mp:113"])
+def test_karmarkar_stops_at_the_first_step_whose_potential_falls_too_little(field):
+    A, c, alpha, values = SparseMatrix.from_dense([[1, -1, 0]], 3), [mpq(1, 1000), mpq(1, 1000), mpq(1)], mpq(1, 4), []
+    with pytest.raises(Stop, match="less than delta"):
+        for point in islice(normal_form_iterates(field, A, c, alpha), 200):
+            values.append(dot(c, point.x) ** 3 / math.prod(point.x))
+    *earlier, last = (new / old for old, new in pairwise(values))
+    assert max(earlier) <= promised_factor(3, alpha) < last

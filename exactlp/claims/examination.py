@@ -29,7 +29,7 @@ from exactlp.claims.search.stages import Search
 from exactlp.claims.search.tally import Tally
 from exactlp.claims.search.wording import describe, to_json
 from exactlp.claims.statements.claim import Claim, Instance
-from exactlp.claims.statements.outcome import Outcome, is_random, judge
+from exactlp.claims.statements.outcome import Outcome, asks_for_types, is_random, judge
 from exactlp.claims.statements.trace import Trace
 from exactlp.claims.statements.transcript import blaming
 from exactlp.fields import Field
@@ -187,9 +187,14 @@ class Examination:
         tally = self.tally if claim is self.claim else Tally(claim, EXACT)
         if claim is not self.claim:
             try:
-                Search(tally, Random(claim.id)).sample(3)
+                search = Search(tally, Random(claim.id))
+                search.sample(3)
+                if not any(each.sizes for each in claim.strategies.values()):
+                    search.ask_z3()
             except (Counterexample, InputError):
                 return f"{claim.id} does not hold at an instance"
+        if asks_for_types(claim):
+            return "it asks for the type of a value, and symbols are not of the types that numbers are"
         return "it rests on a plain bool" if tally.python_states else checking.disagreement(traces, tally.kept)
 
     def _sample_lines(self, proof: Proof) -> None:

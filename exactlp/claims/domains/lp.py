@@ -88,6 +88,13 @@ class PrimalDualPoint(NamedTuple):
         return self.x @ self.z / self.n
 
 
+def _has_size(within: Membership, size: Real | int, *vectors: Vector) -> Iterator[Statement]:
+    for vector in vectors:
+        yield from shape_facts(within, vector, None)
+        if vector.shape[0] is not size:
+            yield real(vector.shape[0]) == size
+
+
 def _weights(draw: Draw, n: int, boundary: bool = False) -> list[fmpq]:
     """Positive numbers, from nearly equal to many orders apart."""
     depth = draw.choice((0, 0, 1, 1, 2, 3, 6, 12, 35) + (None,) * (5 * boundary))
@@ -148,6 +155,7 @@ def normal_form_lps(n: Size = DIMENSION, m: Size | None = None) -> Strategy[Norm
     def facts(within: Membership, lp: NormalFormLP) -> Iterator[Statement]:
         A, c, a, optimum = lp
         yield from shape_facts(within, A, m, n)
+        yield from _has_size(within, A.shape[1], c, a, optimum)
         yield rank(A) == A.shape[0], A @ ones(lp.n) == 0
         yield a > 0, a.sum() == 1, A @ a == 0, c @ a > 0
         yield optimum >= 0, optimum.sum() == 1, A @ optimum == 0, c @ optimum == 0, lp.slack >= 0
@@ -209,6 +217,8 @@ def _points(
 
     def facts(within: Membership, p: PrimalDualPoint) -> Iterator[Statement]:
         yield from shape_facts(within, p.A, m, n)
+        yield from _has_size(within, p.A.shape[0], p.b, p.y)
+        yield from _has_size(within, p.A.shape[1], p.c, p.x, p.z)
         yield rank(p.A) == p.A.shape[0], p.A @ p.x == p.b, p.A.T @ p.y + p.z == p.c, p.x > 0, p.z > 0
         yield () if theta is None else within(theta, p.theta), nearness(p)
 

@@ -15,7 +15,16 @@ from gmpy2 import mpq
 
 from exactlp.base.errors import InputError
 from exactlp.base.sparse import SparseMatrix
-from exactlp.claims.numbers.entries import GenericEntry, Mask, Objects, Symbolic, entrywise, with_entrywise_operators
+from exactlp.claims.numbers.entries import (
+    GenericEntry,
+    Mask,
+    Objects,
+    Symbolic,
+    checked_axis,
+    entrywise,
+    with_entrywise_operators,
+)
+from exactlp.claims.numbers.machine_integers import as_objects
 from exactlp.claims.numbers.real import ONE, ZERO, Number, Rational, Real, node, real
 from exactlp.claims.numbers.relations import KnownToNumpy, Relation
 from exactlp.claims.numbers.work import spend
@@ -204,7 +213,7 @@ def array(values: Any, copy: bool = True) -> Any:
         return values.astype()
     is_sparse = isinstance(values, SparseMatrix)
     listed = values.to_dense() if is_sparse else list(values) if isinstance(values, Iterator) else values
-    given = np.asarray(listed, dtype=object)
+    given = as_objects(listed)
     spend(given.size)
     entries = np.fromiter(map(real, given.flat), object, given.size)
     return entries.reshape(values.shape if is_sparse else given.shape).view(Array)
@@ -282,7 +291,7 @@ def least(values: Iterable[Real]) -> Real:
 
 
 def reduced(function: Callable[[Iterable[Real]], Real], x: Array, axis: int | None, keepdims: bool = False) -> Any:
-    if axis is None or x.ndim == 1:
+    if (axis := checked_axis(axis, x.ndim)) is None:
         result = function(x.flat)
         return array([result]).reshape((1,) * x.ndim) if keepdims else result
     lines = np.moveaxis(np.asarray(x), axis, -1)

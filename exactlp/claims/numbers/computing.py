@@ -178,7 +178,19 @@ def iterated(k: Number, function: Callable[..., A], start: A, *parameters: objec
 
     if k.op != "variable":
         return earlier(k)  # type: ignore[no-any-return]
-    return start if k == 0 else function(earlier(k - 1), *parameters)
+    if k == 0:
+        return start
+    active = tracer.get()
+    assert active
+    hypotheses = active.hypotheses
+    last = function(earlier(k - 1), *parameters)
+    if active.hypotheses != hypotheses:
+        spoil("the step of `iterated` assumes something; state that in the claim")
+    if (last.size if isinstance(last, GenericVector) else None) is not size or not isinstance(
+        last, Real | GenericVector
+    ):
+        spoil("the step of `iterated` changes the shape of its state; start from an array of that shape")
+    return last
 
 
 @cache

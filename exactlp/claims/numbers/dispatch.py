@@ -1,7 +1,7 @@
 """What numpy's functions mean in a claim. One that is not listed here is refused."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from typing import Any
 
@@ -12,8 +12,9 @@ from exactlp.claims.numbers import functions as f
 from exactlp.claims.numbers import linear_algebra as algebra
 from exactlp.claims.numbers import spectra
 from exactlp.claims.numbers.arrays import Array, array
-from exactlp.claims.numbers.entries import Mask, Symbolic, entrywise, objects
+from exactlp.claims.numbers.entries import Mask, Symbolic, checked_axis, entrywise, objects
 from exactlp.claims.numbers.generic import GenericMatrix, GenericVector
+from exactlp.claims.numbers.machine_integers import require_unwrapped
 from exactlp.claims.numbers.real import Real, real
 from exactlp.claims.numbers.relations import All, Either, Relation, relation
 from exactlp.claims.numbers.symbols import spoil
@@ -107,13 +108,30 @@ def _refused(name: str, advice: str = "") -> InputError:
     return InputError(f"np.{name} has no exact meaning here; {advice}")
 
 
+_DEFAULTS = {"dtype": (None, object), "out": (None,), "where": (True,), "keepdims": (False,)}
+"""These values of these keywords change nothing."""
+_KEYWORD_ADVICE = {
+    "where": "write np.where(condition, value, otherwise)",
+    "initial": "combine it with the result, as in maximum(0, x.max())",
+    "dtype": "leave it out: the entries are exact numbers already",
+}
+
+
+def _require_known(name: str, options: dict[str, object], known: Container[str]) -> None:
+    """A keyword is refused unless it is known to keep its meaning here. Those that change nothing are dropped."""
+    for keyword, value in list(options.items()):
+        if any(value is default for default in _DEFAULTS.get(keyword, ())):
+            del options[keyword]
+        elif keyword not in known:
+            raise _refused(f"{name}(..., {keyword}=)", _KEYWORD_ADVICE.get(keyword, "write it without that keyword"))
+
+
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
     (out,) = options.pop("out", (None,))
-    axis = options.pop("axis", 0)
-    if ufunc not in _UFUNCS or any(value not in (None, False) for name, value in options.items() if name != "where"):
+    axis = options.pop("axis", 0) if method in ("reduce", "accumulate") else 0
+    if ufunc not in _UFUNCS:
         raise _refused(ufunc.__name__)
-    if options.get("where", True) is not True:
-        raise _refused(f"{ufunc.__name__}(..., where=)", "write np.where(condition, value, otherwise)")
+    _require_known(ufunc.__name__, options, ())
     if method == "__call__":
         result = _UFUNCS[ufunc](*inputs)
     elif method == "reduce" and ufunc in _REDUCTIONS:
@@ -137,9 +155,9 @@ def _method(name: str) -> Function:
 
 
 def _norm(x: Any, ord: Any = None, axis: int | None = None) -> Any:
-    if axis is None or x.ndim == 1:
+    if checked_axis(axis, x.ndim) is None:
         return algebra.norm(x, ord)
-    return array([algebra.norm(line, ord) for line in (x if axis % 2 else x.T)])
+    return array([algebra.norm(line, ord) for line in (x if axis in (1, -1) else x.T)])
 
 
 def _clip(x: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
@@ -152,7 +170,7 @@ def _where(condition: object, *values: object) -> Any:
     return f.where(condition, *values) if values else np.nonzero(np.asarray(_truth(condition)))
 
 
-def _filled(x: object, fill_value: object, dtype: object = None) -> Any:
+def _filled(x: object, fill_value: object) -> Any:
     return entrywise(lambda _, value: real(value), x, fill_value)
 
 
@@ -213,6 +231,9 @@ _REARRANGING = """append argmax argmin argsort array_split atleast_1d atleast_2d
 """These only move, compare, add and multiply entries, so numpy's own code is exact on exact numbers."""
 _EXACT_IN_NUMPY = {getattr(np, name) for name in _REARRANGING.split()} | {np.linalg.multi_dot}
 _WITH_COUNTS = {np.broadcast_to, np.delete, np.diag, np.repeat, np.reshape, np.roll, np.split, np.take, np.tile}
+_KEYWORDS = """a_max a_min append axes axis axis1 axis2 ddof decimals fill_value k keepdims max min mode n newshape
+    offset ord prepend repeats reps shape shift side weights"""
+"""These say which entries are meant, or are operands."""
 _ADVICE = {
     "isclose": "no tolerance decides: write x == y, or abs(x - y) <= frac('1e-9')",
     "allclose": "no tolerance decides: write x == y, or abs(x - y) <= frac('1e-9')",
@@ -221,10 +242,11 @@ _ADVICE = {
 
 
 def apply_function(function: Function, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    if function not in _FUNCTIONS and function not in _EXACT_IN_NUMPY:
+        raise _refused(function.__name__, _ADVICE.get(function.__name__, ""))
+    _require_known(function.__name__, options, _KEYWORDS.split())
     if function in _FUNCTIONS:
         return _FUNCTIONS[function](*args, **options)
-    if function not in _EXACT_IN_NUMPY:
-        raise _refused(function.__name__, _ADVICE.get(function.__name__, ""))
     if function in _ON_SYMBOLS and isinstance(args[0], Symbolic):
         return _ON_SYMBOLS[function](*args, **options)
     counts = function in _WITH_COUNTS
@@ -246,6 +268,7 @@ def _plain(value: Any, function: Function, is_count: bool) -> Any:
         return np.asarray(value if value.is_mask else bool(value))
     if isinstance(value, Real) and is_count and value.q is not None and value.q.q == 1:
         return int(value)
+    require_unwrapped(value)
     return objects(value) if isinstance(value, Real | Array) else value
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactlp.base.errors import InputError
+from exactlp.claims.numbers.machine_integers import as_objects
 from exactlp.claims.numbers.real import ONE, ZERO, Real, choose, is_infinite, real, symbol
 from exactlp.claims.numbers.relations import All, Either, Every, KnownToNumpy, Relation, Statement, relation
 from exactlp.claims.numbers.symbols import spoil
@@ -47,6 +48,15 @@ def entrywise(function: Callable[..., Any], *operands: Any) -> Any:
     return Mask(results) if is_mask else results.view(Array)
 
 
+def checked_axis(axis: int | None, ndim: int) -> int | None:
+    """The axis counted from 0, or None if all entries are meant."""
+    if axis is None:
+        return None
+    if isinstance(axis, tuple) or not -ndim <= operator.index(axis) < ndim:
+        raise InputError(f"an array of {ndim} dimensions has no axis {axis}")
+    return None if ndim == 1 else operator.index(axis) % ndim
+
+
 def _exact(value: Any) -> Any:
     if isinstance(value, Real | Relation) or is_infinite(value):
         return value
@@ -61,7 +71,7 @@ def objects(value: Any) -> Objects:
         single = np.empty((), object)
         single[()] = value
         return single
-    given = np.asarray(value, dtype=object)
+    given = as_objects(value)
     return np.fromiter(map(_exact, given.flat), object, given.size).reshape(given.shape)
 
 

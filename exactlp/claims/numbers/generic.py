@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from exactlp.claims.numbers.entries import GenericEntry, Symbolic, entrywise, with_entrywise_operators
+from exactlp.claims.numbers.entries import GenericEntry, Symbolic, checked_axis, entrywise, with_entrywise_operators
 from exactlp.claims.numbers.expression import Node
 from exactlp.claims.numbers.real import ONE, Real, coerce, real, symbol
 from exactlp.claims.numbers.relations import Relation
@@ -51,15 +51,19 @@ class GenericVector(GenericEntry):
         return self
 
     def sum(self, axis: int | None = None) -> Real:
+        checked_axis(axis, 1)
         return self.bound("sum")
 
     def prod(self, axis: int | None = None) -> Real:
+        checked_axis(axis, 1)
         return self.bound("prod")
 
     def max(self, axis: int | None = None) -> Real:
+        checked_axis(axis, 1)
         return self.bound("max")
 
     def min(self, axis: int | None = None) -> Real:
+        checked_axis(axis, 1)
         return self.bound("min")
 
     def mean(self, axis: int | None = None) -> Real:
@@ -157,7 +161,7 @@ class GenericMatrix(Symbolic):
     __iadd__ = __isub__ = __imul__ = __itruediv__ = __imatmul__ = __lshift__ = __rshift__ = _needs_entries
 
     def sum(self, axis: int | None = None) -> Any:
-        matrix = self.T if axis == 0 else self
+        matrix = self.T if checked_axis(axis, 2) == 0 else self
         sums = matrix @ GenericVector(ONE, matrix.shape[1])
         return sums.sum() if axis is None else sums
 

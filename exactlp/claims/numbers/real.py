@@ -16,6 +16,7 @@ from gmpy2 import mpq
 from exactlp.base.errors import InputError, Undecided
 from exactlp.base.rationals import brief_text, to_rational
 from exactlp.claims.numbers.expression import ARITHMETIC, Node, approximation, ball_of, enclose
+from exactlp.claims.numbers.machine_integers import require_unwrapped
 from exactlp.claims.numbers.relations import All, Comparison, Either, KnownToNumpy, Relation
 from exactlp.claims.numbers.signs import Undefined, sign
 from exactlp.claims.numbers.symbols import spoil, tracer
@@ -369,6 +370,7 @@ def coerce(value: object) -> Real | None:
     if isinstance(value, Relation):
         return None if value.is_mask else choose(value, ONE, ZERO)
     if isinstance(value, numbers.Rational | Decimal) or getattr(value, "is_Rational", False):
+        require_unwrapped(value)
         return Rational(to_fmpq(to_rational(value)))
     if isinstance(value, numbers.Complex):
         raise InputError(

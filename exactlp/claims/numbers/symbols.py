@@ -26,6 +26,8 @@ class Tracer:
     """What the author called each value. A proof is sought, and printed, in those terms."""
     fields: list[tuple[str, object]] = field(default_factory=list)
     """The names that a step gave its results, for those that the author did not name."""
+    hypotheses: int = 0
+    """How many have been assumed."""
     code: CodeType | None = None
     frames: dict[FrameType, None] = field(default_factory=dict)
     """That of this code, and of the generators that it draws lines from. Their local variables are the names."""

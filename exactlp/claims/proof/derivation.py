@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
+from exactlp.claims.numbers.arrays import Array
 from exactlp.claims.numbers.expression import Node, nodes_of
+from exactlp.claims.numbers.generic import GenericMatrix, GenericVector
 from exactlp.claims.numbers.real import formula as traced
 from exactlp.claims.numbers.real import symbol
 from exactlp.claims.proof.automation import Automation
@@ -109,8 +111,9 @@ class Derivation:
         if missing is not None:
             self._give_up(line, f"{line.cites} needs {self.notation(missing).text}, which was not shown")
         self._close(line)
+        arguments = _nodes_in(tuple(step.citation.arguments.values()))
         for part in _conjuncts(step.formula):  # one by one, so that each is read with the signs of those before
-            for fact in (*(duty.formula for duty in self.reader.duties(part)), self.reader.formula(part)):
+            for fact in (*(duty.formula for duty in self.reader.duties(part, arguments)), self.reader.formula(part)):
                 self._keep(self.kernel.given(fact, "citation"))
 
     def _fault(self, step: Step) -> None:
@@ -225,6 +228,14 @@ class Derivation:
             for atom, _ in monomial
         )
         return " * ".join(name + f"^{k}" * (k != 1) for name, (_, k) in zip(names, monomial, strict=True))
+
+
+def _nodes_in(value: object) -> list[Node]:
+    if isinstance(value, tuple | Array):
+        return [node for part in value for node in _nodes_in(part)]
+    if isinstance(value, GenericMatrix):
+        return [factor.node for chain in value.chains for factor in chain]
+    return [value.entry] if isinstance(value, GenericVector) else [value] if isinstance(value, Node) else []
 
 
 def _conjuncts(node: Node) -> list[Node]:

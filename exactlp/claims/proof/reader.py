@@ -1,6 +1,6 @@
 """From a traced expression to the kernel's terms: its value, and the conditions under which it is defined."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -72,10 +72,10 @@ class Reader:
         self._roots.append(node)
         return fold(node, self._read, self._values)
 
-    def duties(self, node: Node) -> tuple[Duty, ...]:
-        """Inner ones first."""
+    def duties(self, node: Node, arguments: Sequence[Node] = ()) -> tuple[Duty, ...]:
+        """Inner ones first. Those of the arguments are left out: a cited claim says nothing of them."""
         self.value(node)
-        return fold(node, self._collect, self._duties)
+        return fold(node, self._collect, {id(each): () for each in arguments} if arguments else self._duties)
 
     def _size(self, node: Node | None) -> Atom | None:
         return None if node is None else min(self.value(node).atoms)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, NamedTuple, Protocol, TypeAlias, overload
@@ -16,8 +17,10 @@ from exactlp.claims.domains.tape import Draw, is_foreign
 from exactlp.claims.numbers.arrays import Array, array
 from exactlp.claims.numbers.computing import EXACT
 from exactlp.claims.numbers.entries import Symbolic
+from exactlp.claims.numbers.machine_integers import is_numpys, watching
 from exactlp.claims.numbers.real import Number, Real, real
 from exactlp.claims.numbers.relations import Relation, Statement
+from exactlp.claims.statements.mentions import globals_of
 from exactlp.claims.statements.transcript import Transcript, blaming, stated_by
 from exactlp.fields import Field
 
@@ -68,6 +71,14 @@ class Claim:
     @cached_property
     def uses_field(self) -> bool:
         return "field" in inspect.signature(self.function).parameters
+
+    @cached_property
+    def _numpys(self) -> list[tuple[dict[str, object], str]]:
+        return [(scope, name) for scope, name in globals_of(self.function) if is_numpys(scope[name])]
+
+    def watching_integers(self) -> AbstractContextManager[None]:
+        """While its function runs, so that numpy cannot wrap an integer in silence."""
+        return watching(self._numpys) if self._numpys else nullcontext()
 
     def proof(self, lines: Callable[..., Lines]) -> Callable[..., Lines]:
         """Decorate a function of the same arguments that yields the lines of a proof: relations, and `cite`s."""
@@ -134,7 +145,7 @@ class Claim:
 
     def evaluate(self, instance: Instance, field: Field = EXACT, *, enforce: bool = True) -> Transcript:
         transcript = Transcript(enforce)
-        with blaming(self.id, self.function):
+        with blaming(self.id, self.function), self.watching_integers():
             transcript.record(self.function, self.arguments(instance, field))
             if any(isinstance(event.relation, Citation) for event in transcript.events):
                 raise InputError(f"`cite` belongs in the proof, a function under @{self.id}.proof")

@@ -1,13 +1,8 @@
 """Whether a claim holds at one instance."""
 
-import builtins
-import dis
 import math
-import sys
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from inspect import unwrap
-from types import CodeType, FunctionType, ModuleType
+from types import ModuleType
 from typing import Literal
 
 import numpy as np
@@ -20,6 +15,7 @@ from exactlp.claims.numbers.expression import START_BITS
 from exactlp.claims.numbers.relations import Relation, Word, first_failure
 from exactlp.claims.numbers.work import TooCostly, allowance, meter
 from exactlp.claims.statements.claim import Claim, Instance
+from exactlp.claims.statements.mentions import DIVISION, mentioned_by
 from exactlp.claims.statements.transcript import Transcript, Unmet
 from exactlp.fields import Field
 from exactlp.fields.flint_support import precision
@@ -134,7 +130,7 @@ def _may_be_rounded(claim: Claim, failure: Relation, decided_exactly: bool) -> b
     ):
         return True
     is_numpy = any(each is np for each in mentions) or any(isinstance(word.value, np.bool_) for word in words)
-    return not decided_exactly and (is_numpy or any(each is _DIVISION for each in mentions))
+    return not decided_exactly and (is_numpy or any(each is DIVISION for each in mentions))
 
 
 def is_random(claim: Claim) -> bool:
@@ -145,41 +141,11 @@ def is_random(claim: Claim) -> bool:
     return any(isinstance(home, str) and home.startswith(("random", "numpy.random", "secrets")) for home in homes)
 
 
-_DIVISION = object()
+def asks_for_types(claim: Claim) -> bool:
+    return any(each is isinstance or each is type or each is id for each in mentioned_by(claim.function))
 
 
 def _is_float_function(value: object) -> bool:
     return getattr(value, "__module__", None) in ("math", "cmath", "statistics") and not any(
         value is each for each in _WHOLE_FUNCTIONS
     )
-
-
-def mentioned_by(function: Callable[..., object], seen: set[object] | None = None) -> Iterator[object]:
-    """The constants and globals in a function's code, and in that of its author's other functions that it names."""
-    function, seen = unwrap(function), set() if seen is None else seen
-    if not isinstance(function, FunctionType) or function in seen:
-        return
-    seen.add(function)
-    codes, values = [function.__code__], []
-    for cell in function.__closure__ or ():
-        try:
-            values.append(cell.cell_contents)
-        except ValueError:
-            continue
-    for code in codes:
-        codes += [each for each in code.co_consts if isinstance(each, CodeType)]
-        values += code.co_consts
-        named = [function.__globals__.get(name, vars(builtins).get(name)) for name in code.co_names]
-        values += named
-        for module in (each for each in named if each is math or each is np):
-            values += [vars(module).get(name, name == "random" and np.random) for name in code.co_names]
-        if any(each.opname == "BINARY_OP" and each.argrepr in ("/", "/=") for each in dis.get_instructions(code)):
-            values.append(_DIVISION)
-    for value in values:
-        yield from value if isinstance(value, tuple | frozenset | set | list | dict) else [value]
-        home: ModuleType | None = sys.modules.get(getattr(value, "__module__", None) or "")
-        is_library = "site-packages" in (getattr(home, "__file__", None) or "") or getattr(
-            home, "__name__", ""
-        ).startswith("exactlp.")
-        if isinstance(value, FunctionType) and (not is_library or value.__module__ == function.__module__):
-            yield from mentioned_by(value, seen)

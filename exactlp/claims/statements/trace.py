@@ -212,7 +212,8 @@ class _Walk:
 
         self.tracer.code, self.tracer.frames = code, {}
         try:
-            transcript.record(function, arguments)
+            with self.claim.watching_integers():
+                transcript.record(function, arguments)
         except (OutOfTime, MemoryError):
             raise
         except (Exception, SystemExit) as raised:
@@ -252,6 +253,8 @@ class _Walk:
         size = instance[spread[0]].size if spread else None
         if any(instance[name].size is not size for name in spread):
             spoil("it cites a claim entry by entry, for vectors of different sizes")
+        if spread and any(_has_generic(value) for name, value in instance.items() if name not in spread):
+            spoil("only a claim about numbers can be cited entry by entry")
         instance |= {name: instance[name].entry for name in spread}
         facts, is_complete = cited.domain(instance)
         if not is_complete:
@@ -269,12 +272,16 @@ class _Walk:
             parts = [stated, *parts] if event.kind == "state" else [symbol("implies", (stated, symbol("and", parts)))]
         conclusion = symbol("and", parts)
         if size is not None:
-            given = {id(node) for node in nodes_of(*(each for each in instance.values() if isinstance(each, Node)))}
-            if any(node.op in BINDERS and id(node) not in given for node in nodes_of(premise, conclusion)):
+            if any(each.is_shared for each in cited.strategies.values()) or _sums_of_its_own(cited):
                 spoil("only a claim about numbers can be cited entry by entry")
             premise, conclusion = (symbol("every", (each, size)) for each in (premise, conclusion))
         branches = [Step("branch", event.relation) for event in transcript.events if event.kind == "branch"]
         return [*branches, Step("cite", conclusion, line, premise, citation)]
+
+
+def _sums_of_its_own(cited: Claim) -> bool:
+    formulas = (step.formula for path in trace(cited, with_proof=False).paths for step in path.steps)
+    return any(node.op in BINDERS for node in nodes_of(*formulas))
 
 
 def entry_by_entry(citation: Citation) -> list[Citation]:

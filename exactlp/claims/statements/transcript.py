@@ -13,6 +13,7 @@ from exactlp.base.deadline import OutOfTime
 from exactlp.base.user_files import located
 from exactlp.claims.domains.tape import NeedsHypothesis
 from exactlp.claims.numbers.relations import Relation, Statement, relation
+from exactlp.claims.numbers.symbols import tracer
 
 
 class Unmet(Exception):
@@ -94,6 +95,8 @@ def assume(*hypotheses: Statement) -> None:
         if transcript.unmet is not None:
             raise Unmet
         transcript.events.append(Event("assume", hypothesis))
+        if active := tracer.get():
+            active.hypotheses += 1
         try:
             is_unmet = transcript.enforced and not hypothesis.holds()
         except ArithmeticError as error:

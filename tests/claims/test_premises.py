@@ -1,0 +1,78 @@
+"""No false claim is proved, and no true one refuted, by way of a premise that was never shown."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from exactlp import InputError
+from exactlp.claims import Claim, array, claim, frac, integers, verify
+from tests.claims import premises
+
+TRUE = [name for name in vars(premises) if name.startswith("lemma_")] + ["every_dimension"]
+WEAKER = {"lemma_multiple": "changes the shape", "lemma_counted": "assumes something"}
+REFUSED = {
+    **dict.fromkeys(("initial_dropped", "initial_dropped_true"), r"initial=.*maximum\(0"),
+    "int64": r"wrapped.*array\(np.arange",
+}
+CLAIMS = {name: value for name, value in vars(premises).items() if isinstance(value, Claim)}
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_each_gets_its_true_verdict_a_weaker_one_with_the_reason_or_a_refusal(name):
+    if name in REFUSED:
+        with pytest.raises(InputError, match=REFUSED[name]):
+            verify(CLAIMS[name])
+        return
+    report = verify(replace(CLAIMS[name], probes=0), examples=10)
+    if name in WEAKER:
+        assert report.verdict == "passed" and WEAKER[name] in report.unproved
+    elif name in TRUE:
+        assert report.verdict == "proved"
+    elif name == "int64_true":
+        assert report.verdict == "passed"
+    else:
+        assert report.verdict in ("refuted", "undecided") or (report.verdict == "passed" and report.unproved)
+
+
+POWERS = 3 ** np.arange(50)
+
+
+@pytest.mark.parametrize(
+    "wrapped",
+    [
+        lambda k: array(2 ** np.arange(64, 70)).sum() == 0,
+        lambda k: frac((2 ** np.arange(70))[-1]) == 0,
+        lambda k: frac(np.prod(range(1, 80))) == 0,
+        lambda k: frac(np.power(2, 64)) == 0,
+        lambda k: array(np.cumprod(np.full(70, 2)) % 7)[-1] == 0,
+        lambda k: array(1 << np.array([64])).sum() == 0,
+        lambda k: array(np.arange(256, 257).astype(np.int8)).sum() == 0,
+        lambda k: array(POWERS % 3).sum() > 1,
+    ],
+)
+def test_integers_that_numpy_wrapped_are_refused_however_small_they_end(wrapped):
+    with pytest.raises(InputError, match="make them exact"):
+        verify(claim(k=integers(0, 1))(wrapped))
+
+
+def test_integers_that_it_did_not_are_exact():
+    geometric = claim(n=integers(1, 62))(lambda n: array(2 ** np.arange(int(n))).sum() == 2**n - 1)
+    assert verify(geometric).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "np.add.reduce(x, initial=0)",
+        "np.sum(x, where=[True, False])",
+        "np.cumsum(x, dtype=int)",
+        "np.full_like(x, 2, dtype=bool)",
+        "np.add(x, x, casting='unsafe')",
+        "x.sum(axis=1)",
+        "np.linalg.norm(np.outer(x, x), axis=3)",
+    ],
+)
+def test_a_keyword_is_refused_unless_its_meaning_is_kept(code):
+    with pytest.raises(InputError):
+        eval(code, {"np": np, "x": array([1, 2])})

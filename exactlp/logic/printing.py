@@ -1,0 +1,137 @@
+"""A statement as text, from the checker's own terms and with every index shown. Nothing is left out."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import count
+
+from exactlp.logic.terms import COMPARISONS, MATRIX, REAL, VECTOR, WHOLE, Bound, Sort, Symbol, Term, subterms
+
+_LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
+_KINDS: dict[Sort, str] = {WHOLE: "whole numbers", REAL: "numbers", VECTOR: "vectors", MATRIX: "matrices"}
+_BINDERS = ("sum", "prod", "max", "min", "all")
+_LONGEST_REPEATED = 40
+"""A longer part that stands twice is given a name."""
+Indices = tuple[str, ...]
+"""The names of the bound variables, the innermost first."""
+
+
+def statement_lines(statement: Term) -> list[str]:
+    """Its variables, the names of repeated parts, and then each hypothesis and conclusion on a line."""
+    printer = _Printer(statement)
+    clauses = list(printer.clauses(statement, ""))
+    groups: dict[str, list[str]] = {}
+    for symbol in dict.fromkeys(part.head for part in subterms(statement) if isinstance(part.head, Symbol)):
+        groups.setdefault(_KINDS.get(symbol.sort, "functions"), []).append(symbol.name)
+    variables = "; ".join(f"{kind} {', '.join(names)}" for kind, names in groups.items())
+    return [*([f"for all {variables}"] if groups else []), *printer.definitions, *clauses]
+
+
+class _Printer:
+    def __init__(self, statement: Term) -> None:
+        self.definitions: list[str] = []
+        self._taken = {symbol.name for symbol in statement.free}
+        self._uses = Counter(arg for part in subterms(statement) for arg in part.args)
+        self._names: dict[Term, str] = {}
+        self._shown: set[Term] = set()
+
+    def clauses(self, statement: Term, indent: str) -> Iterator[str]:
+        """A hypothesis holds for the rest of its block."""
+        is_repeated = statement in self._shown and self._uses[statement] > 1
+        self._shown.add(statement)
+        if statement.op == "implies" and not is_repeated:
+            yield f"{indent}if {self.text(statement.args[0], ())}"
+            yield from self.clauses(statement.args[1], indent)
+        elif statement.op == "and" and statement.args and not is_repeated:
+            *first, last = statement.args
+            for part in first:
+                is_block = _has_hypotheses(part)
+                yield from [f"{indent}then, apart from what follows:"] if is_block else []
+                yield from self.clauses(part, indent + "    " if is_block else indent)
+            yield from self.clauses(last, indent)
+        else:
+            yield f"{indent}then {self.text(statement, ())}"
+
+    def text(self, term: Term, indices: Indices, level: int = _LOGIC) -> str:
+        """In brackets if it binds less tightly than the level."""
+        if self._uses[term] > 1 and term.op != "lambda" and term not in self._names:
+            self._name(term)
+        if self._names.get(term):
+            return self._names[term] + _brackets([indices[k] for k in _levels(term)])
+        spelt, own = self._spelt(term, indices)
+        return spelt if own >= level else f"({spelt})"
+
+    def _name(self, term: Term) -> None:
+        indices: Indices = ()
+        for _ in range(1 + max(_levels(term), default=-1)):
+            indices = self._bind(indices)
+        spelt, self._names[term] = self._spelt(term, indices)[0], ""
+        if len(spelt) > _LONGEST_REPEATED:
+            self._names[term] = name = next(each for k in count(1) if (each := f"t{k}") not in self._taken)
+            self._taken.add(name)
+            self.definitions.append(f"let {name}{_brackets([indices[k] for k in _levels(term)])} = {spelt}")
+
+    def _bind(self, indices: Indices) -> Indices:
+        names = (letter + "'" * primes for primes in count() for letter in "jil")
+        return next(name for name in names if name not in self._taken and name not in indices), *indices
+
+    def _spelt(self, term: Term, indices: Indices) -> tuple[str, int]:
+        op, args, head = term.op, term.args, term.head
+
+        def joined(glue: str, level: int) -> str:
+            return glue.join(self.text(arg, indices, level) for arg in args)
+
+        if term.value is not None:
+            return str(term.value), _SUM if term.value < 0 else _ATOM if term.sort == WHOLE else _PRODUCT
+        if isinstance(head, Symbol | Bound):
+            name = head.name if isinstance(head, Symbol) else indices[head.level]
+            return name + _brackets([self.text(arg, indices) for arg in args]), _ATOM
+        if op == "lambda":
+            inner = self._bind(indices)
+            return f"({inner[0]} -> {self.text(args[0], inner)})", _ATOM
+        if op in _BINDERS:
+            inner = self._bind(indices)
+            body, size = self.text(args[1].args[0], inner), self.text(args[0], indices, _SUM)
+            return f"{op}({body} for 0 <= {inner[0]} < {size})", _ATOM
+        if op in COMPARISONS:
+            return joined(f" {op} ", _SUM), _RELATION
+        if op in ("and", "or", "implies") and len(args) > 1:
+            return joined(f" {op} ", _RELATION), _LOGIC
+        if op in ("and", "or") and not args:
+            return "true()" if op == "and" else "false()", _ATOM
+        if op in ("add", "mul") and len(args) > 1:
+            return (self._sum if op == "add" else self._product)(args, indices)
+        if op == "power":
+            return joined("^", _ATOM), _POWER
+        return f"{op}({joined(', ', _LOGIC)})", _ATOM
+
+    def _sum(self, args: tuple[Term, ...], indices: Indices) -> tuple[str, int]:
+        parts = [self.text(args[0], indices, _SUM)]
+        for arg in args[1:]:
+            if arg.op == "mul" and len(arg.args) == 2 and arg.args[0].value == -1:
+                parts.append(f"- {self.text(arg.args[1], indices, _PRODUCT)}")
+            elif arg.value is not None and arg.value < 0:
+                parts.append(f"- {-arg.value}")
+            else:
+                parts.append(f"+ {self.text(arg, indices, _PRODUCT)}")
+        return " ".join(parts), _SUM
+
+    def _product(self, args: tuple[Term, ...], indices: Indices) -> tuple[str, int]:
+        if len(args) == 2 and args[0].value == -1:
+            return f"-{self.text(args[1], indices, _PRODUCT)}", _SUM
+        parts = [self.text(args[0], indices, _PRODUCT)]
+        for arg in args[1:]:
+            sign, factor = ("/", arg.args[0]) if arg.op == "inverse" else ("*", arg)
+            parts.append(f"{sign} {self.text(factor, indices, _POWER)}")
+        return " ".join(parts), _PRODUCT
+
+
+def _has_hypotheses(statement: Term) -> bool:
+    return statement.op == "implies" or (statement.op == "and" and any(map(_has_hypotheses, statement.args)))
+
+
+def _levels(term: Term) -> list[int]:
+    return sorted({each.level for each in term.loose}, reverse=True)
+
+
+def _brackets(args: list[str]) -> str:
+    return f"[{', '.join(args)}]" if args else ""

@@ -1,0 +1,360 @@
+"""Terms: numbers, statements, and the functions of an index that vectors and matrices are.
+
+Every term is made by `make`, which checks its sorts, and terms that are built alike are one object. A bound variable is
+known by the number of lambdas between it and its own, so no substitution can capture one.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
+from typing import NamedTuple, NoReturn, TypeAlias, TypeVar
+from weakref import WeakValueDictionary
+
+from gmpy2 import mpq
+
+from exactlp.base import limits
+
+Sort: TypeAlias = "str | tuple[Sort, Sort]"
+"""One of the three below, or the sorts of a function's parameter and of its result."""
+WHOLE, REAL, TRUTH = "whole", "real", "truth"
+VECTOR: Sort = (WHOLE, REAL)
+MATRIX: Sort = (WHOLE, VECTOR)
+PROPERTY: Sort = (WHOLE, TRUTH)
+FUNCTION: Sort = (REAL, REAL)
+STEP: Sort = (VECTOR, VECTOR)
+
+COMPARISONS = ("<", "<=", "==", "!=", ">=", ">")
+SIGNATURES: dict[str, tuple[Sort, ...]] = {  # the sorts of the arguments, and last that of the result
+    **dict.fromkeys(COMPARISONS, (REAL, REAL, TRUTH)),
+    **dict.fromkeys(("inverse", "sqrt", "abs", "log", "exp", "sin", "cos", "named"), (REAL, REAL)),
+    **dict.fromkeys(("floor", "factorial"), (REAL, WHOLE)),
+    **dict.fromkeys(("power", "larger", "smaller"), (REAL, REAL, REAL)),
+    **dict.fromkeys(("sum", "prod", "max", "min"), (WHOLE, VECTOR, REAL)),
+    **dict.fromkeys(("solution", "projection", "multiplier"), (WHOLE, WHOLE, MATRIX, VECTOR, VECTOR, WHOLE, REAL)),
+    "pi": (REAL,),
+    "not": (TRUTH, TRUTH),
+    "implies": (TRUTH, TRUTH, TRUTH),
+    "where": (TRUTH, REAL, REAL, REAL),
+    "all": (WHOLE, PROPERTY, TRUTH),
+    "witness": (WHOLE, PROPERTY, WHOLE),
+    "entry": (WHOLE, VECTOR, WHOLE, REAL),
+    "rank": (WHOLE, WHOLE, MATRIX, WHOLE),
+    "iterate": (WHOLE, WHOLE, VECTOR, STEP, WHOLE, REAL),
+    "mean_point": (FUNCTION, REAL, REAL, REAL),
+}
+_OF_ANY_LENGTH = {"add": REAL, "mul": REAL, "and": TRUTH, "or": TRUTH}
+_KEEP_WHOLE = ("add", "mul", "abs", "named", "larger", "smaller", "where", "sum", "prod")
+HIGHEST_DEGREE = 64
+"""A power with a whole exponent from 0 to this is a product, to the rules that multiply out."""
+
+
+class Rejected(Exception):
+    """A term is ill-formed or past a limit, or a step does not follow."""
+
+
+class Symbol(NamedTuple):
+    name: str
+    sort: Sort
+
+    def __call__(self, *args: Operand) -> Term:
+        return make("symbol", *args, head=self)
+
+
+class Bound(NamedTuple):
+    level: int
+    """How many lambdas lie between it and its own."""
+    sort: Sort
+
+
+Head: TypeAlias = "mpq | Symbol | Bound | Sort | None"
+Operand: TypeAlias = "Term | int | mpq"
+Member = TypeVar("Member", Symbol, Bound)
+
+
+class Term:
+    """Its operators build terms, but for `==`, which says whether two are the same."""
+
+    __slots__ = ("__weakref__", "args", "depth", "free", "head", "loose", "op", "sort")
+
+    def __init__(self, op: str, args: tuple[Term, ...], head: Head) -> None:
+        self.op, self.args, self.head = op, args, head
+        self.sort: Sort = _sort_of(op, args, head)
+        self.depth: int = 1 + max((arg.depth for arg in args), default=0)
+        self.free: frozenset[Symbol] = _union([arg.free for arg in args], head if op == "symbol" else None)
+        self.loose: frozenset[Bound] = _union([arg.loose for arg in args], head if op == "bound" else None)
+        """The bound variables whose lambdas lie outside it."""
+        if op == "lambda":
+            require(all(each.sort == head for each in self.loose if not each.level), "a bound variable changes sort")
+            self.loose = frozenset(Bound(each.level - 1, each.sort) for each in self.loose if each.level)
+        require(self.depth <= limits.TERM_DEPTH, f"a term is nested past the limit of {limits.TERM_DEPTH}")
+
+    @property
+    def value(self) -> mpq | None:
+        return self.head if self.op == "number" else None
+
+    @property
+    def degree(self) -> int | None:
+        """The exponent of a power that is a product."""
+        exponent = self.args[1].value if self.op == "power" else None
+        is_product = exponent is not None and exponent.denominator == 1 and 0 <= exponent <= HIGHEST_DEGREE
+        return int(exponent or 0) if is_product else None
+
+    def __call__(self, *args: Operand) -> Term:
+        return _applied(self, tuple(map(term, args)))
+
+    def __add__(self, other: Operand) -> Term:
+        return make("add", self, other)
+
+    def __radd__(self, other: Operand) -> Term:
+        return make("add", other, self)
+
+    def __mul__(self, other: Operand) -> Term:
+        return make("mul", self, other)
+
+    def __rmul__(self, other: Operand) -> Term:
+        return make("mul", other, self)
+
+    def __neg__(self) -> Term:
+        return make("mul", -1, self)
+
+    def __sub__(self, other: Operand) -> Term:
+        return self + -term(other)
+
+    def __rsub__(self, other: Operand) -> Term:
+        return term(other) + -self
+
+    def __truediv__(self, other: Operand) -> Term:
+        return self * make("inverse", other)
+
+    def __pow__(self, exponent: Operand) -> Term:
+        return make("power", self, exponent)
+
+    def __lt__(self, other: Operand) -> Term:
+        return make("<", self, other)
+
+    def __le__(self, other: Operand) -> Term:
+        return make("<=", self, other)
+
+    def __gt__(self, other: Operand) -> Term:
+        return make(">", self, other)
+
+    def __ge__(self, other: Operand) -> Term:
+        return make(">=", self, other)
+
+    def __invert__(self) -> Term:
+        return make("not", self)
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a term is neither true nor false to Python")
+
+
+def require(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise Rejected(otherwise)
+
+
+def _union(sets: list[frozenset[Member]], own: Head) -> frozenset[Member]:
+    found = frozenset() if own is None else frozenset([own])
+    for each in sets:
+        found = each if found <= each else found if each <= found else found | each  # shared, where they can be
+    return found
+
+
+def fits(sort: Sort, wanted: Sort) -> bool:
+    """A whole number will do for a real one."""
+    if isinstance(sort, tuple) and isinstance(wanted, tuple):
+        return sort[0] == wanted[0] and fits(sort[1], wanted[1])
+    return sort == wanted or (sort, wanted) == (WHOLE, REAL)
+
+
+def _signature(sort: Sort) -> tuple[Sort, ...]:
+    return (sort[0], *_signature(sort[1])) if isinstance(sort, tuple) else (sort,)
+
+
+def _sort_of(op: str, args: tuple[Term, ...], head: Head) -> Sort:
+    if op == "lambda":
+        require(len(args) == 1 and isinstance(head, str | tuple), "a lambda has a sort and a body")
+        return head, args[0].sort  # type: ignore[return-value]
+    if op == "number":
+        require(isinstance(head, mpq) and not args, "a number has no arguments")
+        return WHOLE if head.denominator == 1 else REAL  # type: ignore[union-attr]
+    if isinstance(head, Symbol | Bound):
+        *wanted, result = _signature(head.sort)
+    else:
+        require(op in SIGNATURES or op in _OF_ANY_LENGTH, f"there is no operation {op[:40]!r}")
+        *wanted, result = SIGNATURES.get(op) or (_OF_ANY_LENGTH[op],) * (len(args) + 1)
+    is_fitting = len(args) == len(wanted) and all(map(fits, (arg.sort for arg in args), wanted))
+    require(is_fitting, f"the arguments of {head.name if isinstance(head, Symbol) else op} have the wrong sorts")
+    has_whole_parts = all(arg.sort in (WHOLE, TRUTH, (WHOLE, WHOLE)) for arg in args)
+    is_natural_power = op == "power" and args[1].value is not None and args[1].value >= 0
+    return WHOLE if has_whole_parts and (op in _KEEP_WHOLE or is_natural_power) else result
+
+
+_made: WeakValueDictionary[tuple[str, tuple[Term, ...], Head], Term] = WeakValueDictionary()
+
+
+def make(op: str, *operands: Operand, head: Head = None) -> Term:
+    """A sum, product, inverse or small power of numerals is the numeral of its value."""
+    args = tuple([each if isinstance(each, Term) else term(each) for each in operands])
+    if (found := _made.get((op, args, head))) is not None:
+        return found
+    made = Term(op, args, head)
+    values = [arg.value for arg in args if arg.value is not None]
+    if len(values) == len(args):
+        bits = sum(map(_length, values)) * (made.degree or 1)
+        if op in ("add", "mul") and bits <= limits.NUMERAL_BITS:
+            return term(sum(values) if op == "add" else math.prod(values))
+        if made.degree is not None and bits <= limits.NUMERAL_BITS:
+            return term(values[0] ** made.degree)
+        if op == "inverse" and values[0]:
+            return term(1 / values[0])
+    return _made.setdefault((op, args, head), made)
+
+
+def _length(value: mpq) -> int:
+    return int(value.numerator.bit_length() + value.denominator.bit_length())
+
+
+def term(value: Operand) -> Term:
+    return value if isinstance(value, Term) else make("number", head=mpq(value))
+
+
+def equal(a: Operand, b: Operand) -> Term:
+    return make("==", a, b)
+
+
+def unequal(a: Operand, b: Operand) -> Term:
+    return make("!=", a, b)
+
+
+def both(*parts: Term) -> Term:
+    return parts[0] if len(parts) == 1 else make("and", *parts)
+
+
+def either(*parts: Term) -> Term:
+    return parts[0] if len(parts) == 1 else make("or", *parts)
+
+
+def implies(premise: Term, conclusion: Term) -> Term:
+    return make("implies", premise, conclusion)
+
+
+def within(index: Term, size: Term) -> Term:
+    return both(index >= 0, index < size)
+
+
+TRUE, FALSE = make("and"), make("or")
+
+# Binding and substituting
+
+_serials = count()
+
+
+def fresh(sort: Sort = WHOLE) -> Symbol:
+    """A symbol that stands nowhere else: no name in a file has a #."""
+    return Symbol(f"#{next(_serials)}", sort)
+
+
+def _rewritten(
+    root: Term, is_touched: Callable[[Term, int], bool], change: Callable[[Term, list[Term], int], Term | None]
+) -> Term:
+    """From the leaves up. Each function is told how many lambdas lie between the root and the term."""
+    done: dict[tuple[Term, int], Term] = {}
+
+    def visit(old: Term, level: int) -> Term:
+        if not is_touched(old, level):
+            return old
+        if (new := done.get((old, level))) is None:
+            args = [visit(arg, level + (old.op == "lambda")) for arg in old.args]
+            new = change(old, args, level)
+            new = done[old, level] = make(old.op, *args, head=old.head) if new is None else new
+        return new
+
+    return visit(root, 0)
+
+
+def _reaches_out(part: Term, level: int) -> bool:
+    return any(each.level >= level for each in part.loose)
+
+
+def _shifted(root: Term, by: int) -> Term:
+    """For use under so many more lambdas."""
+
+    def change(old: Term, args: list[Term], level: int) -> Term | None:
+        if isinstance(old.head, Bound) and old.head.level >= level:
+            return make("bound", *args, head=Bound(old.head.level + by, old.head.sort))
+        return None
+
+    return _rewritten(root, _reaches_out, change) if by else root
+
+
+def _applied(function: Term, arguments: tuple[Term, ...]) -> Term:
+    if not arguments:
+        return function
+    require(function.op == "lambda" and fits(arguments[0].sort, function.sort[0]), "an argument has the wrong sort")
+
+    def change(old: Term, args: list[Term], level: int) -> Term | None:
+        if not isinstance(old.head, Bound) or old.head.level < level:
+            return None
+        if old.head.level == level:
+            return _applied(_shifted(arguments[0], level), tuple(args))
+        return make("bound", *args, head=Bound(old.head.level - 1, old.head.sort))
+
+    return _applied(_rewritten(function.args[0], _reaches_out, change), arguments[1:])
+
+
+def bind(symbol: Symbol, body: Term) -> Term:
+    """The body as a function of the symbol."""
+    require(not body.loose, "a bound variable has no lambda")
+
+    def change(old: Term, args: list[Term], level: int) -> Term | None:
+        is_it = old.op == "symbol" and old.head == symbol
+        return make("bound", *args, head=Bound(level, symbol.sort)) if is_it else None
+
+    return make("lambda", _rewritten(body, lambda part, _: symbol in part.free, change), head=symbol.sort)
+
+
+def function(body: Callable[[Term], Operand], sort: Sort = WHOLE) -> Term:
+    parameter = fresh(sort)
+    return bind(parameter, term(body(whole_of(parameter))))
+
+
+def whole_of(symbol: Symbol, *given: Term) -> Term:
+    """A symbol as a term: a vector x is the function that sends j to x(j)."""
+    parameters = _signature(symbol.sort)[len(given) : -1]
+    return function(lambda each: whole_of(symbol, *given, each), parameters[0]) if parameters else symbol(*given)
+
+
+def substitute(root: Term, values: Mapping[Symbol, Term]) -> Term:
+    """All at once."""
+    for symbol, value in values.items():
+        require(fits(value.sort, symbol.sort) and not value.loose, f"the value of {symbol.name} has the wrong sort")
+
+    def change(old: Term, args: list[Term], _: int) -> Term | None:
+        is_replaced = old.op == "symbol" and isinstance(old.head, Symbol) and old.head in values
+        return _applied(values[old.head], tuple(args)) if is_replaced else None  # type: ignore[index]
+
+    return _rewritten(root, lambda part, _: not part.free.isdisjoint(values), change)
+
+
+def every(size: Term, body: Callable[[Term], Term]) -> Term:
+    return make("all", size, function(body))
+
+
+def total(size: Term, body: Callable[[Term], Operand]) -> Term:
+    return make("sum", size, function(body))
+
+
+def subterms(*roots: Term) -> Iterator[Term]:
+    """Each once, after its arguments."""
+    seen: set[Term] = set()
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        part, is_ready = stack.pop()
+        if is_ready:
+            yield part
+        elif part not in seen:
+            seen.add(part)
+            stack += [(part, True), *((arg, False) for arg in reversed(part.args))]

@@ -17,7 +17,8 @@ from hypothesis import strategies as st
 
 from exactlp import Estimate, Field, LinearProgram, problem_from_arrays
 from exactlp.base.sparse import SparseMatrix
-from exactlp.claims.proof.derivation import Derivation, Unsupported
+from exactlp.claims.proof.derivation import Derivation
+from exactlp.claims.proof.polynomials import Unsupported
 from exactlp.claims.proof.prover import Prover
 from exactlp.problems.program import numbered
 

@@ -16,9 +16,9 @@ from exactlp.claims.domains.strategies import Strategy, composite, dimensions, i
 from exactlp.claims.domains.symmetric import psd_matrices, symmetric_matrices
 from exactlp.claims.domains.tape import Draw
 from exactlp.claims.engine import verify
-from exactlp.claims.numbers.arrays import Array, Matrix, Vector, array, to_rationals, to_sparse
-from exactlp.claims.numbers.computing import EXACT, compute, iterated
-from exactlp.claims.numbers.functions import (
+from exactlp.claims.exact.arrays import Array, Matrix, Vector, array, to_rationals, to_sparse
+from exactlp.claims.exact.computing import EXACT, compute
+from exactlp.claims.exact.functions import (
     ceil,
     cos,
     exp,
@@ -33,13 +33,15 @@ from exactlp.claims.numbers.functions import (
     sqrt,
     vanishes,
 )
-from exactlp.claims.numbers.linear_algebra import det, diag, identity, norm, ones, rank, solve
-from exactlp.claims.numbers.real import Real, frac
-from exactlp.claims.numbers.relations import Relation, Statement, iff, implies
-from exactlp.claims.numbers.spectra import eigenvalues, precedes, sqrtm, trace
+from exactlp.claims.exact.linear_algebra import det, diag, identity, ones, rank, solve
+from exactlp.claims.exact.norms import norm
+from exactlp.claims.exact.real import Real, frac
+from exactlp.claims.exact.relations import Relation, Statement, iff, implies
+from exactlp.claims.exact.spectra import eigenvalues, precedes, sqrtm, trace
+from exactlp.claims.exact.transcript import assume
 from exactlp.claims.report import Report
 from exactlp.claims.statements.claim import Claim, Lines, cite, claim
-from exactlp.claims.statements.transcript import assume
+from exactlp.claims.symbols.iteration import iterated
 
 __all__ = [
     "EXACT",

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from exactlp.base import deadline
 from exactlp.base.errors import InputError
 from exactlp.base.isolation import isolated
+from exactlp.claims.exact.computing import EXACT
 from exactlp.claims.examination import Examination, blank_report
 from exactlp.claims.memory import Memory
-from exactlp.claims.numbers.computing import EXACT
-from exactlp.claims.proof import prover
+from exactlp.claims.proof import acceptance, prover
 from exactlp.claims.proof.record import Proof
 from exactlp.claims.report import Report
 from exactlp.claims.statements.claim import Claim
@@ -99,16 +99,18 @@ class Options:
     def apart(self, claim: Claim, database: "ExampleDatabase | None" = None) -> Report:
         """Whatever the claim does, this returns a report."""
 
-        def task(publish: Callable[[tuple[Report, dict[str, Proof]]], None]) -> None:
+        def task(publish: Callable[[tuple[Report, dict[str, Proof], set[str]]], None]) -> None:
             known = set(prover.derived)
             try:
-                report = self.here(claim, database, lambda interim: publish((interim, {})))
+                report = self.here(claim, database, lambda interim: publish((interim, {}, set())))
             except InputError as error:
                 report = replace(blank_report(claim), reason=str(error), error=str(error))
-            publish((report, {key: proof for key, proof in prover.derived.items() if key not in known}))
+            found = {key: proof for key, proof in prover.derived.items() if key not in known}
+            publish((report, found, acceptance.checked))
 
         last, cause, detail = isolated(task, self.seconds, self.megabytes)
-        report, derived = last or (blank_report(claim), {})
+        report, derived, checked = last or (blank_report(claim), {}, set())
+        acceptance.checked.update(checked)
         prover.derived.update(derived)
         return report if cause == "finished" else self._cut_short(report, cause, detail)
 

@@ -13,13 +13,15 @@ from typing import Literal
 from exactlp.base.deadline import OutOfTime
 from exactlp.base.errors import InputError, Undecided
 from exactlp.claims import checking
+from exactlp.claims.agreement import disagreement
 from exactlp.claims.domains.tape import Draw, NeedsHypothesis, Tape
+from exactlp.claims.exact.computing import EXACT
+from exactlp.claims.exact.real import real
+from exactlp.claims.exact.unknowns import Opaque
 from exactlp.claims.memory import Memory
-from exactlp.claims.numbers.computing import EXACT
-from exactlp.claims.numbers.real import real
-from exactlp.claims.numbers.symbols import Opaque
 from exactlp.claims.proof.prover import Prover
 from exactlp.claims.proof.record import Proof
+from exactlp.claims.proof.sizes import least_sizes
 from exactlp.claims.report import Report, Scope, Verdict
 from exactlp.claims.search.margins import confirmed_ratio
 from exactlp.claims.search.optimiser import Counterexample
@@ -28,10 +30,10 @@ from exactlp.claims.search.shrinking import Shrinker
 from exactlp.claims.search.stages import Search
 from exactlp.claims.search.tally import Tally
 from exactlp.claims.search.wording import describe, to_json
+from exactlp.claims.statements.blame import blaming
 from exactlp.claims.statements.claim import Claim, Instance
-from exactlp.claims.statements.outcome import Outcome, asks_for_types, is_random, judge
+from exactlp.claims.statements.outcome import Outcome, is_random, judge
 from exactlp.claims.statements.trace import Trace
-from exactlp.claims.statements.transcript import blaming
 from exactlp.fields import Field
 
 _MOST_ENUMERATED = 2500
@@ -193,9 +195,7 @@ class Examination:
                     search.ask_z3()
             except (Counterexample, InputError):
                 return f"{claim.id} does not hold at an instance"
-        if asks_for_types(claim):
-            return "it asks for the type of a value, and symbols are not of the types that numbers are"
-        return "it rests on a plain bool" if tally.python_states else checking.disagreement(traces, tally.kept)
+        return "it rests on a plain bool" if tally.python_states else disagreement(claim, traces, tally.kept)
 
     def _sample_lines(self, proof: Proof) -> None:
         """A line that does not follow is searched as a claim is. The others are tried at a few instances."""
@@ -243,7 +243,7 @@ class Examination:
             if self.sharpness and found.is_ratio:
                 report.sharpness, report.witness = report.closest_ratio, report.closest
         if report.verdict == "proved":
-            report.scope = self._scope()
+            report.scope, report.reach = self._scope(), self._reach()
         elif self.proof and not self.failure:
             report.unproved = self.proof.obstacle or None
         for line in self.proof.lines if self.proof else ():
@@ -260,6 +260,14 @@ class Examination:
         is_endless = any(each and not each.is_bounded for each in intervals)
         return "every dimension" if is_endless and self.tally.sizes != {0} else "every value"
 
+    def _reach(self) -> str:
+        """The scope in words, which must not suggest a size that the claim leaves out."""
+        if (scope := self._scope()) != "every dimension":
+            return scope
+        least = least_sizes(self.claim)
+        bounds = ", ".join(f"{name} >= {low}" for name, low in least.items())
+        return scope if max(least.values(), default=0) <= 1 else f"every {bounds}"
+
     def _verdict(self) -> tuple[Verdict, str]:
         tally = self.tally
         if self.failure:
@@ -270,7 +278,7 @@ class Examination:
             bounded = " of the stated sizes" * (tally.sizes != {0})
             return (
                 "proved",
-                "for every dimension" if self._scope() == "every dimension" else f"for every value{bounded}",
+                f"for {self._reach()}" if self._scope() == "every dimension" else f"for every value{bounded}",
             )
         if tally.undecided:
             return "undecided", tally.doubt

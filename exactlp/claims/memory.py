@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from exactlp.base.errors import InputError
 from exactlp.claims.domains.tape import Tape
-from exactlp.claims.numbers.work import TooCostly
+from exactlp.claims.exact.work import TooCostly
 from exactlp.claims.search.wording import to_json
 from exactlp.claims.statements.claim import Claim, Instance
 

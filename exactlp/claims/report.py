@@ -43,6 +43,7 @@ class Report:
     limit: str | None = None
     error: str | None = None
     proof: Proof | None = field(default=None, compare=False)
+    reach: str | None = None
 
     @property
     def as_expected(self) -> bool:

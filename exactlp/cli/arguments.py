@@ -82,9 +82,12 @@ def _solve(parser: argparse.ArgumentParser) -> None:
 
 
 def _check(parser: argparse.ArgumentParser) -> None:
-    """check a certificate against its problem"""
-    parser.add_argument("problem", metavar="PROBLEM", help=_PROBLEM)
-    parser.add_argument("certificate", metavar="CERTIFICATE", help="as saved by solve --certificate")
+    """check a proof file, or a certificate against its problem"""
+    add = parser.add_argument
+    add("problem", metavar="PROOF.json|PROBLEM", help=f"a proof, as saved by verify --out; or {_PROBLEM}")
+    add("certificate", nargs="?", metavar="CERTIFICATE", help="for a problem: as saved by solve --certificate")
+    add("--recheck", action="store_true", help="for a proof: have cvc5 decide again each step that z3 decided")
+    add("--time-limit", type=float, metavar="SECONDS", help="for a proof (default: 120)")
     _add_reading(parser)
 
 

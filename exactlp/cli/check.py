@@ -1,19 +1,20 @@
 """exactlp check"""
 
 from argparse import Namespace
+from importlib import import_module
+from pathlib import PurePath
 
-from exactlp.certify.checker import check
-from exactlp.certify.storage import read_certificate
-from exactlp.cli.arguments import reading
-from exactlp.cli.output import print_json, print_wrapped
-from exactlp.formats import read_problem
+from exactlp.base.errors import InputError
 
 
 def run(options: Namespace) -> int:
-    problem, certificate = (read_problem(options.problem, **reading(options)), read_certificate(options.certificate))
-    verdict = check(problem, certificate)
-    if options.json:
-        print_json({"valid": verdict.valid, "reason": verdict.reason, "status": certificate.status})
-    else:
-        print_wrapped(f"{'valid' if verdict else 'NOT VALID'} ({certificate.status}): {verdict.reason}")
-    return 0 if verdict else 1
+    """Each kind of check loads only what it needs: a proof's loads neither numpy nor any search."""
+    is_proof = options.certificate is None
+    if is_proof and (
+        ":" in PurePath(options.problem).name or {".mps", ".lp"} & set(PurePath(options.problem.lower()).suffixes)
+    ):
+        raise InputError("a problem is checked against its certificate: exactlp check PROBLEM CERTIFICATE")
+    if not is_proof and (options.recheck or options.time_limit is not None):
+        raise InputError("--recheck and --time-limit are for a proof file, which is checked alone")
+    code: int = import_module("exactlp.cli.check_proof" if is_proof else "exactlp.cli.check_certificate").run(options)
+    return code

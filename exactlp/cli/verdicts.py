@@ -25,7 +25,9 @@ def show(reports: Sequence[Report], findings: Sequence[str], *, with_rounding: b
         _by_topic(reports, with_rounding)
     else:
         rows = [
-            each.to_json() | {"verdict": _verdict(each)} | ({} if with_rounding else {"rounding": None})
+            each.to_json()
+            | {"verdict": _verdict(each), "scope": each.reach}
+            | ({} if with_rounding else {"rounding": None})
             for each in ordered
         ]
         print(Table(rows, ("id", "verdict", "instances", "undecided", "rounding", "sharpness", "scope")))
@@ -50,7 +52,7 @@ def _by_topic(reports: Sequence[Report], with_rounding: bool) -> None:
             {
                 "topic": topic.replace("_", " "),
                 "proved": counts["proved"],
-                "for_every_dimension": sum(each.scope == "every dimension" for each in own),
+                "with_no_limit_on_n": sum(each.scope == "every dimension" for each in own),
                 "passed": counts["passed"],
                 "errata": counts["refuted"],
                 "rounding": sum(each.rounding > 0 for each in own) if with_rounding else None,

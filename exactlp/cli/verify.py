@@ -8,9 +8,10 @@ from dataclasses import asdict
 from exactlp.base.errors import printable
 from exactlp.base.parallel import dask_executor
 from exactlp.claims.campaign import Address, select, verify_all
-from exactlp.claims.proof.recheck import Recheck, recheck, require_cvc5
+from exactlp.claims.proof import evidence
 from exactlp.cli import verdicts
 from exactlp.cli.output import jobs, print_json, print_wrapped, progress_bar
+from exactlp.logic.recheck import recheck, require_cvc5
 from exactlp.studies import claims_report
 from exactlp.studies.folder import Folder
 
@@ -36,19 +37,19 @@ def run(options: Namespace) -> int:
     proofs, second = claims_report.proofs_of(reports), None
     if options.recheck:
         with progress_bar("steps") as progress:
-            second = recheck(proofs, count, progress)
-    findings = [verdicts.tally(reports), *_opinion(second)]
+            second = recheck(
+                {f"{each.id}/{name}": text for each in proofs for name, _, text in evidence.scripts(each)},
+                count,
+                progress,
+            )
+    findings = [verdicts.tally(reports), *(second.sentences() if second else [])]
     if options.out is not None:
         claims_report.write(reports, options.out, findings, options.seed, options.command_line)
         print(f"wrote {printable(options.out)}/report.html and its files", file=sys.stderr)
     errors = [each.error for each in reports if each.error]
     if options.json:
         document = {"seed": options.seed, "field": options.field, "claims": [each.to_json() for each in reports]}
-        document |= (
-            {"proofs": [asdict(proof) | {"cited": [each.id for each in proof.cited]} for proof in proofs]}
-            if options.proof
-            else {}
-        )
+        document |= {"proofs": [proof.to_json() for proof in proofs]} if options.proof else {}
         print_json(
             document | ({"recheck": asdict(second)} if second else {}) | ({"error": errors[0]} if errors else {})
         )
@@ -57,15 +58,6 @@ def run(options: Namespace) -> int:
     for error in errors:
         print(f"exactlp: {printable(error)}", file=sys.stderr)
     return 2 if errors else int(not all(each.as_expected for each in reports) or bool(second and second.disagreed))
-
-
-def _opinion(second: Recheck | None) -> list[str]:
-    if second is None:
-        return []
-    counts = f"cvc5 on z3's steps: {second.agreed} agreed, {len(second.disagreed)} disagreed, "
-    counts += f"{len(second.timed_out)} timed out."
-    lists = {"DISAGREED": second.disagreed, "Timed out": second.timed_out}
-    return [counts, *(f"{heading}: {', '.join(names)}." for heading, names in lists.items() if names)]
 
 
 def _list(addresses: list[Address], as_json: bool) -> None:

@@ -1,8 +1,9 @@
-"""What `verify --out` writes: the rows, and each proof as HTML, as LaTeX and as SMT-LIB."""
+"""What `verify --out` writes: the rows, and each proof as a file to check, as HTML, as LaTeX and as SMT-LIB."""
 
 import html
 import re
 from collections.abc import Iterator, Sequence
+from itertools import count
 from pathlib import Path
 
 from exactlp.base.errors import InputError
@@ -13,7 +14,7 @@ from exactlp.claims.report import Report
 from exactlp.studies import report
 from exactlp.studies.tables import Table, latex_escaped
 
-COLUMNS = ("id", "verdict", "scope", "instances", "undecided", "rounding", "sharpness")
+COLUMNS = ("id", "verdict", "reach", "instances", "undecided", "rounding", "sharpness")
 
 
 def proofs_of(reports: Sequence[Report]) -> list[Proof]:
@@ -43,16 +44,40 @@ def write(reports: Sequence[Report], out: PathLike, findings: list[str], seed: i
     if proofs:
         write_atomically(Path(out) / "proofs.tex", _latex(proofs))
         _write_steps(proofs, Path(out) / "smt")
+    _write_proof_files(reports, Path(out) / "proofs")
+
+
+def _file_name(claim_id: str) -> str:
+    return re.sub(r"[^\w-]", "_", claim_id)
+
+
+def _write_proof_files(reports: Sequence[Report], folder: Path) -> None:
+    """One for each claim that the checker accepted. That of an earlier run goes, if its claim is no longer proved."""
+    taken: set[str] = set()
+    try:
+        for each in reports:
+            stem = _file_name(each.id)
+            name = next(name for k in count(1) if (name := f"{stem}-{k}" if k > 1 else stem).lower() not in taken)
+            taken.add(name.lower())
+            if each.verdict == "proved" and each.proof and not each.proof.obstacle:
+                folder.mkdir(exist_ok=True)
+                write_atomically(folder / f"{name}.json", each.proof.file)
+            else:
+                (folder / f"{name}.json").unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {folder}: {error.strerror}") from None
 
 
 def _write_steps(proofs: list[Proof], folder: Path) -> None:
     try:
         for proof in proofs:
-            own = folder / re.sub(r"[^\w-]", "_", proof.id)
+            own = folder / _file_name(proof.id)
             own.mkdir(parents=True, exist_ok=True)
             for stale in own.glob("*.smt2"):
                 stale.unlink()
-            for name, text in evidence.scripts(proof):
+            for name, about, script in evidence.scripts(proof):
+                comment = " ".join(about.encode("ascii", "replace").decode().split())
+                text = f"; {comment}\n(set-logic QF_NRA)\n(set-info :status unsat)\n{script}(check-sat)\n"
                 (own / f"{name}.smt2").write_text(text)
     except OSError as error:
         raise InputError(f"cannot write {folder}: {error.strerror}") from None

@@ -10,7 +10,7 @@ from exactlp.claims import Claim, array, claim, frac, integers, verify
 from tests.claims import premises
 
 TRUE = [name for name in vars(premises) if name.startswith("lemma_")] + ["every_dimension"]
-WEAKER = {"lemma_multiple": "changes the shape", "lemma_counted": "assumes something"}
+WEAKER = {"lemma_counted": "assumes something"}
 REFUSED = {
     **dict.fromkeys(("initial_dropped", "initial_dropped_true"), r"initial=.*maximum\(0"),
     "int64": r"wrapped.*array\(np.arange",

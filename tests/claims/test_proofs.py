@@ -31,10 +31,9 @@ from exactlp.claims import (
     wide_points,
 )
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.numbers import contracts
 from exactlp.claims.proof.prover import Prover
-from exactlp.claims.statements import transcript
-from exactlp.claims.statements.transcript import stated_by
+from exactlp.claims.exact import transcript
+from exactlp.claims.exact.transcript import stated_by
 from exactlp.methods import karmarkar, short_step
 from proofs_checks import flawed_proofs
 from tests.support import ROOT, plant, prove

@@ -8,18 +8,19 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 
 from exactlp.base.deadline import Pause
+from exactlp.base.flint_support import precision
 from exactlp.claims.auditing.batches import Batch
-from exactlp.claims.numbers.computing import exactly
-from exactlp.claims.numbers.expression import START_BITS
-from exactlp.claims.numbers.real import real
-from exactlp.claims.numbers.relations import All, Relation, Residual, Statement, first_failure
-from exactlp.claims.numbers.signs import Undefined
-from exactlp.claims.numbers.work import TooCostly
+from exactlp.claims.exact.computing import exactly
+from exactlp.claims.exact.expression import START_BITS
+from exactlp.claims.exact.real import Residual, real
+from exactlp.claims.exact.relations import All, Relation, Statement, first_failure
+from exactlp.claims.exact.signs import Undefined
+from exactlp.claims.exact.transcript import Transcript
+from exactlp.claims.exact.work import TooCostly
 from exactlp.claims.search.margins import margin
+from exactlp.claims.statements.blame import blaming
 from exactlp.claims.statements.claim import statement_of
-from exactlp.claims.statements.transcript import Transcript, blaming
 from exactlp.fields import Field, get_field
-from exactlp.fields.flint_support import precision
 
 ALLOWANCE = 1024
 """An identity fails when its residual passes this many epsilons, relative to its scale."""

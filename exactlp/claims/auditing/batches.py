@@ -4,6 +4,7 @@ Only a step that surely holds, or surely misses a hypothesis, is settled here. E
 so is one in each batch, as a check on the trace.
 """
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -20,16 +21,19 @@ from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.claims.auditing import enclosures as spans
 from exactlp.claims.auditing.enclosures import Span, Truth
-from exactlp.claims.numbers.computing import SparseArray
-from exactlp.claims.numbers.expression import ARITHMETIC, Node, fold, whole_power
-from exactlp.claims.numbers.generic import GenericVector
-from exactlp.claims.numbers.real import Real, Variable, formula, real, symbol
-from exactlp.claims.numbers.relations import All, Every, Relation, Residual
-from exactlp.claims.numbers.symbols import Tracer, spoil, tracer
-from exactlp.claims.statements.trace import builtins_for_symbols
-from exactlp.claims.statements.transcript import Transcript
+from exactlp.claims.exact.computing import SparseArray
+from exactlp.claims.exact.expression import whole_power
+from exactlp.claims.exact.real import Real, Residual
+from exactlp.claims.exact.relations import All, Relation
+from exactlp.claims.exact.transcript import Transcript
+from exactlp.claims.exact.unknowns import spoil
+from exactlp.claims.symbols.arrays import COLUMN, UnknownVector, is_same_size
+from exactlp.claims.symbols.numbers import Every, Unknown, formula, to_term
+from exactlp.claims.symbols.stand_ins import builtins_for_symbols
+from exactlp.claims.symbols.tracer import Tracer, observing
 from exactlp.fields import Array, Field, Scalar
 from exactlp.fields.ball import Ball
+from exactlp.logic.terms import COMPARISONS, REAL, VECTOR, WHOLE, Symbol, Term, bind
 
 _LEAST_STEPS = 8
 
@@ -95,11 +99,13 @@ class _Sparse:
     def __init__(self, group: "_Group", matrix: SparseArray) -> None:
         self._group, self._matrix, self.shape = group, matrix, matrix.shape
 
-    def __matmul__(self, x: GenericVector) -> GenericVector:
+    def __matmul__(self, x: UnknownVector) -> UnknownVector:
         size = self._group.size(self.shape[0])
-        if x.size is not self._group.size(self.shape[1]):
+        if not is_same_size(x.size, self._group.size(self.shape[1])):
             spoil("the shapes differ")
-        return GenericVector(symbol("sparse", (x.bound("vector"),), self._matrix, size), size)
+        product = Symbol(f"matrix {id(self._matrix)}", (WHOLE, (VECTOR, VECTOR)))
+        self._group.matrices[product] = self._matrix
+        return UnknownVector(Unknown(product(to_term(x.size), x.function, COLUMN())), size)
 
     @property
     def T(self) -> "_Sparse":
@@ -112,17 +118,17 @@ class _Sparse:
 class _Group:
     def __init__(self, batch: Batch, steps: list[int]) -> None:
         self.batch, self.steps = batch, steps
-        self.values: dict[Variable, Span] = {}
-        self.rows: dict[Variable, list[Sequence[Scalar]]] = {}
+        self.values: dict[Symbol, Span] = {}
+        self.rows: dict[Symbol, list[Sequence[Scalar]]] = {}
         self._rows_read: dict[int, tuple[Sequence[Scalar], list[mpq], list[float]]] = {}
-        self.known: dict[int, object] = {}
-        self.kept: list[Node] = []
+        self.matrices: dict[Symbol, SparseArray] = {}
+        self.known: dict[Term, object] = {}
         self._pair: list[Any] = []
 
     def size(self, count: int) -> Real:
-        variable = Variable(f"size {count}", whole=True)
+        variable = Symbol(f"size {count}", WHOLE)
         self.values[variable] = Span.near([[count]], is_exact=True)
-        return symbol("variable", (), variable)
+        return Unknown(variable())
 
     def unknown(self, values: list[Any]) -> Any:
         first = values[0]
@@ -141,16 +147,14 @@ class _Group:
         ):
             spoil("it is no number and no vector")
         rows = [row if is_vector else [row] for row in (values[:1] if is_constant else values)]
-        variable = Variable(f"{id(self)} {len(self.values)}")
+        variable = Symbol(f"value {len(self.values)}", VECTOR if is_vector else REAL)
         if all(isinstance(row, np.ndarray) and row.dtype.kind == "f" and row.itemsize <= 8 for row in rows):
             self.values[variable] = Span.near(rows, is_exact=True)
         else:
             is_small = all(type(row[0]) is int and abs(row[0]) < 1 << 53 for row in rows) and not is_vector
             self.values[variable] = Span.near([self._read(row)[1] for row in rows], is_small)
         self.rows[variable] = rows
-        size = self.size(len(first)) if is_vector else None
-        entry = symbol("variable", (), variable, size)
-        return entry if size is None else GenericVector(entry, size)
+        return UnknownVector(Unknown(variable(COLUMN())), self.size(len(first))) if is_vector else Unknown(variable())
 
     def _read(self, row: Sequence[Scalar]) -> tuple[list[mpq], list[float]]:
         """Exactly, and in doubles. Most rows are read twice: after one step, and before the next."""
@@ -161,9 +165,8 @@ class _Group:
 
     def decide(self, function: Callable[[Any, Any], object]) -> tuple[Any, Any]:
         transcript, active = Transcript(enforced=False), Tracer(lambda _: spoil("it branches"))
-        token = tracer.set(active)
         try:
-            with builtins_for_symbols():
+            with observing(active), builtins_for_symbols():
                 self._pair = self._pair or [
                     self.unknown([self.batch.iterates[k - back] for k in self.steps]) for back in (1, 0)
                 ]
@@ -175,13 +178,11 @@ class _Group:
             raise
         except Exception:  # computed exactly, the claim will show its own error, if it has one
             raise _Unsuited from None
-        finally:
-            tracer.reset(token)
 
     def _judged(self, transcript: Transcript) -> tuple[object, Any]:
         count = len(self.steps)
         going, holds, skipped = np.ones(count, bool), np.zeros(count, bool), np.zeros(count, bool)
-        residuals: list[Node] = []
+        residuals: list[Term] = []
         is_stated = False
         for kind, relation, _ in transcript.events:
             if kind == "assume" and not relation.symbolic:
@@ -197,39 +198,38 @@ class _Group:
         holds[np.argmax(np.where(holds, worst, -1))] = False
         return holds, skipped
 
-    def _loosened(self, part: Relation, residuals: list[Node]) -> Relation:
+    def _loosened(self, part: Relation, residuals: list[Term]) -> Relation:
         if part.op == "and":
             return All([self._loosened(each, residuals) for each in part.parts])
-        if part.op == "every":
-            return Every(self._loosened(part.parts[0], residuals), part.parts[1])
+        if isinstance(whole := getattr(part, "whole", part), Every):
+            return Every(self._loosened(whole.parts[0], residuals), whole.parts[1], whole.index)
         if not isinstance(part, Residual):
             return part
         if not 0 < (self.batch.field.bits or 0) <= 53:
-            self._sharpen(part.left)
-        residuals.append(abs(part.left) / part.scale)
+            self._sharpen(_entry(part.left))
+        residuals.append(_entry(abs(part.left) / part.scale))
         return abs(part.left) <= self.batch.allowance * part.scale
 
-    def _sharpen(self, residual: Node) -> None:
+    def _sharpen(self, residual: Term) -> None:
         """Doubles cannot see a wider field's rounding, so a residual that is a polynomial is computed exactly."""
         with suppress(_Unsuited, OverflowError):
-            self.kept.append(residual)
-            self.known[id(residual)] = Span.near(fold(residual, self._exactly).astype(float))
+            self.known[residual] = Span.near(_folded(residual, self._exactly, {}).astype(float))
 
-    def _exactly(self, node: Node, *args: Array) -> Array:
-        if node.q is not None:
-            return np.array([[to_rational(node.q)]], dtype=object)
-        if node.op == "variable" and node.data in self.rows:
-            return np.array([self._read(row)[0] for row in self.rows[node.data]], dtype=object)
-        if node.op == "variable":
-            return np.array([[mpq(int(self.values[node.data].mid[0, 0]))]], dtype=object)
-        if node.op in ("+", "-", "*"):
-            return np.asarray(ARITHMETIC[node.op](*args))
-        if node.op in ("sum", "vector"):
-            entries = np.broadcast_to(args[0], (len(args[0]), int(args[1][0, 0])))
-            return np.asarray(entries.sum(axis=1, keepdims=True)) if node.op == "sum" else entries
-        if node.op == "sparse":
-            return np.array([node.data.rationals.times(row) for row in args[0].tolist()], dtype=object)
-        raise _Unsuited
+    def _exactly(self, term: Term, *args: Array) -> Array:
+        if term.value is not None:
+            return np.array([[term.value]], dtype=object)
+        if term.head in self.rows:
+            return np.array([self._read(row)[0] for row in self.rows[term.head]], dtype=object)
+        if term.head in self.values:
+            return np.array([[mpq(int(self.values[term.head].mid[0, 0]))]], dtype=object)
+        if term.op in ("add", "mul"):
+            return np.asarray(reduce(operator.add if term.op == "add" else operator.mul, args))
+        if term.op != "sum" and term.head not in self.matrices:
+            raise _Unsuited
+        entries = np.broadcast_to(args[1], (len(args[1]), int(args[0][0, 0])))
+        if term.op == "sum":
+            return np.asarray(entries.sum(axis=1, keepdims=True))
+        return np.array([self.matrices[term.head].rationals.times(row) for row in entries.tolist()], dtype=object)
 
     def _rational(self, value: Scalar) -> mpq:
         return (
@@ -238,40 +238,56 @@ class _Group:
             else self.batch.field.exact(value)
         )
 
-    def _value(self, root: Node) -> Any:
-        self.kept.append(root)
-        return fold(root, self._visit, self.known)
+    def _value(self, root: Term) -> Any:
+        return _folded(root, self._visit, self.known)
 
-    def _visit(self, node: Node, *args: Any) -> Any:
-        op = node.op
-        if not node.symbolic:
-            value = real(node).approximately(64)
-            return Span.near([[float(value)]], is_exact=node.q is not None and float(value) == value)
-        if op == "variable":
-            return self.values[node.data]
+    def _visit(self, term: Term, *args: Any) -> Any:
+        op, head = term.op, term.head
+        if term.value is not None:
+            return Span.near([[float(term.value)]], is_exact=float(term.value) == term.value)
+        if op == "pi":
+            return Span.near([[math.pi]])
+        if head in self.values:
+            return self.values[head]
+        if op == "mul" and term.args[0].value == -1 and len(args) == 2:
+            return Span(-args[1].mid, args[1].radius)
         if op in _ARITHMETIC:
-            return _ARITHMETIC[op](*args)
-        if op == "pow":
-            return whole_power(_Powers(args[0]), node.data).span
-        if op in ("sum", "prod", "max", "min", "vector"):
-            shape = len(args[0].mid), int(args[1].mid[0, 0])
-            return _REDUCTIONS[op](Span(np.broadcast_to(args[0].mid, shape), args[0].radius))
-        if op == "sparse":
-            return _sparse_product(node.data, args[0])
-        if op in ("<", "<=", "==", "!=", ">=", ">"):
+            return reduce(_ARITHMETIC[op], args) if op in ("add", "mul") else _ARITHMETIC[op](*args)
+        if term.degree:
+            return whole_power(_Powers(args[0]), term.degree).span
+        if op in _REDUCTIONS or head in self.matrices:
+            entries = Span(np.broadcast_to(args[1].mid, (len(args[1].mid), int(args[0].mid[0, 0]))), args[1].radius)
+            return _REDUCTIONS[op](entries) if op in _REDUCTIONS else _sparse_product(self.matrices[head], entries)
+        if op in COMPARISONS:
             return spans.compare(op, *args)
-        if op == "every":
-            true, false = np.broadcast_arrays(*args[0])
+        if op == "all":
+            true, false = np.broadcast_arrays(*args[1])
             return Truth(
                 np.asarray(true.all(1, keepdims=True)),
                 (true | false).all(1, keepdims=True) & false.any(1, keepdims=True),
             )
+        if op == "not":
+            return Truth(args[0].false, args[0].true)
         if op == "implies":
             return Truth(args[0].false | (args[0].true & args[1].true), args[0].true & args[1].false)
         sure = reduce(operator.and_, (part.true | part.false for part in args), np.ones((1, 1), bool))
         join, unit = {"and": (operator.and_, True), "or": (operator.or_, False)}[op]
         true = reduce(join, (part.true for part in args), np.full((1, 1), unit))
         return Truth(sure & true, sure & ~true)
+
+
+def _entry(number: Real) -> Term:
+    """As it stands under a sum, or under `all`."""
+    return bind(COLUMN, to_term(number)).args[0]
+
+
+def _folded(root: Term, visit: Callable[..., Any], known: dict[Term, Any]) -> Any:
+    """A vector's entry has the values of all its entries, so an index needs none."""
+    if root not in known:
+        if root.op == "lambda":
+            return _folded(root.args[0], visit, known)
+        known[root] = visit(root, *(_folded(arg, visit, known) for arg in root.args if arg.op != "bound"))
+    return known[root]
 
 
 class _Powers:
@@ -293,10 +309,9 @@ def _sparse_product(matrix: SparseArray, x: Span) -> Span:
 
 
 _ARITHMETIC: dict[str, Callable[..., Span]] = {
-    "+": spans.add,
-    "-": spans.subtract,
-    "*": spans.multiply,
-    "/": spans.divide,
+    "add": spans.add,
+    "mul": spans.multiply,
+    "inverse": lambda span: spans.divide(Span.near([[1]], is_exact=True), span),
     "sqrt": spans.sqrt,
     "abs": spans.magnitude,
     "larger": partial(spans.extreme, 1),
@@ -308,5 +323,4 @@ _REDUCTIONS: dict[str, Callable[[Span], Span]] = {
     "prod": spans.product,
     "max": partial(spans.largest, 1),
     "min": partial(spans.largest, -1),
-    "vector": lambda span: span,
 }

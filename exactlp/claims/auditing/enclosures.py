@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
-from exactlp.fields.flint_support import precision
+from exactlp.base.flint_support import precision
 
 Floats = NDArray[np.floating]
 Flags = NDArray[np.bool_]

@@ -19,14 +19,16 @@ from exactlp.claims.domains.strategies import (
     size_of,
 )
 from exactlp.claims.domains.tape import Draw
-from exactlp.claims.numbers.arrays import Matrix, Vector, array, to_rationals, to_sparse, wrap
-from exactlp.claims.numbers.generic import GenericMatrix, call
-from exactlp.claims.numbers.linear_algebra import norm, ones, rank
-from exactlp.claims.numbers.real import ZERO, Number, Real, real
-from exactlp.claims.numbers.relations import Statement
-from exactlp.claims.numbers.symbols import Operation
-from exactlp.claims.numbers.work import spend
+from exactlp.claims.exact.arrays import Matrix, Vector, array, to_rationals, to_sparse, wrap
+from exactlp.claims.exact.linear_algebra import ones, rank
+from exactlp.claims.exact.norms import norm
+from exactlp.claims.exact.real import ZERO, Number, Real, real
+from exactlp.claims.exact.relations import Statement
+from exactlp.claims.exact.work import spend
+from exactlp.claims.symbols.arrays import COLUMN, UnknownMatrix, UnknownVector
+from exactlp.claims.symbols.numbers import Unknown, to_term
 from exactlp.fields.rational import root_from_above
+from exactlp.logic.terms import MATRIX, VECTOR, WHOLE, Symbol
 
 _MOST_ROWS = 6
 _UNIT = reals(0, 1)
@@ -50,21 +52,23 @@ class NormalFormLP(NamedTuple):
     @property
     def slack(self) -> Vector:
         """c - A'y for an optimal dual y. It has no negative entry exactly when no feasible point costs less than 0."""
-        return self.c - self.A.T @ _best_dual(self.A, self.c)
+        return self.c - self.A.T @ best_dual(self.A, self.c)
 
 
-def _best_dual(A: Matrix, c: Vector) -> Vector:
-    if isinstance(A, GenericMatrix):
-        return call(_DUAL, A, c, size=A.shape[0])
+DUAL = Symbol("_dual", (WHOLE, (WHOLE, (MATRIX, (VECTOR, VECTOR)))))
+"""To a proof, `best_dual` is a function of which it knows only what the domain says."""
+
+
+def best_dual(A: Matrix, c: Vector) -> Vector:
+    if isinstance(A, UnknownMatrix):
+        entry = DUAL(*map(to_term, A.shape), A.function, c.function, COLUMN())
+        return UnknownVector(Unknown(entry), A.shape[0])
     from exactlp.certify.exact import solve_exactly
     from exactlp.problems.program import in_standard_form
 
     problem = in_standard_form(to_sparse(array([*A, ones(len(c))])), [mpq(0)] * len(A) + [mpq(1)], to_rationals(c))
     duals = solve_exactly(problem).certificate.y
     return array([duals.get(name, 0) for name in problem.row_names[:-1]])  # type: ignore[no-any-return]
-
-
-_DUAL = Operation("dual", _best_dual)
 
 
 class PrimalDualPoint(NamedTuple):

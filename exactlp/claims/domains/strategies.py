@@ -12,12 +12,11 @@ from flint import fmpq
 
 from exactlp.base.errors import InputError
 from exactlp.claims.domains.tape import Draw
-from exactlp.claims.numbers.arrays import Array, Matrix, Vector, wrap
-from exactlp.claims.numbers.entries import Symbolic
-from exactlp.claims.numbers.functions import floor
-from exactlp.claims.numbers.generic import GenericMatrix
-from exactlp.claims.numbers.real import Number, Rational, Real, is_infinite, real
-from exactlp.claims.numbers.relations import Relation, Statement
+from exactlp.claims.exact.arrays import Array, Matrix, Vector, wrap
+from exactlp.claims.exact.functions import floor
+from exactlp.claims.exact.real import Number, Rational, Real, is_infinite, real
+from exactlp.claims.exact.relations import Relation, Statement
+from exactlp.claims.exact.unknowns import Symbolic
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -278,9 +277,6 @@ def matrices(
         return wrap(numbers(draw, height * width, interval), height, width)
 
     def facts(within: Membership, A: Matrix) -> Statement:
-        if isinstance(A, GenericMatrix) and interval[:2] != (None, None):
-            within.is_complete = False
-            return shape_facts(within, A, m, n)
         return [*shape_facts(within, A, m, n), *interval.facts(A)]
 
     def member(variables: Variables, name: str) -> Matrix:

@@ -13,11 +13,11 @@ from exactlp.claims.domains.strategies import (
     size_of,
 )
 from exactlp.claims.domains.tape import Draw
-from exactlp.claims.numbers.arrays import Matrix, wrap
-from exactlp.claims.numbers.linear_algebra import det
-from exactlp.claims.numbers.relations import Statement
-from exactlp.claims.numbers.spectra import precedes
-from exactlp.claims.numbers.work import spend
+from exactlp.claims.exact.arrays import Matrix, wrap
+from exactlp.claims.exact.linear_algebra import det
+from exactlp.claims.exact.relations import Statement
+from exactlp.claims.exact.spectra import precedes
+from exactlp.claims.exact.work import spend
 
 
 def _with_spectrum(draw: Draw, spectrum: list[fmpq]) -> fmpq_mat:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
 from flint import fmpq
 
-from exactlp.claims.numbers.work import spend
+from exactlp.claims.exact.work import spend
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DataObject, SearchStrategy

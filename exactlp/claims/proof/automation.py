@@ -1,14 +1,15 @@
-"""Looking for a derivation. It may be as clever as it likes: only the kernel can say that it found one."""
+"""Looking for a derivation. It may be as clever as it likes: only the checker can say that it found one."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from exactlp.base.deadline import check_deadline
+from exactlp.claims.proof.context import Context, Fact
+from exactlp.claims.proof.definitions import definitions
 from exactlp.claims.proof.facts import Hints, deep_atoms, is_every, positive_sides
-from exactlp.claims.proof.kernel import Kernel, Theorem
 from exactlp.claims.proof.polynomials import (
     SIGNS,
     Atom,
@@ -22,6 +23,7 @@ from exactlp.claims.proof.polynomials import (
 )
 from exactlp.claims.proof.reader import Listener
 from exactlp.claims.proof.selection import BUDGET, FULL, MEDIUM, QUICK, View
+from exactlp.logic.terms import Term
 
 
 class Spent(Exception):
@@ -29,55 +31,52 @@ class Spent(Exception):
 
 
 class Automation(Listener):
-    def __init__(self, kernel: Kernel, parent: Automation | None = None) -> None:
-        self.kernel, self.algebra = kernel, kernel.algebra
-        self.facts: list[Theorem] = list(parent.facts) if parent else []
+    def __init__(self, context: Context, parent: Automation | None = None) -> None:
+        self.context, self.algebra = context, context.algebra
+        self.facts: list[Fact] = list(parent.facts) if parent else []
         self.hints: Hints = replace(parent.hints, derived=dict(parent.hints.derived)) if parent else Hints()
         self.limit: int = parent.limit if parent else 0
         self._asked: dict[Formula, int] = {}
+        self.contracts: Callable[[Term], None] = lambda _: None
 
-    def note(self, theorem: Theorem) -> None:
+    def note(self, theorem: Fact) -> None:
         """Keep a fact, in the pieces that are of most use."""
-        formula, kernel = theorem.formula, self.kernel
+        formula, context = theorem.formula, self.context
         if formula.op == "and":
-            for part in kernel.parts(theorem):
+            for part in context.parts(theorem):
                 self.note(part)
         elif is_every(formula) and not theorem.over:
             self.facts.append(theorem)
-            self.note(kernel.entrywise(theorem))
+            self.note(context.entrywise(theorem))
         elif not any(fact.formula == formula and fact.over == theorem.over for fact in self.facts):
             self.facts.append(theorem)
-            kernel.learn(theorem)
+            context.learn(theorem)
             if formula.is_comparison and len(formula.poly.terms) <= 2:
                 self._learn_signs(theorem)
             for side in _without_abs(formula):
-                both_signs = [each for atom in formula.atoms if atom.kind == "abs" for each in kernel.definitions(atom)]
-                if shown := kernel.decided(side, theorem.over, [theorem, *both_signs], "linear", 10_000):
+                both_signs = [
+                    each for atom in formula.atoms if atom.kind == "abs" for each in definitions(context, atom)
+                ]
+                if shown := context.decided(side, theorem.over, [theorem, *both_signs], "linear", 10_000):
                     self.note(shown)
 
-    def _learn_signs(self, theorem: Theorem) -> None:
+    def _learn_signs(self, theorem: Fact) -> None:
         """From n >= 2, that n > 0 and n - 1 > 0."""
         poly = theorem.formula.poly
         if len(poly.atoms) == 1 and (atom := min(poly.atoms)).over == theorem.over:
             for op, side in ((">", atom.poly), (">", atom.poly - 1), (">=", atom.poly), (">", -atom.poly + 1)):
                 goal = compare(op, side)
                 if not self.algebra.is_evident(goal) and _follows(theorem.formula, goal):
-                    self._keep_sign(self.kernel.decided(goal, theorem.over, [theorem], "linear", 10_000))
+                    self._keep_sign(self.context.decided(goal, theorem.over, [theorem], "linear", 10_000))
 
-    def _keep_sign(self, theorem: Theorem | None) -> bool:
+    def _keep_sign(self, theorem: Fact | None) -> bool:
         if theorem:
-            self.kernel.learn(theorem)
-            self.signs_shown.append(theorem)
+            self.context.learn(theorem)
         return theorem is not None
-
-    @property
-    def signs_shown(self) -> list[Theorem]:
-        """The theorems behind the signs that the algebra knows, for the record."""
-        return vars(self.kernel.solver).setdefault("signs_shown", [])  # type: ignore[no-any-return]
 
     @contextmanager
     def budget(self, units: int) -> Iterator[None]:
-        before, self.limit = self.limit, self.kernel.solver.spent + units
+        before, self.limit = self.limit, self.context.solver.spent + units
         try:
             with suppress(Spent):
                 yield
@@ -86,7 +85,7 @@ class Automation(Listener):
 
     def budgeted(self) -> None:
         check_deadline()
-        if self.kernel.solver.spent > self.limit:
+        if self.context.solver.spent > self.limit:
             raise Spent
 
     # What the reader meets
@@ -104,7 +103,7 @@ class Automation(Listener):
             if self.algebra.is_evident(goal):
                 return
             with self.budget(150_000), suppress(Unsupported):
-                view = View(self.kernel, self.budgeted, goal, index_set(goal), facts, self.hints)
+                view = View(self.context, self.budgeted, goal, index_set(goal), facts, self.hints)
                 theorem = view.linear(0) or view.by_models(0, QUICK)
                 if not theorem and any(atom.kind in ("sum", "max") for atom in near) and goal is goals[0]:
                     theorem = view.linear(1)
@@ -113,25 +112,28 @@ class Automation(Listener):
 
     def saw_square(self, poly: Poly) -> None:
         self.hints.squares[poly] = None
-        self.kernel.learn(self.kernel.square(poly))
+        self.context.learn(self.context.square(poly))
 
     def saw_sum(self, poly: Poly, size: Atom) -> None:
         self.hints.sums[poly, size] = None
         for op in (">", ">="):
-            if (fact := self.kernel.evident(compare(op, poly), size)) and fact.formula.is_comparison:
-                self.kernel.learn(self.kernel.summed(fact, size))
+            if (fact := self.context.evident(compare(op, poly), size)) and fact.formula.is_comparison:
+                self.context.learn(self.context.summed(fact, size))
                 return
 
     def saw_logarithm(self, poly: Poly) -> None:
         self.hints.logarithms[poly] = None
 
+    def saw_contract(self, term: Term) -> None:
+        self.contracts(term)
+
     # Goals
 
-    def show(self, goal: Formula, over: Atom | None, effort: int = FULL) -> Theorem | None:
-        kernel = self.kernel
+    def show(self, goal: Formula, over: Atom | None, effort: int = FULL) -> Fact | None:
+        context = self.context
         if known := next((fact for fact in self.facts if fact.formula == goal and fact.over in (None, over)), None):
             return known
-        if known := kernel.evident(goal, over):
+        if known := context.evident(goal, over):
             return known
         if goal.op == "and":
             parts = []
@@ -139,20 +141,20 @@ class Automation(Listener):
                 if not (shown := self.show(part, over, effort)):
                     return None
                 parts.append(shown)
-            return kernel.joined(parts, over)
+            return context.joined(parts, over)
         if is_every(goal) and over is None:
             body, size = min(goal.atoms).args
             shown = self.show(body, size, effort)
-            return shown and kernel.generalised(shown, size)
+            return shown and context.generalised(shown, size)
         with suppress(Unsupported):
             return next(filter(None, self._attempts(goal, over, effort)), None)
         return None
 
-    def _attempts(self, goal: Formula, over: Atom | None, effort: int) -> Iterator[Theorem | None]:
+    def _attempts(self, goal: Formula, over: Atom | None, effort: int) -> Iterator[Fact | None]:
         """The cheap ones first."""
         if goal.op == "==":
-            yield self.kernel.identity(goal.poly, over)
-        view = View(self.kernel, self.budgeted, goal, over, self.facts, self.hints)
+            yield self.context.identity(goal.poly, over)
+        view = View(self.context, self.budgeted, goal, over, self.facts, self.hints)
         yield view.linear(0)
         has_vectors = any(atom.kind in ("sum", "every", "max") for atom in deep_atoms(goal.atoms))
         if effort == QUICK or not (goal.op in ("==", "or") and has_vectors):
@@ -165,8 +167,8 @@ class Automation(Listener):
             yield self._by_splitting(goal, over)
         if sides := _without_abs(goal):
             shown = self.show(both(*sides), over, MEDIUM)
-            facts = [each for atom in goal.atoms if atom.kind == "abs" for each in self.kernel.definitions(atom)]
-            yield shown and self.kernel.decided(goal, over, [shown, *facts], "linear", BUDGET[MEDIUM])
+            facts = [each for atom in goal.atoms if atom.kind == "abs" for each in definitions(self.context, atom)]
+            yield shown and self.context.decided(goal, over, [shown, *facts], "linear", BUDGET[MEDIUM])
         yield view.linear(1)
         if any(atom.kind in ("exp", "factorial") for atom in goal.atoms) and goal.op in (">", ">="):
             yield self._by_logarithms(goal, over, effort)
@@ -181,47 +183,51 @@ class Automation(Listener):
         if effort == FULL and goal.op == "or" and not has_vectors:
             yield self._by_cases(goal, over, MEDIUM)
 
-    def _by_logarithms(self, goal: Formula, over: Atom | None, effort: int) -> Theorem | None:
+    def _by_logarithms(self, goal: Formula, over: Atom | None, effort: int) -> Fact | None:
         """Two positive sides are in the order of their logarithms."""
         sides = positive_sides(self.algebra, goal.poly) if len(goal.poly.terms) <= 4 else None
         if not sides:
             return None
-        shown = self.show(compare(goal.op, self.algebra.log(sides[0]) - self.algebra.log(sides[1])), over, effort)
-        order = [*self.kernel.logarithms(*sides, 1), *self.kernel.logarithms(*sides[::-1], 1)]
-        return shown and self.kernel.decided(goal, over, [shown, *order], "linear", BUDGET[MEDIUM])
+        shown = self.show(
+            compare(goal.op, self.algebra.log(sides[0]).poly - self.algebra.log(sides[1]).poly), over, effort
+        )
+        order = [*self.context.logarithms(*sides, 1), *self.context.logarithms(*sides[::-1], 1)]
+        return shown and self.context.decided(goal, over, [shown, *order], "linear", BUDGET[MEDIUM])
 
     def _unfolded(self, goal: Formula, over: Atom | None) -> list[View]:
         """The same question with every name replaced by what it stands for, if that makes a difference."""
-        plain, facts = goal.mapped(self.algebra.unfold), list(map(self.kernel.unfolded, self.facts))
+        plain, facts = self.context.unfolding(goal).formula, list(map(self.context.unfolded, self.facts))
         if plain == goal and all(new.formula == old.formula for new, old in zip(facts, self.facts, strict=True)):
             return []
-        return [View(self.kernel, self.budgeted, plain, over, facts, self.unfolded_hints(), folded=goal)]
+        return [View(self.context, self.budgeted, plain, over, facts, self.unfolded_hints(), folded=goal)]
 
     def unfolded_hints(self) -> Hints:
-        unfold, hints = self.algebra.unfold, self.hints
-        sums = {(unfold(poly), size): None for poly, size in hints.sums}
-        return Hints(
-            dict.fromkeys(map(unfold, hints.squares)), sums, dict.fromkeys(map(unfold, hints.logarithms)), hints.derived
-        )
+        def unfolded(polys: Iterable[Poly]) -> dict[Poly, None]:
+            return dict.fromkeys(self.algebra.unfold(poly).poly for poly in polys)
 
-    def _case(self, premise: Formula, goal: Formula, over: Atom | None, effort: int) -> Theorem | None:
+        hints = self.hints
+        sums = {(self.algebra.unfold(poly).poly, size): None for poly, size in hints.sums}
+        return Hints(unfolded(hints.squares), sums, unfolded(hints.logarithms), hints.derived)
+
+    def _case(self, premise: Formula, goal: Formula, over: Atom | None, effort: int) -> Fact | None:
         """That the premise implies the goal."""
-        kernel, supposed = self.kernel.supposing(premise, goal)
-        case = Automation(kernel, self)
+        supposition = self.context.supposing(premise)
+        context, supposed = supposition
+        case = Automation(context, self)
         case.note(supposed)
         for atom in deep_atoms(goal.atoms):
             if atom.kind in ("inverse", "log", "sqrt", "prod") and atom.args[0].atoms:
                 case.wants_sign(atom.args[0], ">")
-        plain = goal.mapped(kernel.algebra.unfold)  # the premise may settle a choice, or allow a cancellation
+        plain = context.unfolding(goal).formula  # the premise may settle a choice, or allow a cancellation
         if any(atom.kind in ("where", "prod") for atom in deep_atoms(goal.atoms)) and plain != goal:
-            case.facts, case.hints = list(map(kernel.unfolded, case.facts)), case.unfolded_hints()
+            case.facts, case.hints = list(map(context.unfolded, case.facts)), case.unfolded_hints()
             shown = case.show(plain, over, effort)
-            shown = shown and kernel.refolded(goal, shown)
+            shown = shown and context.refolded(goal, shown)
         else:
             shown = case.show(goal, over, effort)
-        return shown and self.kernel.discharged(shown, kernel)
+        return shown and supposition.discharged(shown)
 
-    def _by_cases(self, goal: Formula, over: Atom | None, effort: int) -> Theorem | None:
+    def _by_cases(self, goal: Formula, over: Atom | None, effort: int) -> Fact | None:
         """For an `or`: suppose that all its parts but one fail."""
         scalars = [part for part in goal.parts if index_set(part) is None]
         entries = [part for part in goal.parts if part not in scalars]
@@ -231,10 +237,10 @@ class Automation(Listener):
         for kept in candidates[:2]:
             others = [part for part in scalars if part != kept]
             if others and (shown := self._case(both(*(~part for part in others)), kept, over, effort)):
-                return self.kernel.decided(goal, over, [shown], "linear", BUDGET[FULL])
+                return self.context.decided(goal, over, [shown], "linear", BUDGET[FULL])
         return None
 
-    def _by_splitting(self, goal: Formula, over: Atom | None) -> Theorem | None:
+    def _by_splitting(self, goal: Formula, over: Atom | None) -> Fact | None:
         """On whether a choice is taken, or all the factors of a product are positive."""
         atoms = [atom for atom in deep_atoms(goal.atoms) if atom.over is None and atom.kind in ("where", "prod")]
         for atom in atoms[::-1]:
@@ -246,10 +252,10 @@ class Automation(Listener):
                     other := self._case(test, goal, over, FULL)
                 ):
                     return None
-                return self.kernel.decided(goal, over, [one, other], "linear", BUDGET[FULL])
+                return self.context.decided(goal, over, [one, other], "linear", BUDGET[FULL])
         return None
 
-    def _entry_by_entry(self, goal: Formula) -> Theorem | None:
+    def _entry_by_entry(self, goal: Formula) -> Fact | None:
         """A goal that is linear in sums may be the sum of something that holds at each entry."""
         sizes = {atom.args[1] for atom in goal.atoms if atom.kind == "sum"}
         if goal.op not in (">", ">=", "==") or len(sizes) != 1:
@@ -266,7 +272,7 @@ class Automation(Listener):
         entry = compare(goal.op, Poly.sum(parts))
         if not entry.is_comparison or not (shown := self.show(entry, size, MEDIUM)):
             return None
-        return self.kernel.decided(goal, None, [self.kernel.summed(shown, size)], "linear", BUDGET[MEDIUM])
+        return self.context.decided(goal, None, [self.context.summed(shown, size)], "linear", BUDGET[MEDIUM])
 
 
 def _without_abs(formula: Formula) -> list[Formula]:

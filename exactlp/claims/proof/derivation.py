@@ -1,244 +1,302 @@
-"""Taking one path of a trace through the kernel. This decides which formulas are premises, so it is trusted."""
+"""Finding the steps for one path of a trace: each statement on it is to follow from the suppositions before it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from exactlp.claims.numbers.arrays import Array
-from exactlp.claims.numbers.expression import Node, nodes_of
-from exactlp.claims.numbers.generic import GenericMatrix, GenericVector
-from exactlp.claims.numbers.real import formula as traced
-from exactlp.claims.numbers.real import symbol
+from exactlp.claims.proof import lemmas
 from exactlp.claims.proof.automation import Automation
-from exactlp.claims.proof.kernel import Kernel, Theorem
-from exactlp.claims.proof.notation import Notation, Shown
-from exactlp.claims.proof.polynomials import FALSE, Formula, Monomial, Unsupported
-from exactlp.claims.proof.reader import Reader
-from exactlp.claims.proof.record import Line
+from exactlp.claims.proof.calculus.statements import by_calculus
+from exactlp.claims.proof.citing import Cited, Clause
+from exactlp.claims.proof.context import Context, Fact
+from exactlp.claims.proof.inferences import Inference, Lazy, axiom, conjunction, linear, suppose
+from exactlp.claims.proof.notation import Notation
+from exactlp.claims.proof.polynomials import FALSE, Atom, Formula, Unsupported
+from exactlp.claims.proof.reader import Reader, is_about_iterates
 from exactlp.claims.proof.selection import FULL, MEDIUM, QUICK
 from exactlp.claims.proof.smt import Solver
+from exactlp.claims.proof.worksheet import Entry, Worksheet
 from exactlp.claims.statements.claim import Citation
 from exactlp.claims.statements.trace import Path, Step
+from exactlp.logic import terms
+from exactlp.logic.definedness import conditions, own_conditions
+from exactlp.logic.terms import Term, equal, implies, make, subterms
 
+Proven = Callable[[], Inference]
 _GOAL_BUDGET = 3_000_000
-_UNREMARKABLE = {"z3", "signs", "logic", "every", "case", "cases", "product", "square", "entry"}
 _FOR_CALCULUS = {"exp", "power", "sin", "cos"}
 
 
 class Impossible(Exception):
     """No instance takes this path."""
 
+    def __init__(self, contradiction: Proven) -> None:
+        self.contradiction = contradiction
+
 
 class Derivation:
-    def __init__(self, path: Path, solver: Solver, smaller: Callable[[Citation], object]) -> None:
-        """`smaller` gives what else a citation needs: for a claim that cites itself, that the induction goes down."""
-        self.path, self.smaller, self.kernel = path, smaller, Kernel(solver)
-        self.automation, self.notation = Automation(self.kernel), Notation(path.names)
-        self.reader = Reader(self.kernel.algebra, path.names, self.automation, self._meet_contract)
-        self.lines: list[Line] = []
+    def __init__(self, path: Path, solver: Solver, theorem_for: Callable[[Citation], Cited]) -> None:
+        self.path, self.theorem_for, self.context = path, theorem_for, Context(solver)
+        self.automation, self.notation = Automation(self.context), Notation(path.names)
+        self.automation.contracts = self._meet_contract
+        self.reader = Reader(self.context.algebra, self.automation, set(self._named()), set(path.counts))
+        self.sheet = Worksheet(path.names, self.notation)
         self.obstacle = ""
-        self._numbers: dict[Theorem, int] = {}
-        self._contracts: list[tuple[Node, Formula, Formula]] = []
-        self._defined: list[Node] = []
-        """The premises that are known to be defined."""
-        self._unsettled: list[Node] = []
-        """Branches. They may be assumed at once, but must be shown to be defined before any later hypothesis."""
-        self._branches: list[Formula] = []
-        self._introduced: set[int] = set()
-        self._found: list[Theorem] = []
+        self._suppositions: list[Term] = []
+        self._results: list[list[Proven]] = [[]]
+        """What has been shown before each supposition, and after the last."""
+        self._known: dict[Term, Proven] = {}
+        self._contracts: dict[Term, tuple[Inference, Term]] = {}
+        self._unsettled: list[tuple[Entry, Term]] = []
+        """Branches. They may be supposed at once, but must be shown to be defined before any later hypothesis."""
+        self._branches: list[tuple[Fact, Formula]] = []
+
+    def _named(self) -> Iterator[Term]:
+        for entry, (_, size) in self.path.names.items():
+            is_vector = size is not None and bool(entry.loose)
+            yield (
+                make("lambda", entry, head=terms.WHOLE)(self.context.algebra.size(size).index())
+                if size is not None and is_vector
+                else entry
+            )
 
     def run(self) -> None:
-        own = set(map(id, self.path.own))
+        kinds = {"domain": self._assume, "case": self._branch, "line": self._state}
         try:
             for step in self.path.steps:
                 if step.kind in ("assume", "state"):
                     self._settle_branches()
-                getattr(self, f"_{step.kind}")(step)
-                if step.kind == "branch" and id(step) in own:
-                    self._unsettled.append(step.formula)
+                (kinds.get(step.kind) or getattr(self, f"_{step.kind}"))(step)
                 self._apply_contracts()
-                if any(self.kernel.algebra.is_evident(~branch) for branch in self._branches):
-                    raise Impossible
+                for fact, opposite in self._branches:
+                    if refutation := self.context.evident(opposite, None):
+                        raise Impossible(_contradiction(fact, refutation))
             self._settle_branches()
-        except Impossible:
-            self._close(self._write("impossible", None))
+        except Impossible as impossible:
+            self._results[-1].append(impossible.contradiction)
+            self.sheet.write("impossible", None).shown.append(impossible.contradiction)
         except Unsupported as error:
             self.obstacle = self.obstacle or str(error)
 
+    def conclusion(self) -> Inference:
+        """All that was shown, each under the suppositions before it. It supposes nothing."""
+        results = [[each() for each in shown] for shown in self._results]
+        found = conjunction(results.pop())
+        for supposition in reversed(self._suppositions):
+            found = conjunction([*results.pop(), found.discharged(supposition)])
+        return found
+
     # The kinds of step
 
-    def _domain(self, step: Step) -> None:
-        self._give(self._write("domain", step.formula), step.formula)
-        self._defined.append(step.formula)
-
     def _assume(self, step: Step) -> None:
-        line = self._write("assume", step.formula)
-        self._require_defined(line, step.formula)
-        self._give(line, step.formula)
-        self._defined.append(step.formula)
+        entry = self.sheet.write(step.kind, step.formula)
+        self._require_defined(entry, step.formula)
+        self._suppose(entry, step.formula)
 
     def _branch(self, step: Step) -> None:
-        line, condition = self._write("branch", step.formula), self.reader.formula(step.formula)
-        if self._shown(~condition, QUICK):
-            raise Impossible
-        self._give(line, step.formula)
-        self._branches.append(condition)
+        entry, opposite = self.sheet.write("branch", step.formula), ~self.reader.formula(step.formula).formula
+        refutation = self._shown(opposite, QUICK)
+        fact = self._suppose(entry, step.formula, is_noted=not refutation)
+        if refutation:
+            raise Impossible(_contradiction(fact, refutation))
+        self._branches.append((fact, opposite))
+        if step.kind == "branch":
+            self._unsettled.append((entry, step.formula))
+
+    def _suppose(self, entry: Entry, statement: Term, is_noted: bool = True) -> Fact:
+        supposed = suppose(statement)
+        self._suppositions.append(statement)
+        self._results.append([])
+        self._known[statement] = lambda: supposed
+        fact = self.context.read(self.reader.formula(statement), lambda: supposed, "given")
+        entry.given.append(lambda: supposed)
+        if is_noted:
+            self.automation.note(fact)
+        return fact
 
     def _state(self, step: Step) -> None:
-        line = self._write(step.kind, step.formula, step.line)
-        if step.kind == "state" and not self._require_defined(line, step.formula):
+        entry = self.sheet.write(step.kind, step.formula, step.line)
+        if step.kind == "state" and not self._require_defined(entry, step.formula):
             return
-        goal = self.reader.formula(step.formula)
-        ops = {node.op for node in nodes_of(step.formula) if node.symbolic}
-        theorem = self._shown(goal, QUICK if ops & _FOR_CALCULUS else MEDIUM if "log" in ops else FULL)
-        theorem = theorem or self._by_calculus(step.formula, goal)
-        theorem = theorem or (self._shown(goal, FULL) if ops & {*_FOR_CALCULUS, "log"} else None)
-        if theorem:
-            line.status = "proved"
+        reading = self.reader.formula(step.formula)
+        fact = next(filter(None, self._attempts(step.formula)), None)
+        if fact:
+            entry.line.status = "proved"
+            proof = self._as_stated(step.formula, fact)
+            self._results[-1].append(proof)
+            entry.shown.append(proof)
         else:
-            self._give_up(line, "it does not follow from the lines before it" if step.kind == "line" else "")
-            theorem = self.kernel.given(goal, "unproved")
-        self._close(line)
-        self._numbers[theorem] = len(self.lines)
-        self.automation.note(theorem)
+            self._give_up(entry, "it does not follow from the lines before it" if step.kind == "line" else "")
+            fact = self.context.read(reading, lambda: suppose(step.formula), "unproved")
+        entry.given.append(fact.proof)
+        self.automation.note(fact)
 
-    _line = _state
+    def _attempts(self, statement: Term) -> Iterator[Fact | None]:
+        """What is likeliest to be quick comes first."""
+        reading = self.reader.formula(statement)
+        ops = {part.op for part in subterms(statement) if part.free and part.degree is None}
+        first = QUICK if ops & _FOR_CALCULUS else MEDIUM if "log" in ops else FULL
+        yield self._shown(reading.formula, first)
+        by_calculus = (
+            proof and self.context.read(reading, proof, "calculus") for proof in self._by_calculus(statement)
+        )
+        yield next(by_calculus, None)
+        if first != FULL:
+            yield self._shown(reading.formula, FULL)
+        yield from by_calculus
 
     def _cite(self, step: Step) -> None:
-        assert step.citation and step.premise is not None
-        needs = [*_conjuncts(step.premise), *(traced(each) for each in self.smaller(step.citation))]  # type: ignore[attr-defined]
-        missing = next((need for need in needs if not self._shown(self.reader.formula(need), FULL)), None)
-        line = self._write("cite", step.formula, step.line)
-        line.cites, line.status = step.citation.cited.id, "proved"
+        assert step.citation
+        cited = self.theorem_for(step.citation)
+        over = None if cited.size is None else self.context.algebra.size(cited.size)
+        premises, missing = list[Proven](), None
+        for whole in cited.floors:
+            self._read_as_whole(whole, over)
+
+        def is_shown(statement: Term, effort: int) -> bool:
+            if proof := self._proven(statement, effort, over):
+                premises.append(proof)
+            return proof is not None
+
+        clauses: list[Clause] = []
+        for path in cited.paths:
+            guards: list[Term] = []
+            for clause in path:
+                if clause.kind == "state":
+                    clauses.append(clause._replace(guards=tuple(guards)))
+                elif clause.kind == "need" and not guards:
+                    missing = clause.formula if missing is None and not is_shown(clause.formula, FULL) else missing
+                elif clause.kind == "branch" and is_shown(~clause.formula, QUICK):
+                    break
+                elif not (clause.kind == "branch" and is_shown(clause.formula, QUICK)):
+                    guards.append(clause.formula)
+        entry = self.sheet.write("cite", step.formula, step.line)
+        entry.line.cites, entry.line.status = step.citation.cited.id, "proved"
+        entry.shown += premises
         if missing is not None:
-            self._give_up(line, f"{line.cites} needs {self.notation(missing).text}, which was not shown")
-        self._close(line)
-        arguments = _nodes_in(tuple(step.citation.arguments.values()))
-        for part in _conjuncts(step.formula):  # one by one, so that each is read with the signs of those before
-            for fact in (*(duty.formula for duty in self.reader.duties(part, arguments)), self.reader.formula(part)):
-                self._keep(self.kernel.given(fact, "citation"))
+            self._give_up(entry, f"{entry.line.cites} needs {self.notation(missing).text}, which was not shown")
+        for clause in dict.fromkeys(clauses):  # one by one, so that each is read with the signs of those before
+            statement = implies(terms.both(*clause.guards), clause.formula) if clause.guards else clause.formula
+            proof = Lazy(lambda each=statement: linear(each, cited.instance(), *(shown() for shown in premises)))  # type: ignore[misc]
+            entry.given.append(proof)
+            fact = self.context.read(self.reader.formula(statement), proof, "citation", over)
+            if over is None:
+                self._known.setdefault(statement, proof)
+            self.automation.note(fact if over is None else self.context.generalised(fact, over))
+
+    def _read_as_whole(self, number: Term, over: Atom | None) -> None:
+        """A claim about whole numbers is cited at the floor of one that is not whole by its form."""
+        floor = make("floor", number)
+        if proof := self._proven(equal(floor, number), FULL, over):
+            self.reader.take(floor, self.reader.value(number).after(proof))
 
     def _fault(self, step: Step) -> None:
-        if self._branches and self._shown(FALSE, MEDIUM):
-            raise Impossible
-        self.obstacle = self.obstacle or f"line {step.line}: " * bool(step.line) + step.reason
+        if self._branches and (contradiction := self._shown(FALSE, MEDIUM)):
+            raise Impossible(contradiction.proof)
+        self.obstacle = self.obstacle or (f"line {step.line}: {step.reason}" if step.line else step.reason)
         raise Unsupported(self.obstacle)
 
     # Showing things
 
-    def _shown(self, goal: Formula, effort: int) -> Theorem | None:
-        theorem = None
+    def _shown(self, goal: Formula, effort: int, over: Atom | None = None) -> Fact | None:
+        fact = None
         with self.automation.budget(_GOAL_BUDGET // (1 if effort == FULL else 3)):
-            theorem = self.automation.show(goal, None, effort)
-        if theorem is None or theorem.over is not None or theorem.formula != goal or theorem.kernel is not self.kernel:
-            return None
-        self._found.append(theorem)
-        return theorem
+            fact = self.automation.show(goal, over, effort)
+        return fact
 
-    def _by_calculus(self, node: Node, goal: Formula, only_defined: bool = False) -> Theorem | None:
-        nodes = nodes_of(node)
-        if sum(each.op == "variable" for each in nodes) > 4 or any(each.over is not None for each in nodes):
-            return None
-        from exactlp.claims.proof.calculus.translation import follows  # sympy takes long to load
+    def _as_stated(self, statement: Term, fact: Fact) -> Proven:
+        reading = self.reader.formula(statement)
+        return Lazy(lambda: linear(statement, fact.proof(), *reading.reasons(False)))
 
-        if not follows(node, self._defined, only_defined=only_defined):
-            return None
-        self._found.append(self.kernel.given(goal, "calculus"))
-        return self._found[-1]
+    def _proven(self, statement: Term, effort: int, over: Atom | None = None) -> Proven | None:
+        if statement in self._known:
+            return self._known[statement]
+        fact = self._shown(self.reader.formula(statement).formula, effort, over)
+        return fact and self._as_stated(statement, fact)
 
-    def _require_defined(self, line: Line, node: Node) -> bool:
-        for duty in self.reader.duties(node):
-            theorem = self._shown(duty.formula, FULL) or self._by_calculus(node, duty.formula, only_defined=True)
-            if not theorem:
-                self._give_up(line, f"{self.notation(duty.node).text} was not shown to be defined")
+    def _by_calculus(self, statement: Term) -> Iterator[Proven | None]:
+        premises = {each: self._known[each] for each in self._suppositions}
+        return by_calculus(statement, premises, self.context.solver)
+
+    def _require_defined(self, entry: Entry, statement: Term) -> bool:
+        self.reader.formula(statement)  # whole, so that the signs that it needs are found in their order
+        for condition in conditions(statement):
+            if not (proof := self._defined(condition)):
+                self._give_up(
+                    entry, f"{self.notation(_needing(condition, statement)).text} was not shown to be defined"
+                )
                 return False
-            if theorem.rule != "signs":
-                self.automation.note(theorem)
+            if proof not in self._results[-1]:
+                self._results[-1].append(proof)
         return True
+
+    def _defined(self, condition: Term) -> Proven | None:
+        if condition not in self._known:
+            reading = self.reader.formula(condition)
+            fact = None if is_about_iterates(condition) else self._shown(reading.formula, FULL)
+            proof = self._as_stated(condition, fact) if fact else self._by_last_step(condition)
+            proof = proof or next(filter(None, self._by_calculus(condition)), None)
+            if proof is None:
+                return None
+            self._known[condition] = proof
+            if not (fact and fact.rule == "signs"):
+                self.automation.note(fact or self.context.read(reading, proof, "defined"))
+        return self._known[condition]
+
+    def _by_last_step(self, condition: Term) -> Proven | None:
+        """That k steps are defined: there are none, or the last is and a citation speaks of those before."""
+        if not is_about_iterates(condition):
+            return None
+        k, at = condition.args
+        if none := self._proven(k <= 0, QUICK):
+            return Lazy(lambda: lemmas.all_of_none().at(n=k, P=at).given(none()))
+        earlier = self._proven(make("all", k - 1, at), QUICK)
+        last = at(k - 1)
+        parts = [earlier and self._defined(each) for each in (last.args if last.op == "and" else [last])]
+        if earlier is None or None in parts:
+            return None
+        rule = axiom("all_last").at(n=k, m=k - 1, P=at)
+        return Lazy(lambda: rule.given(earlier(), *(each() for each in parts if each)))
 
     def _settle_branches(self) -> None:
         while self._unsettled:
-            branch = self._unsettled.pop(0)
-            self._require_defined(next(line for line in self.lines if line.text == self.notation(branch).text), branch)
-            self._defined.append(branch)
+            self._require_defined(*self._unsettled.pop(0))
 
-    def _give_up(self, line: Line, remark: str) -> None:
-        if self._branches and not self.obstacle and self._shown(FALSE, MEDIUM):
-            self.lines.remove(line)
-            raise Impossible
+    def _give_up(self, entry: Entry, remark: str) -> None:
+        if self._branches and not self.obstacle and (contradiction := self._shown(FALSE, MEDIUM)):
+            self.sheet.strike(entry)
+            raise Impossible(contradiction.proof)
+        line = entry.line
         line.status, line.remark = "gap", remark
-        where = f"line {line.source_line}: " * bool(line.source_line)
         what = remark if line.kind != "line" and remark else f"{line.text} was not shown"
-        self.obstacle = self.obstacle or where + what
+        self.obstacle = self.obstacle or (f"line {line.source_line}: {what}" if line.source_line else what)
 
-    def _meet_contract(self, node: Node, requires: Formula, ensures: Formula) -> None:
-        self._contracts.append((node, requires, ensures))
-        self._apply_contracts()
+    def _meet_contract(self, result: Term) -> None:
+        m, n, A, w, v, _ = result.args
+        rule = axiom(result.op).at(m=m, n=n, A=A, w=w, v=v)
+        if rule.right not in self._contracts and rule.right not in self._known:
+            self._contracts[rule.right] = rule, rule.left
+            self.reader.formula(rule.formula)
+            self._apply_contracts()
 
     def _apply_contracts(self) -> None:
-        for entry in list(self._contracts):
-            node, requires, ensures = entry
-            says_something = ensures.parts != () or ensures.is_comparison
-            if says_something and any(each is entry for each in self._contracts) and self._shown(requires, MEDIUM):
-                self._contracts = [each for each in self._contracts if each is not entry]
-                self.automation.note(self.kernel.given(ensures, f"the contract of {node.data.name}"))
-
-    # The record
-
-    def _give(self, line: Line, node: Node) -> None:
-        theorem = self.kernel.given(self.reader.formula(node), line.kind)
-        self._close(line)
-        self._keep(theorem)
-
-    def _keep(self, theorem: Theorem) -> None:
-        self._numbers[theorem] = len(self.lines)
-        self.automation.note(theorem)
-
-    def _write(self, kind: str, node: Node | None, source_line: int | None = None) -> Line:
-        for each in () if node is None else nodes_of(node):
-            if id(each) in self.path.names and id(each) not in self._introduced:
-                self._introduced.add(id(each))
-                self.lines.append(Line("let", *self.notation.definition(each)[:2]))
-        shown = (
-            Shown("this case cannot arise", r"\text{this case cannot arise}") if node is None else self.notation(node)
-        )
-        self.lines.append(Line(kind, shown.text, shown.latex, "proved" if node is None else "given", source_line))
-        return self.lines[-1]
-
-    def _close(self, line: Line) -> None:
-        """Credit the line with all that was shown since the last one."""
-        waiting, seen = [*self._found, *self.automation.signs_shown], set()
-        self._found, self.automation.signs_shown[:] = [], []
-        while waiting:
-            if (theorem := waiting.pop()) in seen:
-                continue
-            seen.add(theorem)
-            if theorem in self._numbers:
-                line.uses.append(self._numbers[theorem])
-                continue
-            waiting += theorem.premises
-            if theorem.script:
-                line.scripts.append(theorem.script.text(self._label))
-            if theorem.rule not in _UNREMARKABLE and not theorem.rule.startswith("definition"):
-                line.rules.append(theorem.rule)
-        line.uses, line.rules = sorted(set(line.uses)), sorted(set(line.rules))
-
-    def _label(self, monomial: Monomial) -> str:
-        origins = self.reader.origins
-        names = (
-            self.notation(origins[atom]).text[:80] if atom in origins else f"{atom.kind}{int(atom)}"
-            for atom, _ in monomial
-        )
-        return " * ".join(name + f"^{k}" * (k != 1) for name, (_, k) in zip(names, monomial, strict=True))
+        for ensures, (rule, requires) in list(self._contracts.items()):
+            if ensures in self._contracts and (proof := self._proven(requires, MEDIUM)):
+                self._contracts.pop(ensures, None)
+                self._known[ensures] = shown = Lazy(lambda rule=rule, proof=proof: rule.given(proof()))  # type: ignore[misc]
+                self.automation.note(self.context.read(self.reader.formula(ensures), shown, "contract"))
 
 
-def _nodes_in(value: object) -> list[Node]:
-    if isinstance(value, tuple | Array):
-        return [node for part in value for node in _nodes_in(part)]
-    if isinstance(value, GenericMatrix):
-        return [factor.node for chain in value.chains for factor in chain]
-    return [value.entry] if isinstance(value, GenericVector) else [value] if isinstance(value, Node) else []
+def _contradiction(fact: Fact, refutation: Fact) -> Proven:
+    return Lazy(lambda: linear(terms.FALSE, fact.proof(), refutation.proof()))
 
 
-def _conjuncts(node: Node) -> list[Node]:
-    if node.op == "every" and node.args[0].op == "and":
-        return [symbol("every", (part, node.args[1])) for part in _conjuncts(node.args[0])]
-    return [each for part in node.args for each in _conjuncts(part)] if node.op == "and" else [node]
+def _needing(condition: Term, statement: Term) -> Term:
+    """The part of the statement that has this condition."""
+    inner = set(subterms(condition))
+    needy = (
+        part
+        for part in subterms(statement)
+        if part.op in ("inverse", "sqrt", "log", "power", "factorial", "max", "min")
+    )
+    found = [part for part in needy if not inner.isdisjoint(own_conditions(part))]
+    wholes = (part for part in subterms(statement) if part.op in ("entry", "solution", "projection", "iterate"))
+    return found[-1] if found else next((part for part in wholes if not part.args[0].loose), statement)

@@ -83,12 +83,9 @@ def as_html(proof: Proof) -> str:
     )
 
 
-def scripts(proof: Proof) -> Iterator[tuple[str, str]]:
-    """A name and a whole SMT-LIB file for each step. The right answer is unsat."""
+def scripts(proof: Proof) -> Iterator[tuple[str, str, str]]:
+    """For each step that z3 decided: a name, the line that it serves, and its declarations and assertions."""
     for c, case in enumerate(proof.cases, 1):
         for number, line in enumerate(case, 1):
             for k, script in enumerate(line.scripts, 1):
-                about = f"; {proof.id}, case {c}, line {number}: {line.text}".encode("ascii", "replace").decode()
-                body = script.encode("ascii", "replace").decode()
-                head = "(set-logic QF_NRA)\n(set-info :status unsat)"
-                yield f"{c}-{number:03}-{k}", f"{' '.join(about.split())}\n{head}\n{body}(check-sat)\n"
+                yield f"{c}-{number:03}-{k}", f"{proof.id}, case {c}, line {number}: {line.text}", script

@@ -1,11 +1,15 @@
-"""Polynomials in atoms, and formulas about them. Only data: algebra.py multiplies them, and kernel.py asserts them."""
+"""Polynomials in atoms, and formulas about them. They are the search's working form of the logic's terms."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import reduce
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from gmpy2 import mpq
+
+from exactlp.logic import terms as logic
+from exactlp.logic.terms import WHOLE, Symbol, Term, bind, make, substitute
 
 ZERO, ONE = mpq(0), mpq(1)
 T = TypeVar("T")
@@ -30,10 +34,29 @@ class Atom(int):
     over: Atom | None
     """If it is the generic entry of a vector, the size of that vector, which stands for its index set."""
 
-    def __new__(cls, serial: int, kind: str, args: tuple[Hashable, ...], over: Atom | None) -> Atom:
+    register: dict[Term, Atom]
+    """Where it enters itself, once it is written as a term."""
+
+    def __new__(
+        cls, serial: int, kind: str, args: tuple[Hashable, ...], over: Atom | None, register: dict[Term, Atom]
+    ) -> Atom:
         atom = super().__new__(cls, serial)
-        atom.kind, atom.args, atom.over = kind, args, over
+        atom.kind, atom.args, atom.over, atom.register = kind, args, over, register
         return atom
+
+    @cached_property
+    def term(self) -> Term:
+        self.register[written := _written(self)] = self
+        return written
+
+    @cached_property
+    def index(self) -> Symbol:
+        """For a size: the index of a generic entry."""
+        return generic_index(self.args[0])
+
+    def function(self, entry: Poly | Formula) -> Term:
+        """For a size: the vector with this generic entry."""
+        return bind(self.index, entry.term)
 
     @cached_property
     def poly(self) -> Poly:
@@ -108,8 +131,61 @@ class Poly:
         lead = self.terms[max(self.terms)] if self.terms else ONE
         return lead, self if lead == 1 else self.scaled(1 / lead)
 
+    @cached_property
+    def term(self) -> Term:
+        parts = []
+        for monomial, value in sorted(self.terms.items()):
+            product = monomial_term(monomial)
+            parts.append(product if value == 1 else make("mul", value, product))
+        return parts[0] if len(parts) == 1 else make("add", *parts)
+
     def monomials(self) -> Iterator[Poly]:
         return (Poly({monomial: value}) for monomial, value in self.terms.items())
+
+
+def generic_index(size: Term) -> Symbol:
+    assert isinstance(size.head, Symbol)
+    return Symbol(f"#entry of {size.head.name}", WHOLE)
+
+
+def monomial_term(monomial: Monomial) -> Term:
+    bases = ((atom.term if k > 0 else make("inverse", atom.term), abs(k)) for atom, k in monomial)
+    factors = [base if k == 1 else base**k for base, k in bases]
+    return reduce(Term.__mul__, factors) if factors else logic.term(1)
+
+
+def _written(atom: Atom) -> Term:
+    match atom.kind, atom.args:
+        case "variable" | "opaque" | "matrix", (Term() as given, *_):
+            return given
+        case "let", (poly,):
+            return make("named", poly.term)
+        case "sum" | "max" | "prod", (entry, size):
+            return make(atom.kind, size.term, size.function(entry))
+        case "every", (body, size):
+            return make("where", make("all", size.term, size.function(body)), 1, 0)
+        case "apply", (entry, matrix, transposed):  # named, so that a sum over it does not take its index in
+            target, source = ends_of(matrix, transposed)
+            return make(
+                "named", image(kernel_of(matrix, transposed), target.index(), source.term, source.function(entry))
+            )
+        case "at", (entry, index):
+            return substitute(entry.term, {index.size.index: index.term})
+    return make(atom.kind, *(arg.term for arg in atom.args))
+
+
+def ends_of(matrix: Atom, transposed: bool) -> tuple[Atom, Atom]:
+    """The sizes of A v and of v. A matrix has its function, its rows and its columns for `args`."""
+    _, rows, columns = matrix.args
+    return (columns, rows) if transposed else (rows, columns)
+
+
+def kernel_of(matrix: Atom, transposed: bool) -> Term:
+    return logic.function(lambda i: logic.function(lambda j: matrix.term(j, i))) if transposed else matrix.term
+
+
+def image(matrix: Term, row: Term, columns: Term, vector: Term) -> Term:
+    return logic.total(columns, lambda j: matrix(row, j) * vector(j))
 
 
 class Formula:
@@ -131,6 +207,14 @@ class Formula:
     @cached_property
     def atoms(self) -> frozenset[Atom]:
         return self.poly.atoms.union(*(part.atoms for part in self.parts))
+
+    @cached_property
+    def term(self) -> Term:
+        return (
+            make(self.op, self.poly.term, 0)
+            if self.is_comparison
+            else make(self.op, *(each.term for each in self.parts))
+        )
 
     @property
     def is_comparison(self) -> bool:
@@ -214,6 +298,25 @@ class Index(NamedTuple):
         least = 1 if self.position is None else self.position + 1 if self.position >= 0 else -self.position
         return compare(">=", self.size.poly - least)
 
+    @property
+    def term(self) -> Term:
+        size, owner = self.size, self.witness_of
+        if owner is None:
+            assert self.position is not None
+            return logic.term(self.position) if self.position >= 0 else size.term + self.position
+        body = owner.args[0].term
+        return make("witness", size.term, bind(size.index, body < owner.term if owner.kind == "max" else body))
+
 
 class Unsupported(Exception):
     """A term is beyond what proofs can express."""
+
+
+def is_whole(poly: Poly) -> bool:
+    def is_integer(atom: Atom) -> bool:
+        if atom.kind == "let":
+            return is_whole(atom.args[0])
+        return atom.kind in ("floor", "factorial") or (atom.kind == "variable" and atom.term.sort == WHOLE)
+
+    terms = poly.terms.items()
+    return all(value.denominator == 1 and all(k > 0 and is_integer(a) for a, k in term) for term, value in terms)

@@ -1,165 +1,178 @@
-"""From a claim to its proof: trace it, derive each path, and prove what it cites."""
+"""From a claim to its proof: trace it, derive each path, write the theorem down, and give it to the checker."""
 
 import hashlib
-import math
 from collections.abc import Callable, Iterator
 from copy import deepcopy
-from functools import partial
-from itertools import product
+from typing import NamedTuple
 
-from exactlp.claims.domains.strategies import Size
-from exactlp.claims.numbers.expression import START_BITS, Node, fold
-from exactlp.claims.numbers.real import Real
-from exactlp.claims.numbers.relations import Either, Relation
-from exactlp.claims.numbers.symbols import Opaque
-from exactlp.claims.numbers.work import TooCostly
+from exactlp.base.flint_support import precision
+from exactlp.claims.exact.expression import START_BITS
+from exactlp.claims.exact.work import TooCostly
+from exactlp.claims.proof.acceptance import accept
+from exactlp.claims.proof.citing import Cited, cited_at, measure_of, statement_of
 from exactlp.claims.proof.derivation import Derivation
-from exactlp.claims.proof.record import Proof
+from exactlp.claims.proof.inferences import Inference, Unwritable, linear, numbered
+from exactlp.claims.proof.polynomials import Unsupported
+from exactlp.claims.proof.record import Line, Proof
+from exactlp.claims.proof.sizes import ways_to_trace
 from exactlp.claims.proof.smt import Solver
 from exactlp.claims.statements.claim import Citation, Claim
-from exactlp.claims.statements.trace import Trace, trace
-from exactlp.fields.flint_support import precision
+from exactlp.claims.statements.trace import Trace
+from exactlp.logic.definedness import obligation
+from exactlp.logic.proofs import Suppose, Theorem
+from exactlp.logic.terms import Rejected
+from exactlp.logic.writing import theorem_text
 
 Check = Callable[[Claim, list[Trace]], str]
 """Compares traces with the claim's own function, and says how they differ."""
 
-_MOST_SIZES = 8
-_MOST_ENTRIES = 24
-
 derived: dict[str, Proof] = {}
-"""By a digest of the traces, on which alone a derivation depends."""
+"""By a digest of all that a derivation depends on."""
+
+
+class _Attempt(NamedTuple):
+    traces: list[Trace]
+    proof: Proof
+
+
+class _Use(NamedTuple):
+    """A citation, with the theorem behind it."""
+
+    cited: Cited | None
+    proof: Proof | None
+    """None if the claim cites itself."""
 
 
 class Prover:
     def __init__(self, check: Check) -> None:
-        self._check, self._stack = check, list[Claim]()
-        self._done: dict[int, tuple[Claim, Proof]] = {}
+        self._check = check
+        self._stack: list[tuple[Claim, list[Trace]]] = []
+        self._tried: dict[Claim, tuple[list[_Attempt], Iterator[list[Trace] | str]]] = {}
 
     def prove(self, claim: Claim) -> Proof:
-        if id(claim) not in self._done:
-            self._stack.append(claim)
-            attempts = []
-            for traces in _ways_to_trace(claim):
-                attempts.append(
-                    Proof(claim.id, obstacle=traces) if isinstance(traces, str) else self._from(claim, traces)
-                )
-                if not attempts[-1].obstacle:
-                    break
+        proofs = []
+        for _, proof in self._attempts(claim):
+            if not proof.obstacle:
+                return proof
+            proofs.append(proof)
+        return next((each for each in proofs if any(line.status == "gap" for line in each.lines)), proofs[0])
+
+    def _attempts(self, claim: Claim) -> Iterator[_Attempt]:
+        """Each way of tracing it is tried when it is first wanted."""
+        attempts, ways = self._tried.setdefault(claim, ([], ways_to_trace(claim)))
+        yield from list(attempts)
+        for traces in ways:
+            attempt = _Attempt([], Proof(obstacle=traces)) if isinstance(traces, str) else self._attempt(claim, traces)
+            attempt.proof.id, attempt.proof.statement = claim.id, claim.statement
+            attempts.append(attempt)
+            yield attempt
+
+    def _attempt(self, claim: Claim, traces: list[Trace]) -> _Attempt:
+        citations = [step.citation for each in traces for path in each.paths for step in path.steps if step.citation]
+        self._stack.append((claim, traces))
+        try:
+            uses = {id(each): self._use(each) for each in citations}
+        finally:
             self._stack.pop()
-            proof = min(
-                attempts, key=lambda each: (bool(each.obstacle), not any(line.status == "gap" for line in each.lines))
-            )
-            proof.id, proof.statement = claim.id, claim.statement
-            self._done[id(claim)] = claim, proof
-        return self._done[id(claim)][1]
-
-    def _from(self, claim: Claim, traces: list[Trace]) -> Proof:
-        key = _digest(claim, traces)
+        lemmas = list({id(use.proof): use.proof for use in uses.values() if use.proof}.values())
+        key = _digest(claim, traces, list(uses.values()))
         if key not in derived:
-            derived[key] = _derive(claim, traces)
+            derived[key] = _derive(claim, traces, uses, lemmas)
         proof = deepcopy(derived[key])
-        steps = (step for each in traces for path in each.paths for step in path.steps)
-        used = {line.cites for line in proof.lines}
-        for cited in {id(s.citation.cited): s.citation.cited for s in steps if s.citation}.values():
-            if cited is claim or cited.id not in used:
-                continue
-            if any(cited is each for each in self._stack):
-                circle = " -> ".join(each.id for each in (*self._stack, cited))
-                proof.obstacle = proof.obstacle or f"its citations go in a circle: {circle}"
-                continue
-            proof.cited.append(lemma := self.prove(cited))
-            if lemma.obstacle:
-                why = lemma.obstacle if "in a circle" in lemma.obstacle else f"it cites {cited.id}, which is not proved"
-                proof.obstacle = proof.obstacle or why
+        proof.cited = [lemma for lemma in lemmas if any(line.cites == lemma.id for line in proof.lines)]
         proof.obstacle = proof.obstacle or self._check(claim, traces)
-        return proof
+        return _Attempt(traces, proof)
+
+    def _use(self, citation: Citation) -> _Use:
+        cited, begun = citation.cited, [claim for claim, _ in self._stack]
+        if cited in begun:
+            circle = " -> ".join(each.id for each in (*begun, cited))
+            proof = None if cited is begun[-1] else Proof(cited.id, obstacle=f"its citations go in a circle: {circle}")
+            return _Use(cited_at(citation, self._stack[begun.index(cited)][1], proof is None), proof)
+        uses = []
+        for traces, proof in self._attempts(cited):
+            uses.append(_Use(cited_at(citation, traces, False) if traces else None, proof))
+            if uses[-1].cited and not proof.obstacle:
+                return uses[-1]
+        return next((each for each in uses if each.cited), uses[0])
 
 
-def _derive(claim: Claim, traces: list[Trace]) -> Proof:
-    proof, solver = Proof(claim.id), Solver()
-    for each in traces:
-        if not each.is_whole:
-            return Proof(claim.id, obstacle="it has too many branches to follow")
-        for path in sorted(each.paths, key=lambda path: path.steps[-1].kind != "fault" if path.steps else True):
-            derivation = Derivation(path, solver, partial(_descent, claim, each))
+def _why_not(lemma: Proof) -> str:
+    return lemma.obstacle if "in a circle" in lemma.obstacle else f"it cites {lemma.id}, which is not proved"
+
+
+def _derive(claim: Claim, traces: list[Trace], uses: dict[int, _Use], lemmas: list[Proof]) -> Proof:
+    proof, solver, derivations = Proof(claim.id), Solver(), list[Derivation]()
+
+    def theorem_for(citation: Citation) -> Cited:
+        cited, lemma = uses[id(citation)]
+        if cited is None:
+            is_unproved = lemma is not None and lemma.obstacle
+            raise Unsupported(
+                _why_not(lemma)
+                if lemma and is_unproved
+                else f"{citation.cited.id} was proved for arrays of other sizes"
+            )
+        return cited
+
+    paths = [path for each in traces for path in each.paths]
+    with precision(START_BITS):
+        for path in sorted(paths, key=lambda path: not (path.steps and path.steps[-1].kind == "fault")):
+            derivations.append(derivation := Derivation(path, solver, theorem_for))
             try:
-                with precision(START_BITS):
-                    derivation.run()
-            except (TooCostly, RecursionError):
+                derivation.run()
+            except (TooCostly, RecursionError, Rejected):
                 derivation.obstacle = "its terms are too large"
-            proof.cases.append(derivation.lines)
+            proof.cases.append(derivation.sheet.lines)
             if derivation.obstacle:
                 proof.obstacle = derivation.obstacle
-                return proof
+                break
+        used = [lemma for lemma in lemmas if any(line.cites == lemma.id for line in proof.lines)]
+        proof.obstacle = proof.obstacle or next((_why_not(lemma) for lemma in used if lemma.obstacle), "")
+        try:
+            owners = {inference: line for each in derivations for inference, line in each.sheet.give_reasons().items()}
+            if not proof.obstacle:
+                _submit(claim, traces, proof, [each.conclusion() for each in derivations], owners, used)
+        except (Unwritable, Rejected, Unsupported, RecursionError) as error:
+            proof.obstacle = proof.obstacle or f"the checker did not accept the proof that was found ({error})"
     return proof
 
 
-def _descent(claim: Claim, traced: Trace, citation: Citation) -> list[Relation]:
-    """A claim may cite itself at a smaller value of its last whole argument that has a lower limit."""
-    if citation.cited is not claim:
-        return []
-    intervals = {name: getattr(strategy, "interval", None) for name, strategy in claim.strategies.items()}
-    counters = [name for name, each in intervals.items() if each and each.whole and each.low is not None]
-    return [citation.arguments[counters[-1]] < traced.instance[counters[-1]] if counters else Either(())]
+def _submit(
+    claim: Claim,
+    traces: list[Trace],
+    proof: Proof,
+    paths: list[Inference],
+    owners: dict[Inference, Line],
+    lemmas: list[Proof],
+) -> None:
+    statement = statement_of(traces)
+    steps, places = numbered(linear(obligation(statement), *paths))
+    name = "".join(filter(str.isprintable, claim.id))[:200] or "claim"
+    text = theorem_text(Theorem(name, statement, tuple(steps), measure_of(claim, traces)))
+    accepted = accept(statement, text, [lemma.theorem for lemma in lemmas])
+    proof.theorem = text
+    lines = {places[inference]: line for inference, line in owners.items() if inference in places}
+    scripts = {
+        script.text: lines.get(place, proof.lines[-1]) for place, script in accepted.scripts.items() if proof.lines
+    }
+    for script, line in scripts.items():
+        line.scripts.append(script)
 
 
-def fixed_sizes(claim: Claim) -> dict[Size, range] | None:
-    """The values of each size strategy, if all are few and small."""
-    found: dict[Size, range] = {}
-    for strategy in claim.strategies.values():
-        for size in (*getattr(strategy, "sizes", ()), *[strategy] * getattr(strategy, "is_shared", False)):
-            if not isinstance(size, int | Real):
-                interval = getattr(size, "interval", None)
-                if not (interval and size.is_shared and interval.is_bounded):
-                    return None
-                found[size] = range(int(interval.low), int(interval.high) + 1)
-    counts = [
-        math.prod(int(size) if isinstance(size, int | Real) else found[size][-1] for size in each.sizes)
-        for each in claim.strategies.values()
-        if getattr(each, "sizes", ())
+def _digest(claim: Claim, traces: list[Trace], uses: list[_Use]) -> str:
+    paths = [path for each in traces for path in each.paths]
+    formulas = [step.formula for path in paths for step in path.steps] + [
+        term for path in paths for term in (*path.names, *path.counts)
     ]
-    is_small = sum(counts) <= _MOST_ENTRIES and math.prod(map(len, found.values())) <= _MOST_SIZES
-    return found if counts and is_small else None
-
-
-def _ways_to_trace(claim: Claim) -> Iterator[list[Trace] | str]:
-    """For any size; or, where the sizes are few, entry by entry for each."""
-    sizes = fixed_sizes(claim)
-    unrolled = (
-        [dict(zip(sizes, values, strict=True)) for values in product(*sizes.values())] if sizes is not None else []
+    formulas += [use.cited.instance().formula for use in uses if use.cited]
+    layout = [
+        [(step.kind, step.line, step.reason, step.citation and step.citation.cited.id) for step in path.steps]
+        for path in paths
+    ]
+    names = [[name.text for name in path.names.values()] for path in paths]
+    lemmas = [use.proof and (use.proof.obstacle, use.proof.theorem) for use in uses]
+    text = theorem_text(
+        Theorem(claim.id, statement_of(traces), tuple(map(Suppose, formulas)), measure_of(claim, traces))
     )
-    for group in ([None], unrolled)[:: -1 if len(unrolled) == 1 else 1]:
-        try:
-            if group:
-                yield [trace(claim, None if chosen is None else partial(_chosen_size, chosen)) for chosen in group]
-        except Opaque as error:
-            yield str(error)
-
-
-def _chosen_size(chosen: dict[Size, int], size: Size) -> int:
-    return int(size) if isinstance(size, int | Real) else chosen[size]
-
-
-def _digest(claim: Claim, traces: list[Trace]) -> str:
-    known: dict[int, str] = {}
-
-    def visit(node: Node, *args: str) -> str:
-        data = (
-            f"{node.data.name} {id(node.data)}"
-            if node.op in ("call", "field")
-            else id(node)
-            if callable(node.data)
-            else node.data
-        )
-        over = None if node.over is None else fold(node.over, visit, known)
-        return hashlib.sha256(repr((node.op, str(node.q), data, over, args)).encode()).hexdigest()
-
-    parts: list[object] = []
-    for each in traces:
-        for path in each.paths:
-            parts.append((each.is_whole, [(path.names[id(node)], fold(node, visit, known)) for node in path.named]))
-            for step in path.steps:
-                nodes = [fold(node, visit, known) for node in (step.formula, step.premise) if node is not None]
-                cited = step.citation and (step.citation.cited.id, step.citation.cited is claim)
-                parts.append((step.kind, step.line, step.reason, cited, nodes, any(step is own for own in path.own)))
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
+    return hashlib.sha256(repr((text, layout, names, lemmas)).encode()).hexdigest()

@@ -1,8 +1,9 @@
 """A proof, or the attempt at one, as plain data."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Literal
+
+from exactlp.logic.writing import file_text
 
 Status = Literal["given", "proved", "gap", "false"]
 
@@ -27,24 +28,39 @@ class Line:
 
 @dataclass
 class Proof:
-    id: str
+    id: str = ""
     statement: str = ""
     cases: list[list[Line]] = field(default_factory=list)
     """One for each way through the claim's branches, and each size if the sizes are few."""
     obstacle: str = ""
     """Empty exactly if the claim is proved."""
     cited: list["Proof"] = field(default_factory=list)
+    theorem: str = ""
+    """As it stands in a proof file, once the checker has accepted it."""
 
     @property
     def lines(self) -> list[Line]:
         return [line for case in self.cases for line in case]
 
+    def to_json(self) -> dict[str, object]:
+        cases = [list(map(asdict, case)) for case in self.cases]
+        cited = [each.id for each in self.cited]
+        return {"id": self.id, "statement": self.statement, "cases": cases, "obstacle": self.obstacle, "cited": cited}
+
+    @property
+    def file(self) -> str:
+        """The text of its proof file, if it is proved."""
+        return file_text(dict.fromkeys(each.theorem for each in self.with_lemmas()))
+
     def with_lemmas(self) -> list["Proof"]:
         """All that it rests on, each before its uses, and itself last."""
+        found: dict[tuple[str, str], Proof] = {}
 
-        def walk(proof: Proof) -> Iterator[Proof]:
-            for each in proof.cited:
-                yield from walk(each)
-            yield proof
+        def visit(proof: Proof) -> None:
+            if (key := (proof.id, proof.theorem)) not in found:
+                for each in proof.cited:
+                    visit(each)
+                found[key] = proof
 
-        return list({proof.id: proof for proof in walk(self)}.values())
+        visit(self)
+        return list(found.values())

@@ -6,8 +6,8 @@ from itertools import combinations_with_replacement
 
 from gmpy2 import mpq
 
+from exactlp.claims.proof.context import Context, Fact
 from exactlp.claims.proof.facts import Hints, Pool
-from exactlp.claims.proof.kernel import Kernel, Theorem
 from exactlp.claims.proof.polynomials import SIGNS, Atom, Formula, Monomial, Poly, compare
 from exactlp.claims.proof.smt import Mode, Script, atom_values, sign_fact
 
@@ -25,65 +25,65 @@ class View:
 
     def __init__(
         self,
-        kernel: Kernel,
+        context: Context,
         spend: Callable[[], None],
         goal: Formula,
         over: Atom | None,
-        facts: list[Theorem],
+        facts: list[Fact],
         hints: Hints,
         folded: Formula | None = None,
     ) -> None:
         """`folded` is the goal that was asked, if this one is its unfolding."""
-        self.kernel, self.algebra, self.spend = kernel, kernel.algebra, spend
+        self.context, self.algebra, self.spend = context, context.algebra, spend
         self.goal, self.over, self.folded = goal, over, folded
-        self._pool = Pool(kernel, facts, hints, goal, over)
+        self._pool = Pool(context, facts, hints, goal, over)
         self._stages = [_connected(self._pool.usable(), goal)]
 
-    def _facts(self, stage: int) -> list[Theorem]:
+    def _facts(self, stage: int) -> list[Fact]:
         while len(self._stages) <= stage:
             self._pool.enrich(len(self._stages))
             self._stages.append(_connected(self._pool.usable(), self.goal))
         return self._stages[stage]
 
-    def _answer(self, theorem: Theorem | None) -> Theorem | None:
-        return theorem and (theorem if self.folded is None else self.kernel.refolded(self.folded, theorem))
+    def _answer(self, theorem: Fact | None) -> Fact | None:
+        return theorem and (theorem if self.folded is None else self.context.refolded(self.folded, theorem))
 
-    def linear(self, stage: int) -> Theorem | None:
+    def linear(self, stage: int) -> Fact | None:
         """From all the facts, with each product taken for an unknown."""
         return self._answer(
-            self.kernel.evident(self.goal, self.over) or self._by_core(self._facts(stage), "linear", MEDIUM)
+            self.context.evident(self.goal, self.over) or self._by_core(self._facts(stage), "linear", MEDIUM)
         )
 
-    def with_products(self, stage: int) -> Theorem | None:
+    def with_products(self, stage: int) -> Fact | None:
         facts = self._products(self._facts(stage))
         return self._answer(self._by_core(facts, "linear", stage)) if len(facts) > len(self._facts(stage)) else None
 
-    def by_models(self, stage: int, effort: int) -> Theorem | None:
+    def by_models(self, stage: int, effort: int) -> Fact | None:
         return self._answer(self._by_models(self._facts(stage), effort))
 
-    def _by_core(self, facts: list[Theorem], mode: Mode, effort: int) -> Theorem | None:
+    def _by_core(self, facts: list[Fact], mode: Mode, effort: int) -> Fact | None:
         self.spend()
-        kernel, goal, over, budget = self.kernel, self.goal, self.over, 2 * BUDGET[effort]
-        script = kernel.script(goal, over, facts, mode)
-        if kernel.solver.check(script, budget).verdict != "unsat":
+        context, goal, over, budget = self.context, self.goal, self.over, 2 * BUDGET[effort]
+        script = context.script(goal, over, facts, mode)
+        if context.solver.check(script, budget).verdict != "unsat":
             return None
-        core = kernel.solver.check(script, budget, core=True).core if len(facts) > 2 else range(len(facts))
+        core = context.solver.check(script, budget, core=True).core if len(facts) > 2 else range(len(facts))
         needed = [facts[k] for k in core if k < len(facts)]
-        return kernel.decided(goal, over, needed, mode, budget) or kernel.decided(goal, over, facts, mode, budget)
+        return context.decided(goal, over, needed, mode, budget) or context.decided(goal, over, facts, mode, budget)
 
-    def _products(self, facts: list[Theorem]) -> list[Theorem]:
+    def _products(self, facts: list[Fact]) -> list[Fact]:
         """The facts, and those of their multiples and products that bring in few new monomials."""
-        kernel, algebra, goal, over = self.kernel, self.algebra, self.goal, self.over
+        context, algebra, goal, over = self.context, self.algebra, self.goal, self.over
         plain = [fact for fact in facts if fact.formula.is_comparison and len(fact.formula.poly.terms) <= 14]
         targets = dict.fromkeys(term for part in goal.comparisons() for term in part.poly.terms)
-        found: dict[Formula, Theorem] = {}
+        found: dict[Formula, Fact] = {}
         for _ in range(2):
             fresh: list[Monomial] = []
             for fact in plain:
                 for factor in dict.fromkeys(self._factors(fact.formula.poly, targets)):
-                    sign = kernel.evident(compare(">=", factor), over) if fact.formula.op != "==" else None
+                    sign = context.evident(compare(">=", factor), over) if fact.formula.op != "==" else None
                     if fact.formula.op == "==" or (sign and sign.formula.is_comparison and fact.formula.op != "!="):
-                        made = kernel.multiplied(fact, sign) if sign else kernel.scaled(fact, factor)
+                        made = context.multiplied(fact, sign) if sign else context.scaled(fact, factor)
                         if made.formula not in found and len(found) < 400:
                             found[made.formula] = made
                             fresh += made.formula.poly.terms
@@ -97,7 +97,7 @@ class View:
         small = [fact for fact in plain if fact.formula.op in (">", ">=") and len(fact.formula.poly.terms) <= 4][:30]
         for one, other in combinations_with_replacement(small, 2):
             if algebra.product(one.formula.poly, other.formula.poly).terms.keys() <= known:
-                made = kernel.multiplied(one, other)
+                made = context.multiplied(one, other)
                 found[made.formula] = made
         return [*facts, *found.values()]
 
@@ -111,24 +111,24 @@ class View:
                     if all(k >= 0 or self.algebra.is_evident(compare("!=", atom.poly)) for atom, k in powers.items()):
                         yield Poly({tuple(sorted(pair for pair in powers.items() if pair[1])): mpq(1)})
 
-    def _by_models(self, facts: list[Theorem], effort: int) -> Theorem | None:
+    def _by_models(self, facts: list[Fact], effort: int) -> Fact | None:
         """Start from no facts, and add those that z3's would-be counterexample breaks. Few unknowns keep z3 quick."""
-        kernel, goal, over, budget = self.kernel, self.goal, self.over, BUDGET[effort]
-        chosen: list[Theorem] = []
+        context, goal, over, budget = self.context, self.goal, self.over, BUDGET[effort]
+        chosen: list[Fact] = []
         waiting = sorted(facts[::-1], key=lambda fact: sum(len(each.poly.terms) for each in fact.formula.comparisons()))  # noqa: C415
         failures = widenings = 0
         for _ in range((8, 16, 30)[effort]):
             self.spend()
-            script = kernel.script(goal, over, chosen, "complete")
+            script = context.script(goal, over, chosen, "complete")
             is_small = len(script.unknowns) <= _MOST_UNKNOWNS[effort] and script.degrees <= _MOST_DEGREES[effort]
-            answer = kernel.solver.check(script, budget, model=True) if is_small else None
+            answer = context.solver.check(script, budget, model=True) if is_small else None
             if answer is None or answer.verdict == "unknown":
                 if (failures := failures + 1) >= effort or not chosen:
                     return None
                 chosen.pop()
                 continue
             if answer.verdict == "unsat":
-                return kernel.decided(goal, over, chosen, "complete", 2 * budget)
+                return context.decided(goal, over, chosen, "complete", 2 * budget)
             values = atom_values(answer)
             broken = [
                 fact for fact in waiting if fact.formula.atoms <= values.keys() and not _holds(fact.formula, values)
@@ -141,21 +141,21 @@ class View:
             waiting = [fact for fact in waiting if fact not in added]
         return None
 
-    def _conflict(self, facts: list[Theorem], values: dict[Atom, mpq]) -> list[Theorem]:
+    def _conflict(self, facts: list[Fact], values: dict[Atom, mpq]) -> list[Fact]:
         """Facts with other atoms in them too, which together exclude these values."""
         outside = [fact for fact in facts if not fact.formula.atoms <= values.keys()][:120]
         formulas = [fact.formula.mapped(partial(_substituted, values)) for fact in outside]
         terms = {term: None for each in formulas for part in each.comparisons() for term in part.poly.terms}
         signs = filter(None, (sign_fact(self.algebra, term) for term in terms))
         script = Script(self.algebra, [*formulas, *signs], "linear")
-        core = self.kernel.solver.check(script, BUDGET[FULL], core=True).core if outside else []
+        core = self.context.solver.check(script, BUDGET[FULL], core=True).core if outside else []
         return [outside[k] for k in core if k < len(outside)]
 
 
-def _neighbours(facts: list[Theorem], atoms: set[Atom]) -> list[Theorem]:
+def _neighbours(facts: list[Fact], atoms: set[Atom]) -> list[Fact]:
     """The two that bring in the fewest other atoms, with a preference for definitions and for what the author wrote."""
 
-    def distance(fact: Theorem) -> float:
+    def distance(fact: Fact) -> float:
         is_derived = fact.rule in ("sum", "Cauchy-Schwarz", "entry", "adjoint", "bounds on ln", "linearity")
         return len(fact.formula.atoms - atoms) + is_derived / 2 - len(fact.formula.atoms & atoms) / 100
 
@@ -176,7 +176,7 @@ def _substituted(values: dict[Atom, mpq], poly: Poly) -> Poly:
     return Poly({monomial: value for monomial, value in total.items() if value})
 
 
-def _connected(facts: list[Theorem], goal: Formula) -> list[Theorem]:
+def _connected(facts: list[Fact], goal: Formula) -> list[Fact]:
     """Those that a chain of shared atoms links to the goal."""
     atoms, count = set(goal.atoms), -1
     while atoms and len(atoms) != count:

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property, lru_cache, reduce
 from typing import Any, Literal, NamedTuple
 
@@ -10,10 +10,12 @@ from flint import fmpq, fmpq_poly
 from gmpy2 import mpq
 
 from exactlp.base.deadline import seconds_left
+from exactlp.base.flint_support import midpoint, precision
 from exactlp.base.rationals import to_rational
-from exactlp.claims.proof.algebra import NONNEGATIVE, POSITIVE, Algebra
+from exactlp.claims.proof.algebra import Algebra
+from exactlp.claims.proof.lemmas import NONNEGATIVE, POSITIVE
 from exactlp.claims.proof.polynomials import ONE, Atom, Formula, Monomial, Poly
-from exactlp.fields.flint_support import midpoint, precision
+from exactlp.logic.arithmetic import numeral
 
 Mode = Literal["linear", "incremental", "complete"]
 """`linear` takes each product for an unknown. `complete` is cylindrical decomposition. `incremental` knows integers."""
@@ -24,16 +26,12 @@ _TACTICS = {
     "incremental": "(check-sat-using (using-params smt :arith.nl.nra false))",
     "complete": "(check-sat-using qfnra-nlsat)",
 }
+_NO_TIMEOUT = 2**32 - 1
 _PATIENCE = 10
 """Seconds. z3 does not count all that it does, and a few steps would never return."""
 
 
-@lru_cache(maxsize=4096)
-def _number(value: mpq) -> str:
-    size = (
-        f"{abs(value.numerator)}.0" if value.denominator == 1 else f"(/ {abs(value.numerator)}.0 {value.denominator}.0)"
-    )
-    return size if value >= 0 else f"(- {size})"
+_number = lru_cache(maxsize=4096)(numeral)
 
 
 def _applied(op: str, parts: Sequence[str], unit: str) -> str:
@@ -43,8 +41,10 @@ def _applied(op: str, parts: Sequence[str], unit: str) -> str:
 class Script:
     """Formulas that cannot all hold, if the step is right."""
 
-    def __init__(self, algebra: Algebra, formulas: Iterable[Formula], mode: Mode) -> None:
-        self._algebra, self.mode = algebra, mode
+    def __init__(self, algebra: Algebra, formulas: Sequence[Formula], mode: Mode) -> None:
+        self._algebra, self.formulas, self.mode = algebra, formulas, mode
+        self.clearings: dict[Formula, tuple[Poly, Poly]] = {}
+        """For a comparison with denominators: what it was multiplied by, and the product."""
         self.unknowns: dict[Monomial, str] = {}
         self.degrees = 0
         """The number of multiplications of unknowns in it."""
@@ -69,7 +69,9 @@ class Script:
         for table in tables:
             table.update({atom: table.get(atom, 0) + shift for atom, shift in shifts.items()})
         monomials = (tuple(sorted(pair for pair in table.items() if pair[1])) for table in tables)
-        return Poly(dict(zip(monomials, formula.poly.terms.values(), strict=True)))
+        product = Poly(dict(zip(monomials, formula.poly.terms.values(), strict=True)))
+        self.clearings[formula] = Poly({tuple(sorted(shifts.items())): ONE}), product
+        return product
 
     def _term(self, monomial: Monomial, value: mpq) -> str:
         if self.mode == "linear":
@@ -82,10 +84,8 @@ class Script:
     def _unknown(self, monomial: Monomial) -> str:
         return self.unknowns.setdefault(monomial, f"x{len(self.unknowns)}")
 
-    def text(self, label: Callable[[Monomial], str] | None = None) -> str:
-        lines = [
-            f"(declare-const {name} Real)" + (f" ; {label(m)}" if label else "") for m, name in self.unknowns.items()
-        ]
+    def text(self) -> str:
+        lines = [f"(declare-const {name} Real)" for name in self.unknowns.values()]
         return "\n".join([*lines, *(f"(assert {each})" for each in self.assertions), ""])
 
 
@@ -123,7 +123,10 @@ class Solver:
         except z3.Z3Exception:  # as when the budget runs out before the search has begun
             return "unknown"
 
-    def check(self, script: Script, budget: int, *, core: bool = False, model: bool = False) -> Answer:
+    def check(
+        self, script: Script, budget: int, *, core: bool = False, model: bool = False, is_free: bool = False
+    ) -> Answer:
+        """One that is free is not counted as search."""
         text = script.text()
         if text in self._unsatisfiable and not core:
             return Answer("unsat", {}, [])
@@ -137,7 +140,8 @@ class Solver:
             limits = f"(set-option :rlimit {budget})(set-option :timeout {milliseconds})"
             verdict = self._ask(f"{text}{limits}{tactic}")
             self._ask("(set-option :rlimit 0)")
-            self.spent += 2000 + (200 * len(script.assertions) if verdict in ("sat", "unsat") else 3 * budget)
+            if not is_free:
+                self.spent += 2000 + (200 * len(script.assertions) if verdict in ("sat", "unsat") else 3 * budget)
             if verdict == "unsat":
                 self._unsatisfiable.add(text)
                 flags = re.findall(r"f(\d+)", self._ask("(get-unsat-core)")) if core else []
@@ -149,7 +153,7 @@ class Solver:
                 return Answer("unknown", {}, [])
             return Answer("sat", {term: pair[1] for term, pair in zip(script.unknowns, pairs, strict=True)}, [])
         finally:
-            self._ask("(set-option :rlimit 0)(pop)")
+            self._ask(f"(set-option :rlimit 0)(set-option :timeout {_NO_TIMEOUT})(pop)")
 
 
 def _parsed(text: str) -> Expression:

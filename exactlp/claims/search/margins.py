@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from exactlp.claims.numbers.expression import START_BITS, approximation
-from exactlp.claims.numbers.functions import maximum
-from exactlp.claims.numbers.real import frac
-from exactlp.claims.numbers.relations import Comparison, Relation
-from exactlp.claims.numbers.work import TooCostly
-from exactlp.fields.flint_support import precision
+from exactlp.base.flint_support import precision
+from exactlp.claims.exact.expression import START_BITS, approximation
+from exactlp.claims.exact.functions import maximum
+from exactlp.claims.exact.real import Comparison, frac
+from exactlp.claims.exact.relations import Relation
+from exactlp.claims.exact.work import TooCostly
 
 
 class Margin(NamedTuple):

@@ -2,24 +2,29 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 from exactlp.base.errors import InputError
+from exactlp.base.flint_support import precision
 from exactlp.claims.domains.strategies import Interval
-from exactlp.claims.numbers.algebraic import ANY_ROOTS, real_roots
-from exactlp.claims.numbers.arrays import Array, array
-from exactlp.claims.numbers.expression import START_BITS, Node, nodes_of
-from exactlp.claims.numbers.real import ZERO, Real, Variable, formula, real, symbol
-from exactlp.claims.numbers.work import TooCostly, allowance
+from exactlp.claims.exact.algebraic import ANY_ROOTS, real_roots
+from exactlp.claims.exact.arrays import Array, array
+from exactlp.claims.exact.expression import START_BITS
+from exactlp.claims.exact.real import Real, real
+from exactlp.claims.exact.work import TooCostly, allowance
+from exactlp.claims.proof.context import Context
 from exactlp.claims.proof.facts import Hints, Pool
-from exactlp.claims.proof.kernel import Kernel
+from exactlp.claims.proof.inferences import suppose
 from exactlp.claims.proof.polynomials import FALSE, Unsupported
-from exactlp.claims.proof.reader import Listener, Reader
+from exactlp.claims.proof.reader import Reader
 from exactlp.claims.proof.smt import Expression, Solver, approximation, polynomial
 from exactlp.claims.statements.claim import Claim, Instance
-from exactlp.claims.statements.trace import Path, bindings, follow, negation
-from exactlp.fields.flint_support import precision
+from exactlp.claims.statements.trace import Path, follow
+from exactlp.claims.statements.variables import bindings, symbol_of
+from exactlp.claims.symbols.numbers import Unknown, constants, formula, negation
+from exactlp.logic.terms import WHOLE, Rejected, Symbol, Term, make, subterms
 
-Values = dict[Variable, Real]
+Values = dict[Symbol, Real]
 MOST_UNKNOWNS = 16
 _BUDGET = 60_000
 _MOST_DEGREES = 120
@@ -40,8 +45,8 @@ class Followed:
             self.unknowns, self.path = self._follow(claim, with_integers=False)
         self.free = [name for name, value in self.unknowns.items() if value is not instance[name]]
         self.values: Values = bindings({name: self.unknowns[name] for name in self.free}, instance) or {}
-        self.intervals: dict[Variable, Interval] = {
-            entry.data: claim.strategies[name].interval or claim.strategies[name].entries
+        self.intervals: dict[Symbol, Interval] = {
+            symbol_of(entry): claim.strategies[name].interval or claim.strategies[name].entries
             for name in self.free
             for entry in _entries(self.unknowns[name])
         }
@@ -49,35 +54,38 @@ class Followed:
     def _follow(self, claim: Claim, with_integers: bool) -> tuple[Instance, Path]:
         return follow(claim, self.instance, with_integers)
 
-    def admits(self, values: Mapping[Variable, Real]) -> bool:
+    def admits(self, values: Mapping[Symbol, Real]) -> bool:
         """Whether these values are in the claim's domain."""
         return all(fact.holds() for key, value in values.items() for fact in self.intervals[key].facts(value))
 
-    def at(self, values: Mapping[Variable, Real]) -> Instance:
+    def at(self, values: Mapping[Symbol, Real]) -> Instance:
         def filled(unknown: Real | Array) -> Real | Array:
-            entries = [values.get(entry.data, self.values[entry.data]) for entry in _entries(unknown)]
+            entries = [values.get(symbol_of(entry), self.values[symbol_of(entry)]) for entry in _entries(unknown)]
             return array(entries).reshape(unknown.shape) if isinstance(unknown, Array) else entries[0]
 
         return self.instance | {name: filled(self.unknowns[name]) for name in self.free}
 
-    def model(self, conditions: Sequence[Node], solver: Solver) -> Values | None:
+    def model(self, conditions: Sequence[Term], solver: Solver) -> Values | None:
         """Values in the domain at which z3 believes the conditions to hold. It knows ln and exp only roughly."""
-        kernel = Kernel(solver)
-        reader = Reader(kernel.algebra, {}, Listener(), lambda *_: None)
-        variables = [node for node in nodes_of(*conditions) if node.op == "variable"]
-        bounds = [formula(fact) for each in variables for fact in self.intervals[each.data].facts(each)]
+        context = Context(solver)
+        reader = Reader(context.algebra)
+        bounds = [
+            formula(fact) for each in symbols_in(*conditions) for fact in self.intervals[each].facts(Unknown(each()))
+        ]
         facts = []
-        with suppress(Unsupported, ArithmeticError, TooCostly), precision(START_BITS):
+        with suppress(Unsupported, ArithmeticError, TooCostly, Rejected), precision(START_BITS):
             for condition in (*bounds, *conditions):
-                facts.append(kernel.given(reader.formula(condition), "wish"))
-                kernel.learn(facts[-1])
-            pool = Pool(kernel, facts, Hints(), FALSE, None)
+                facts.append(context.read(reader.formula(condition), partial(suppose, condition), "wish"))
+                context.learn(facts[-1])
+            pool = Pool(context, facts, Hints(), FALSE, None)
             pool.enrich(1)
             for mode in ("complete", "incremental"):
-                script = kernel.script(FALSE, None, pool.usable(), mode)
+                script = context.script(FALSE, None, pool.usable(), mode)
                 atoms = {name: monomial[0][0] for monomial, name in script.unknowns.items()}
                 whole = [
-                    name for name, a in atoms.items() if a.kind == "floor" or (a.kind == "variable" and a.args[0].whole)
+                    name
+                    for name, a in atoms.items()
+                    if a.kind == "floor" or (a.kind == "variable" and a.term.sort == WHOLE)
                 ]
                 if bool(whole) == (mode == "complete"):
                     continue
@@ -86,22 +94,26 @@ class Followed:
                 script.assertions += [f"(is_int {name})" for name in whole]
                 answer = solver.check(script, _BUDGET, model=True)
                 if answer.verdict != "unknown":
-                    found = {m[0][0].args[0]: _exact(v) for m, v in answer.values.items() if m[0][0].kind == "variable"}
+                    found = {
+                        m[0][0].term.head: _exact(v)
+                        for m, v in answer.values.items()
+                        if m[0][0].term.head in self.intervals
+                    }
                     return found if answer.verdict == "sat" and self.admits(found) else None
         return None
 
-    def wishes(self) -> Iterator[list[Node]]:
+    def wishes(self) -> Iterator[list[Term]]:
         """Sets of conditions that are worth an instance."""
-        prefix: list[Node] = []
+        prefix: list[Term] = []
         is_free = not any(isinstance(value, tuple) for value in self.instance.values())  # or z3 meets long numbers
         for step in self.path.steps:
             if step.kind == "branch":
                 yield [*prefix, negation(step.formula)]
             if step.kind in ("assume", "state", "branch") and is_free:
-                for node in nodes_of(step.formula):
-                    if node.symbolic and node.op in ("/", "exp", "log", "sqrt"):
+                for node in subterms(step.formula):
+                    if node.free and node.op in ("inverse", "exp", "log", "sqrt"):
                         argument = node.args[-1]
-                        yield [*prefix, symbol({"log": "<=", "sqrt": "<"}.get(node.op, "=="), (argument, ZERO))]
+                        yield [*prefix, make({"log": "<=", "sqrt": "<"}.get(node.op, "=="), argument, 0)]
                     elif node.op == "where":
                         yield [*prefix, node.args[0]]
                         yield [*prefix, negation(node.args[0])]
@@ -113,10 +125,15 @@ class Followed:
 
 
 def followed(claim: Claim, instance: Instance) -> Followed | None:
-    with suppress(InputError, ArithmeticError, TooCostly), precision(START_BITS), allowance(100_000):
+    with suppress(InputError, ArithmeticError, TooCostly, Rejected), precision(START_BITS), allowance(100_000):
         found = Followed(claim, instance)
         return found if found.values else None
     return None
+
+
+def symbols_in(*terms: Term) -> list[Symbol]:
+    """The variables, in the order in which they are met."""
+    return [part.head for part in subterms(*terms) if isinstance(part.head, Symbol) and part.head not in constants]
 
 
 def _entries(unknown: Real | Array) -> list[Real]:

@@ -13,7 +13,7 @@ from flint import fmpq
 
 from exactlp.base.errors import InputError
 from exactlp.claims.domains.tape import Draw, NeedsHypothesis, Tape, structured_knobs
-from exactlp.claims.numbers.work import TooCostly
+from exactlp.claims.exact.work import TooCostly
 from exactlp.claims.search.margins import Margin, margin
 from exactlp.claims.statements.claim import Claim
 from exactlp.claims.statements.outcome import Outcome, judge

@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import fields
 
 from exactlp.claims.domains.tape import Draw
-from exactlp.claims.numbers.expression import Node, nodes_of
-from exactlp.claims.numbers.interpretation import value_of
-from exactlp.claims.numbers.real import ONE, Real, Variable, frac
-from exactlp.claims.numbers.work import spend
+from exactlp.claims.exact.real import ONE, Real, frac
+from exactlp.claims.exact.work import spend
 from exactlp.claims.proof.smt import Solver
-from exactlp.claims.search.models import MOST_UNKNOWNS, Followed, Values
+from exactlp.claims.search.models import MOST_UNKNOWNS, Followed, Values, symbols_in
 from exactlp.claims.statements.claim import Claim, Instance
+from exactlp.claims.symbols.interpretation import value_of
+from exactlp.logic.terms import WHOLE, Symbol, Term
 
 
 class Repairing(Claim):
@@ -24,7 +24,7 @@ class Repairing(Claim):
         made.solver = Solver()
         return made
 
-    anchors: dict[tuple[int, ...], tuple[list[Node], Values | None]]
+    anchors: dict[tuple[Term, ...], Values | None]
     solver: Solver
 
     def instance(self, draw: Draw) -> Instance:
@@ -32,27 +32,27 @@ class Repairing(Claim):
         literals = [each for step in followed.path.steps if step.kind == "assume" for each in _conjuncts(step.formula)]
         repair = _Repair(followed, literals)
         if not repair.relax() and len(followed.values) <= MOST_UNKNOWNS:
-            if (key := tuple(map(id, literals))) not in self.anchors:
-                self.anchors[key] = literals, followed.model(literals, self.solver) if len(self.anchors) < 30 else None
-            if (anchor := self.anchors[key][1]) is not None:
+            if (key := tuple(literals)) not in self.anchors:
+                self.anchors[key] = followed.model(literals, self.solver) if len(self.anchors) < 30 else None
+            if (anchor := self.anchors[key]) is not None:
                 repair.walk_from(anchor)
         return followed.at(repair.values)
 
 
-def _conjuncts(node: Node) -> list[Node]:
+def _conjuncts(node: Term) -> list[Term]:
     return [each for part in node.args for each in _conjuncts(part)] if node.op == "and" else [node]
 
 
 class _Repair:
-    def __init__(self, followed: Followed, literals: list[Node]) -> None:
+    def __init__(self, followed: Followed, literals: list[Term]) -> None:
         self.followed, self.literals, self.values = followed, literals, dict(followed.values)
-        self.variables = [[node.data for node in nodes_of(each) if node.op == "variable"] for each in literals]
-        self.uses: dict[Variable, list[int]] = {}
+        self.variables = [symbols_in(each) for each in literals]
+        self.uses: dict[Symbol, list[int]] = {}
         for k, variables in enumerate(self.variables):
             for variable in variables:
                 self.uses.setdefault(variable, []).append(k)
 
-    def _meets(self, literal: Node) -> bool:
+    def _meets(self, literal: Term) -> bool:
         spend(10)
         with suppress(ArithmeticError):
             return bool(value_of(literal, self.values).holds())
@@ -76,10 +76,10 @@ class _Repair:
             for k, literal in enumerate(self.literals)
         )
 
-    def _moves(self, literal: Node, variables: list[Variable]) -> Iterator[Values]:
-        if literal.op in ("and", "or", "implies"):
+    def _moves(self, literal: Term, variables: list[Symbol]) -> Iterator[Values]:
+        if literal.op in ("and", "or", "implies", "not"):
             for part in literal.args[::-1][:3]:
-                yield from self._moves(part, [node.data for node in nodes_of(part) if node.op == "variable"])
+                yield from self._moves(part, symbols_in(part))
             return
         start = {variable: self.values[variable] for variable in variables}
         largest_first = sorted(variables[::-1], key=lambda variable: start[variable].q is None)  # noqa: C415
@@ -87,14 +87,15 @@ class _Repair:
             for t in self._solutions(literal, {variable: (start[variable], ONE)}):
                 value = start[variable] + t
                 yield from (
-                    {variable: each} for each in ((value.__floor__(), value.__ceil__()) if variable.whole else (value,))
+                    {variable: each}
+                    for each in ((value.__floor__(), value.__ceil__()) if variable.sort == WHOLE else (value,))
                 )
         for t in self._solutions(literal, {variable: (value, value) for variable, value in start.items()}):
             yield {variable: value * (1 + t) for variable, value in start.items()}
         for factor in (-ONE, *(frac(10) ** k for k in (-1, 1, -3, 3, -12, 12))):
             yield {variable: value * factor for variable, value in start.items()}
 
-    def _solutions(self, literal: Node, line: dict[Variable, tuple[Real, Real]]) -> Iterator[Real]:
+    def _solutions(self, literal: Term, line: dict[Symbol, tuple[Real, Real]]) -> Iterator[Real]:
         """Steps along a line, to where a parabola through three points says that the sides meet, and beyond."""
         has_root = any(side.op == "sqrt" for side in literal.args)
 
@@ -132,5 +133,7 @@ class _Repair:
             here, wanted = self.values[variable], self.followed.values[variable]
             for halvings in (0, 1, 2, 4, 7, 12, 24, 44):
                 step = (wanted - here) / 2**halvings
-                if self._move({variable: here + (step.__trunc__() if variable.whole else step)}, len(self.literals)):
+                if self._move(
+                    {variable: here + (step.__trunc__() if variable.sort == WHOLE else step)}, len(self.literals)
+                ):
                     break

@@ -7,8 +7,7 @@ from random import Random
 
 from exactlp.base.errors import InputError
 from exactlp.claims.domains.tape import Draw, Far, NeedsHypothesis, Tape
-from exactlp.claims.numbers.expression import nodes_of
-from exactlp.claims.numbers.real import Real, real
+from exactlp.claims.exact.real import Real, real
 from exactlp.claims.proof.smt import Solver
 from exactlp.claims.search.models import MOST_UNKNOWNS, Followed, followed
 from exactlp.claims.search.optimiser import Optimiser
@@ -19,6 +18,7 @@ from exactlp.claims.search.wording import to_json
 from exactlp.claims.statements.claim import Instance
 from exactlp.claims.statements.mentions import mentioned_by
 from exactlp.claims.statements.outcome import Outcome, judge
+from exactlp.logic.terms import Term, subterms
 
 _ATTEMPTS_PER_EXAMPLE = 25
 _TRIAL = 100
@@ -106,18 +106,18 @@ class Search:
         for instance in [*(outcome.instance for outcome in self.tally.kept if outcome.kind == "holds"), *self._drawn]:
             starts.setdefault(size_of(instance), instance)
         waiting = [starts[size] for size in sorted(starts)[:2] if size <= MOST_UNKNOWNS]
-        solver, asked = Solver(), dict[tuple[int, ...], object]()
+        solver, asked = Solver(), set[tuple[Term, ...]]()
         for index, instance in enumerate(islice(waiting, 24)):
             if not (path := followed(self.claim, instance)) or len(path.values) > MOST_UNKNOWNS:
                 continue
             if not index:
                 self._try_constants(path)
             for wish in path.wishes():
-                if (key := tuple(map(id, wish))) in asked or not wish:
+                if (key := tuple(wish)) in asked or not wish:
                     continue
                 if len(asked) >= _MOST_MODELS or solver.spent > 600_000:
                     return
-                asked[key] = wish
+                asked.add(key)
                 if (values := path.model(wish, solver)) is not None:
                     outcome = self._offer(path.at(values))
                     waiting += [outcome.instance] * (
@@ -126,10 +126,15 @@ class Search:
 
     def _try_constants(self, path: Followed) -> None:
         """A claim tends to break at the numbers that it mentions."""
-        traced = (real(node) for step in path.path.steps for node in nodes_of(step.formula) if node.q is not None)
+        traced = [
+            real(part.value) for step in path.path.steps for part in subterms(step.formula) if part.value is not None
+        ]
         written = (real(each) for each in mentioned_by(self.claim.function) if isinstance(each, int | Real))
+        inverted = [1 / each for each in traced if each.q.p == 1]  # a division by a number is a product in a term
         constants = {
-            str(each.q): each for each in (*written, *traced) if each.q is not None and each.q.height_bits() > 2
+            str(each.q): each
+            for each in (*written, *traced, *inverted)
+            if each.q is not None and each.q.height_bits() > 2
         }
         for constant in list(constants.values())[:12]:
             for name in path.free[:4]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from exactlp.base.errors import InputError, Undecided
 from exactlp.claims.domains.tape import Tape
-from exactlp.claims.numbers.computing import EXACT
-from exactlp.claims.numbers.functions import maximum
-from exactlp.claims.numbers.real import Real
-from exactlp.claims.numbers.relations import Comparison, Relation, Residual, Word
+from exactlp.claims.exact.computing import EXACT
+from exactlp.claims.exact.functions import maximum
+from exactlp.claims.exact.real import Comparison, Real, Residual
+from exactlp.claims.exact.relations import Relation, Word
 from exactlp.claims.search.margins import Margin, margin
 from exactlp.claims.search.optimiser import Counterexample, Probe
 from exactlp.claims.search.wording import describe, to_json

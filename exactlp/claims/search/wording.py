@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from exactlp.claims.numbers.real import Real
+from exactlp.claims.exact.real import Real
 from exactlp.claims.proof.notation import Notation
+from exactlp.claims.symbols.numbers import to_term
 
 
 def to_json(value: object) -> Any:
@@ -21,7 +22,7 @@ def to_json(value: object) -> Any:
         return str(value)
     if value.op == "root":
         return f"root {value.data.index + 1} of {value.data.polynomial}"
-    return str(value.q) if value.q is not None else Notation({})(value).text
+    return str(value.q) if value.q is not None else Notation({})(to_term(value)).text
 
 
 def describe(instance: dict[str, object]) -> str:

@@ -14,14 +14,15 @@ import numpy as np
 from exactlp.base.errors import InputError
 from exactlp.claims.domains.strategies import Membership, Strategy
 from exactlp.claims.domains.tape import Draw, is_foreign
-from exactlp.claims.numbers.arrays import Array, array
-from exactlp.claims.numbers.computing import EXACT
-from exactlp.claims.numbers.entries import Symbolic
-from exactlp.claims.numbers.machine_integers import is_numpys, watching
-from exactlp.claims.numbers.real import Number, Real, real
-from exactlp.claims.numbers.relations import Relation, Statement
-from exactlp.claims.statements.mentions import globals_of
-from exactlp.claims.statements.transcript import Transcript, blaming, stated_by
+from exactlp.claims.exact.arrays import Array, array
+from exactlp.claims.exact.computing import EXACT
+from exactlp.claims.exact.machine_integers import is_numpys, watching
+from exactlp.claims.exact.real import Number, Real, real
+from exactlp.claims.exact.relations import Relation, Statement
+from exactlp.claims.exact.transcript import Transcript, stated_by
+from exactlp.claims.exact.unknowns import Symbolic
+from exactlp.claims.statements.blame import blaming
+from exactlp.claims.statements.mentions import authors_functions, globals_of
 from exactlp.fields import Field
 
 Instance = dict[str, Any]
@@ -75,6 +76,11 @@ class Claim:
     @cached_property
     def _numpys(self) -> list[tuple[dict[str, object], str]]:
         return [(scope, name) for scope, name in globals_of(self.function) if is_numpys(scope[name])]
+
+    @cached_property
+    def scopes(self) -> list[dict[str, object]]:
+        """The globals of the files in which its author wrote it."""
+        return list({id(each.__globals__): each.__globals__ for each in authors_functions(self.function)}.values())
 
     def watching_integers(self) -> AbstractContextManager[None]:
         """While its function runs, so that numpy cannot wrap an integer in silence."""

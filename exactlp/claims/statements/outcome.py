@@ -8,17 +8,17 @@ from typing import Literal
 import numpy as np
 
 from exactlp.base.deadline import check_deadline
+from exactlp.base.flint_support import precision
 from exactlp.claims.domains.tape import Draw
-from exactlp.claims.numbers import algebraic
-from exactlp.claims.numbers.computing import EXACT
-from exactlp.claims.numbers.expression import START_BITS
-from exactlp.claims.numbers.relations import Relation, Word, first_failure
-from exactlp.claims.numbers.work import TooCostly, allowance, meter
+from exactlp.claims.exact import algebraic
+from exactlp.claims.exact.computing import EXACT
+from exactlp.claims.exact.expression import START_BITS
+from exactlp.claims.exact.relations import Relation, Word, first_failure
+from exactlp.claims.exact.transcript import Transcript, Unmet
+from exactlp.claims.exact.work import TooCostly, allowance, meter
 from exactlp.claims.statements.claim import Claim, Instance
 from exactlp.claims.statements.mentions import DIVISION, mentioned_by
-from exactlp.claims.statements.transcript import Transcript, Unmet
 from exactlp.fields import Field
-from exactlp.fields.flint_support import precision
 
 MOST_WORK = 3_000_000
 """For one instance."""
@@ -139,10 +139,6 @@ def is_random(claim: Claim) -> bool:
         for each in mentioned_by(claim.function)
     )
     return any(isinstance(home, str) and home.startswith(("random", "numpy.random", "secrets")) for home in homes)
-
-
-def asks_for_types(claim: Claim) -> bool:
-    return any(each is isinstance or each is type or each is id for each in mentioned_by(claim.function))
 
 
 def _is_float_function(value: object) -> bool:

@@ -1,1 +1,1 @@
-"""Deciding a statement about a few numbers by derivatives, factors and intervals. Like z3, it is trusted."""
+"""Showing a statement about a few numbers by derivatives, factors and intervals. It searches; the checker decides."""

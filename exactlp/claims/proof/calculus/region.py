@@ -1,148 +1,224 @@
-"""The set over which something is to be proved: a box, cut by hypotheses."""
+"""The set over which something is to be shown: a box, cut by hypotheses."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from random import Random
 from typing import NamedTuple
 
-import sympy
 from gmpy2 import mpq
 
 from exactlp.base.rationals import ONE, ZERO
-from exactlp.claims.proof.calculus.intervals import Span, enclosure
+from exactlp.claims.proof import lemmas
+from exactlp.claims.proof.inferences import Inference, Lazy, linear, suppose
+from exactlp.logic import proofs
+from exactlp.logic.checker import in_box
+from exactlp.logic.intervals import Box, Cut, Enclosure, End, Span, halves
+from exactlp.logic.terms import WHOLE, Term, either, implies, make, subterms
+
+Shown = Lazy[Inference]
+"""It supposes the formula of its region."""
+_DEEPEST_CUT = 120
+
+
+class Refuted(Exception):
+    """The goal is false somewhere in its region, so no tactic need be tried."""
+
+
+class Bound(NamedTuple):
+    """One end of a variable's range. The value is a constant, or else None for no end."""
+
+    value: Term | None
+    is_open: bool = True
+
+    def opened(self, is_open: bool = True) -> "Bound":
+        return Bound(self.value, is_open or self.value is None)
 
 
 class Range(NamedTuple):
-    low: sympy.Expr
-    high: sympy.Expr
-    low_open: bool
-    high_open: bool
-    whole: bool = False
+    low: Bound = Bound(None)
+    high: Bound = Bound(None)
+
+    @property
+    def inside(self) -> "Range":
+        return Range(self.low.opened(), self.high.opened())
 
 
-class Atom(NamedTuple):
+class Goal(NamedTuple):
     """expression > 0, or expression >= 0."""
 
-    expression: sympy.Expr
+    expression: Term
     strict: bool
 
-    def holds_on(self, box: dict[sympy.Symbol, Span]) -> bool:
-        low = enclosure(self.expression, box)[0]
-        return bool(low > 0 or (low == 0 and not self.strict))
+    @property
+    def formula(self) -> Term:
+        return self.expression > 0 if self.strict else self.expression >= 0
 
-    def fails_on(self, box: dict[sympy.Symbol, Span]) -> bool:
-        high = enclosure(self.expression, box)[1]
-        return bool(high < 0 or (high == 0 and self.strict))
+    def fails_on(self, box: Box) -> bool:
+        return Enclosure(box).truth(self.formula) is False
+
+
+def constant_span(constant: Term) -> Span:
+    return Enclosure({})(constant)
+
+
+def is_below(a: Term | None, b: Term | None) -> bool:
+    """Of a lower and an upper end, surely."""
+    return a is None or b is None or constant_span(a)[1] < constant_span(b)[0]
+
+
+def replaced(root: Term, values: dict[Term, Term]) -> Term:
+    """Unlike a substitution, it may put a real number for a whole one."""
+    new = dict(values)
+    for part in subterms(root):
+        if part not in new:
+            new[part] = make(part.op, *(new[arg] for arg in part.args), head=part.head)
+    return new[root]
 
 
 @dataclass(frozen=True)
 class Region:
-    ranges: tuple[tuple[sympy.Symbol, Range], ...]
-    hypotheses: tuple[Atom, ...] = ()
+    ranges: tuple[tuple[Term, Range], ...]
+    hypotheses: tuple[Goal, ...] = ()
 
-    def __getitem__(self, variable: sympy.Symbol) -> Range:
-        return next(ends for v, ends in self.ranges if v == variable)
-
-    @cached_property
-    def box(self) -> dict[sympy.Symbol, Span]:
-        return {v: (enclosure(ends.low, {})[0], enclosure(ends.high, {})[1]) for v, ends in self.ranges}
+    def __getitem__(self, variable: Term) -> Range:
+        return dict(self.ranges)[variable]
 
     @cached_property
+    def formula(self) -> Term:
+        bounds = []
+        for v, (low, high) in self.ranges:
+            bounds += [] if low.value is None else [v > low.value if low.is_open else v >= low.value]
+            bounds += [] if high.value is None else [v < high.value if high.is_open else v <= high.value]
+        return make("and", *bounds, *(each.formula for each in self.hypotheses))
+
+    @cached_property
+    def supposed(self) -> Inference:
+        return suppose(self.formula)
+
+    def closed(self, shown: Shown) -> Inference:
+        """That the region implies it."""
+        return shown().discharged(self.formula)
+
+    @cached_property
+    def box(self) -> dict[Term, Span]:
+        def end(bound: Bound, side: int) -> End:
+            return (-math.inf, math.inf)[side] if bound.value is None else constant_span(bound.value)[side]
+
+        return {v: (end(low, 0), end(high, 1)) for v, (low, high) in self.ranges}
+
+    @property
     def whole_box(self) -> "Region":
-        """Without the hypotheses, and with the gaps between whole numbers filled."""
-        return Region(tuple((v, ends._replace(whole=False)) for v, ends in self.ranges))
+        return Region(self.ranges)
 
-    def variables_of(self, expression: sympy.Expr) -> list[sympy.Symbol]:
-        return [v for v, _ in self.ranges if expression.has(v)]
+    def variables_of(self, expression: Term) -> list[Term]:
+        return [v for v, _ in self.ranges if v.head in expression.free]
 
-    def with_range(self, variable: sympy.Symbol, ends: Range) -> "Region":
+    def with_range(self, variable: Term, ends: Range) -> "Region":
         return replace(self, ranges=tuple((dict(self.ranges) | {variable: ends}).items()))
 
-    def without(self, variable: sympy.Symbol) -> "Region":
+    def without(self, variable: Term) -> "Region":
         """The projection, or a superset of it."""
         return Region(
-            tuple(pair for pair in self.ranges if pair[0] != variable),
-            tuple(atom for atom in self.hypotheses if not atom.expression.has(variable)),
+            tuple(pair for pair in self.ranges if pair[0] is not variable),
+            tuple(each for each in self.hypotheses if variable.head not in each.expression.free),
         )
 
-    def substituted(self, variable: sympy.Symbol, value: sympy.Expr) -> "Region":
-        hypotheses = (Atom(atom.expression.subs(variable, value), atom.strict) for atom in self.hypotheses)
+    def around(self, expression: Term) -> "Region":
+        """With only its variables, and those that hypotheses link to them."""
+        linked = set(expression.free)
+        for _ in self.hypotheses:
+            linked.update(*(each.expression.free for each in self.hypotheses if linked & each.expression.free))
+        return Region(
+            tuple(pair for pair in self.ranges if pair[0].head in linked),
+            tuple(each for each in self.hypotheses if linked & each.expression.free or not each.expression.free),
+        )
+
+    def with_values(self, values: dict[Term, Term]) -> "Region":
+        """With these variables replaced in the hypotheses."""
+        hypotheses = (Goal(replaced(each.expression, values), each.strict) for each in self.hypotheses)
         return replace(self, hypotheses=tuple(hypotheses))
 
-    def assuming(self, *atoms: Atom) -> "Region":
-        """A bound on one variable narrows the box; anything else is kept as a hypothesis."""
-        region = self
-        for atom in atoms:
-            variables = region.variables_of(atom.expression)
-            slope = atom.expression.diff(variables[0]) if len(variables) == 1 else None
-            if slope is not None and slope.is_Rational and slope:
-                ends, end = region[variables[0]], sympy.expand(variables[0] - atom.expression / slope)
-                if end.is_number and is_below(ends.low, end) and is_below(end, ends.high):
-                    narrowed = (
-                        {"low": end, "low_open": atom.strict} if slope > 0 else {"high": end, "high_open": atom.strict}
-                    )
-                    region = region.with_range(variables[0], ends._replace(**narrowed))
-                    continue
-            region = replace(region, hypotheses=(*region.hypotheses, atom))
-        return region
-
     @cached_property
-    def samples(self) -> list[dict[sympy.Symbol, Span]]:
-        """A few points, which suggest what is worth trying to prove."""
+    def samples(self) -> list[Box]:
+        """A few points, which suggest what is worth trying to show."""
         return list(islice(self._random_points(), 16))
 
-    def _random_points(self) -> Iterator[dict[sympy.Symbol, Span]]:
+    def _random_points(self) -> Iterator[Box]:
         random = Random(0)
         for _ in range(40):
             point = {}
             for v, (low, high) in self.box.items():
-                u = mpq(random.randrange(1, 1000), 1000)
-                if isinstance(low, float) or isinstance(high, float):
-                    far = u / (1 - u) * 4
-                    value = (
-                        (far - 4 if isinstance(high, float) else high - far) if isinstance(low, float) else low + far
-                    )
-                else:
-                    value = low + (high - low) * u
-                value = mpq(round(value)) if self[v].whole else value
+                value = _point_between(low, high, mpq(random.randrange(1, 1000), 1000))
+                value = mpq(round(value)) if v.sort == WHOLE and low <= round(value) <= high else value
                 point[v] = (value, value)
-            if not any(atom.fails_on(point) for atom in self.hypotheses):
+            if not any(each.fails_on(point) for each in self.hypotheses):
                 yield point
 
-    def covers(self, goal: Atom, most_boxes: int, spend: Callable[[], None]) -> bool:
-        """Interval subdivision: every box either meets the goal or breaks a hypothesis."""
-        involved = {v for atom in (goal, *self.hypotheses) for v in self.variables_of(atom.expression)}
-        variables = [v for v, _ in self.ranges if v in involved]
-        waiting = [(self.box, 0)]
-        for _ in range(most_boxes):
-            if not waiting:
-                return True
+    def covered(
+        self, goal: Goal, nonzero: dict[Term, Shown], most_boxes: int, spend: Callable[[], None]
+    ) -> Shown | None:
+        """By subdivision, if every box either meets the goal or breaks a hypothesis."""
+        formula = either(goal.formula, *(~each.formula for each in self.hypotheses))
+        box = {v: self.box[v] for v in self.variables_of(formula)}
+        waiting: list[tuple[Box, int]] = [(box, 0)]
+        cuts: list[Cut | None] = []
+        while waiting:
             spend()
-            box, depth = waiting.pop()
-            if goal.holds_on(box) or any(atom.fails_on(box) for atom in self.hypotheses):
+            part, depth = waiting.pop()
+            truth = Enclosure(part, nonzero.keys()).truth(formula)
+            if truth:
+                cuts.append(None)
                 continue
-            wide = [v for v in variables if box[v][0] != box[v][1]]
-            if not wide or depth > 120 or (goal.fails_on(box) and all(atom.holds_on(box) for atom in self.hypotheses)):
-                return False
-            v = wide[depth % len(wide)]
-            (low, high), middle = box[v], _middle(*box[v])
-            halves = [(low, middle), (middle, high)]
-            if self[v].whole:
-                halves = [(low, mpq(middle // 1)), (mpq(middle // 1 + 1), high)]
-            waiting += [(box | {v: half}, depth + 1) for half in halves if half[0] <= half[1]]
-        return not waiting
+            wide = [k for k, (v, (low, high)) in enumerate(part.items()) if _can_be_cut(v, low, high)]
+            if truth is False and not nonzero:
+                raise Refuted
+            if truth is False or not wide or depth > _DEEPEST_CUT or len(cuts) >= most_boxes:
+                return None
+            place = wide[depth % len(wide)]
+            v, (low, high) = list(part.items())[place]
+            cuts.append(cut := Cut(place, _middle(low, high) if v.sort != WHOLE else _whole_middle(low, high)))
+            waiting += [(half, depth + 1) for half in reversed(halves(part, cut))]
+        return Lazy(lambda: self._by_intervals(goal, formula, box, nonzero, cuts))
+
+    def _by_intervals(
+        self, goal: Goal, formula: Term, box: Box, nonzero: dict[Term, Shown], cuts: Sequence[Cut | None]
+    ) -> Inference:
+        step = proofs.Intervals(formula, box, tuple(nonzero), tuple(cuts))
+        facts = [Inference(implies(in_box(box, nonzero), formula), lambda: step), self.supposed]
+        for v, (low, high) in box.items():
+            for op, bound, end in ((">=", self[v].low, low), ("<=", self[v].high, high)):
+                if bound.value is not None and bound.value.value is None and not isinstance(end, float):
+                    facts.append(lemmas.enclosed(make(op, bound.value, end)))
+        return linear(goal.formula, *facts, *(each() for each in nonzero.values()))
 
 
-def is_below(a: sympy.Expr, b: sympy.Expr) -> bool:
-    """Of two constants, surely."""
-    return bool(enclosure(a, {})[1] < enclosure(b, {})[0])
+def _point_between(low: End, high: End, share: mpq) -> mpq:
+    far = share / (1 - share) * 4
+    if isinstance(low, float):
+        return far - 4 if isinstance(high, float) else high - far
+    return low + far if isinstance(high, float) else low + (high - low) * share
 
 
-def _middle(low: mpq, high: mpq) -> mpq:
+def _can_be_cut(variable: Term, low: End, high: End) -> bool:
+    if variable.sort != WHOLE or isinstance(low, float) or isinstance(high, float):
+        return bool(low < high)
+    return bool(-(-low // 1) < high // 1)
+
+
+def _middle(low: End, high: End) -> mpq:
     if low < 0 < high:
         return ZERO
     if isinstance(low, float) or isinstance(high, float):
         return 2 * high - ONE if isinstance(low, float) else 2 * low + ONE
     return (low + high) / 2
+
+
+def _whole_middle(low: End, high: End) -> mpq:
+    first, last = (
+        low if isinstance(low, float) else mpq(-(-low // 1)),
+        high if isinstance(high, float) else mpq(high // 1),
+    )
+    return mpq(_middle(first, last) // 1)

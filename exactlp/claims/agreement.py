@@ -1,0 +1,148 @@
+"""The guard on tracing: on each branch, the statement's terms must have the values that the plain call gives."""
+
+import builtins
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from exactlp.base.deadline import OutOfTime
+from exactlp.base.errors import InputError, Undecided
+from exactlp.base.flint_support import precision
+from exactlp.claims.domains.lp import DUAL, best_dual
+from exactlp.claims.exact.arrays import Array
+from exactlp.claims.exact.expression import START_BITS, enclose
+from exactlp.claims.exact.real import Real, real
+from exactlp.claims.exact.relations import Relation
+from exactlp.claims.exact.transcript import Event, Transcript
+from exactlp.claims.exact.unknowns import Opaque
+from exactlp.claims.exact.work import TooCostly, allowance
+from exactlp.claims.search.wording import describe, to_json
+from exactlp.claims.statements.claim import Claim, Instance
+from exactlp.claims.statements.outcome import LARGEST_INDEX, MOST_WORK, Outcome
+from exactlp.claims.statements.trace import Path, Step, Trace
+from exactlp.claims.statements.variables import bindings
+from exactlp.claims.symbols.interpretation import Interpreter
+from exactlp.claims.symbols.stand_ins import replaced
+from exactlp.claims.symbols.tracer import Site, authors_site, is_authors_frame, observing
+
+_FORCED_INSTANCES = 3
+"""For each branch that no instance took."""
+
+
+def disagreement(claim: Claim, traces: Sequence[Trace], outcomes: Sequence[Outcome]) -> str:
+    """Where the two differ, if anywhere."""
+    with precision(START_BITS):
+        for trace in traces:
+            fitting = [
+                each for each in outcomes if each.instance and bindings(trace.instance, each.instance) is not None
+            ]
+            if instance := _differing_instance(claim, trace, fitting):
+                return f"on symbols the function does not do what it does on numbers, {instance}"
+    return ""
+
+
+def _differing_instance(claim: Claim, trace: Trace, outcomes: list[Outcome]) -> str:
+    waiting = {tuple(path.own): path for path in trace.paths}
+    for outcome in outcomes:
+        with suppress(Undecided, TooCostly), allowance(MOST_WORK):
+            value_of = _interpreter(trace, outcome.instance)
+            taken = next((path for path in trace.paths if _agrees(path.own, outcome.transcript, value_of)), None)
+            if taken is None:
+                return f"at {describe(to_json(outcome.instance))}"
+            if outcome.transcript.unmet is None:
+                waiting.pop(tuple(taken.own), None)
+    varied = sorted(outcomes, key=lambda outcome: (outcome.kind != "holds", abs(outcome.work - 1000)))
+    for path in (each for each in waiting.values() if not any(step.kind == "fault" for step in each.own)):
+        for outcome in varied[:_FORCED_INSTANCES]:
+            with suppress(Undecided, TooCostly), allowance(MOST_WORK // 10, LARGEST_INDEX):
+                if not _agrees_when_forced(claim, trace, path, outcome.instance):
+                    return f"on a branch that no instance took, when forced at {describe(to_json(outcome.instance))}"
+    return ""
+
+
+def _interpreter(trace: Trace, instance: Instance) -> Interpreter:
+    return Interpreter({**(bindings(trace.instance, instance) or {}), DUAL: best_dual})
+
+
+def _agrees(steps: Sequence[Step], transcript: Transcript, value_of: Interpreter) -> bool:
+    """Whether the plain call took this path, and assumed and stated the same."""
+    events = transcript.events[::-1]
+    try:
+        for step in steps:
+            if not events and transcript.unmet is not None:
+                return True
+            traced = value_of(step.formula)
+            if not (traced.holds() if step.kind == "branch" else events and _is_same(step, traced, events.pop())):
+                return False
+    except Undecided:
+        raise
+    except (ArithmeticError, InputError):
+        return False
+    return not events
+
+
+def _is_same(step: Step, traced: Relation, event: Event) -> bool:
+    """Side by side if they are built alike, and else by their truth."""
+    direct: Relation = event.relation
+    if event.kind != step.kind:
+        return False
+    ours, theirs = ([leaf for leaf in each.leaves() if not leaf.is_mask] for each in (traced, direct))
+    if [leaf.op for leaf in ours] == [leaf.op for leaf in theirs]:
+        pairs = (
+            pair for one, other in zip(ours, theirs, strict=True) for pair in zip(one.parts, other.parts, strict=True)
+        )
+        if not all(_may_be_equal(*pair) for pair in pairs):
+            return False
+        if all(side.q is not None for leaf in theirs for side in leaf.parts):
+            return traced.holds() == direct.holds()
+        return True
+    return traced.holds() == direct.holds()
+
+
+def _may_be_equal(a: Real, b: Real) -> bool:
+    if a.q is not None and b.q is not None:
+        return bool(a.q == b.q)
+    return "undefined" in (a.op, b.op) or bool(enclose(a, START_BITS).overlaps(enclose(b, START_BITS)))
+
+
+class _Director:
+    """Makes a plain call take the choices that a trace took, wherever it meets them at the same places."""
+
+    def __init__(self, choices: Iterable[tuple[Site | None, bool | None]]) -> None:
+        self.waiting = list(choices)[::-1]
+
+    def decide(self, _: Relation) -> bool | None:
+        site = authors_site()
+        return self.waiting.pop()[1] if site and self.waiting and self.waiting[-1][0] == site else None
+
+    def note_spoilt(self, error: Opaque) -> None: ...
+
+    def note_fields(self, fields: Iterable[tuple[str, object]]) -> None: ...
+
+
+def _agrees_when_forced(claim: Claim, trace: Trace, path: Path, instance: Instance) -> bool:
+    """True also if the call cannot be made to take the path, as when it branches on `x.shape`."""
+    director, transcript, length = _Director(path.choices), Transcript(enforced=False), len
+
+    def exact_length(value: object) -> object:
+        """So that a branch on a size asks a relation, as it does on symbols."""
+        is_authors = isinstance(value, Array) and trace.is_generic and is_authors_frame(sys._getframe(1))
+        return real(length(value)) if is_authors else length(value)  # type: ignore[arg-type]
+
+    try:
+        with observing(director), replaced(vars(builtins), {"len": exact_length}), claim.watching_integers():
+            transcript.record(claim.function, claim.arguments(instance))
+    except (OutOfTime, MemoryError):
+        raise
+    except Exception:  # the instance does not belong on this branch
+        return True
+    steps = [step for step in path.own if step.kind != "branch"]
+    if director.waiting or transcript.doubt:
+        return True
+    value_of = _interpreter(trace, instance)
+    with suppress(ArithmeticError, InputError):
+        pairs = zip(steps, transcript.events, strict=False)
+        return len(steps) == len(transcript.events) and all(
+            _is_same(step, value_of(step.formula), event) for step, event in pairs
+        )
+    return True

@@ -1,0 +1,3 @@
+"""The language of claims, on exact numbers. Each operation has its mathematical meaning, or is refused with advice."""
+
+from exactlp.claims.exact import dispatch as dispatch  # it tells numpy what its functions mean here

@@ -1,0 +1,58 @@
+"""Applying a function of numbers or of relations to each entry of arrays."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactlp.base.errors import InputError
+from exactlp.claims.exact.machine_integers import as_objects
+from exactlp.claims.exact.numpy_hooks import KnownToNumpy
+from exactlp.claims.exact.real import Real, is_infinite, real
+from exactlp.claims.exact.relations import Relation, relation
+from exactlp.claims.exact.unknowns import Symbolic
+from exactlp.claims.exact.work import spend
+
+Objects = NDArray[np.object_]
+
+
+def mapped(function: Callable[..., Any], *operands: Any) -> Any:
+    """With numpy's broadcasting. The result is one value, a plain array of objects, or a symbolic array."""
+    parts = [each.entries if isinstance(each, Relation) and each.is_mask else each for each in operands]  # type: ignore[attr-defined]
+    for each in parts:
+        if isinstance(each, Symbolic):
+            return each.entrywise(function, parts)
+    if not any(isinstance(each, np.ndarray | list | tuple) for each in parts):
+        return function(*map(exact_entry, parts))
+    results = np.frompyfunc(function, len(parts), 1)(*map(objects, parts))
+    spend(results.size if isinstance(results, np.ndarray) else 0)
+    return results
+
+
+def checked_axis(axis: int | None, ndim: int) -> int | None:
+    """The axis counted from 0, or None if all entries are meant."""
+    if axis is None:
+        return None
+    if isinstance(axis, tuple) or not -ndim <= operator.index(axis) < ndim:
+        raise InputError(f"an array of {ndim} dimensions has no axis {axis}")
+    return None if ndim == 1 else operator.index(axis) % ndim
+
+
+def exact_entry(value: Any) -> Any:
+    if isinstance(value, Real | Relation) or is_infinite(value):
+        return value
+    return relation(value) if isinstance(value, bool | np.bool_) else real(value)
+
+
+def objects(value: Any) -> Objects:
+    """A plain numpy array of exact numbers or relations."""
+    if isinstance(value, np.ndarray) and isinstance(value, KnownToNumpy):
+        return np.asarray(value)
+    if isinstance(value, Real | Relation):
+        single = np.empty((), object)
+        single[()] = value
+        return single
+    given = as_objects(value)
+    return np.fromiter(map(exact_entry, given.flat), object, given.size).reshape(given.shape)

@@ -1,0 +1,142 @@
+"""Making matrices, measuring them, and solving with them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import fmpq_mat
+
+from exactlp.base.errors import InputError
+from exactlp.claims.exact.arrays import Array, Matrix, Vector, array, wrap
+from exactlp.claims.exact.real import ONE, ZERO, Expression, Number, Real, SymbolicNumber, real
+from exactlp.claims.exact.reductions import rationals, total
+from exactlp.claims.exact.signs import sign
+from exactlp.claims.exact.unknowns import Symbolic, spoil
+from exactlp.claims.exact.work import spend
+
+A = TypeVar("A", bound=Array)
+
+
+def ones(n: Number) -> Vector:
+    """The vector e."""
+    if isinstance(n, SymbolicNumber):
+        return n.ones()  # type: ignore[no-any-return]
+    if int(n) < 0:
+        raise InputError(f"no vector has the size {n}")
+    spend(int(n))
+    return wrap([ONE.q] * int(n))  # type: ignore[no-any-return]
+
+
+def diag(entries: Vector | Iterable[Number]) -> Matrix:
+    """The diagonal matrix with these entries."""
+    given = array(entries, copy=False)
+    if isinstance(given, Symbolic):
+        return given.numpy_function("diag", [given])  # type: ignore[no-any-return]
+    spend(len(given) ** 2)
+    return array(np.diag(np.asarray(given)))  # type: ignore[no-any-return]
+
+
+def identity(n: Number) -> Matrix:
+    """The n x n identity matrix."""
+    return diag(ones(n))
+
+
+def to_flint(matrix: Array) -> fmpq_mat | None:
+    """None unless all entries are known to be rational."""
+    entries = rationals(matrix.flat)
+    return None if entries is None else fmpq_mat(len(matrix), math.prod(matrix.shape[1:]), entries)
+
+
+def as_matrix(values: object, purpose: str, square: bool = False) -> Matrix:
+    matrix: Matrix = array(values, copy=False)
+    if not isinstance(matrix, Array):
+        spoil(f"a proof does not know {purpose}, of a matrix of any size")
+    if matrix.ndim != 2 or (square and matrix.shape[0] != matrix.shape[1]):
+        raise InputError(f"{purpose} needs a {'square ' * square}matrix, not an array of shape {matrix.shape}")
+    spend(matrix.size * (2 + min(matrix.shape) // 4))
+    return matrix
+
+
+def undefined_entry(*arrays: Array) -> Real | None:
+    return next((entry for each in arrays for entry in each.flat if entry.op == "undefined"), None)
+
+
+def _eliminated(matrix: Matrix, columns: int) -> tuple[list[list[Real]], Real, int]:
+    """The reduced rows, the signed product of the pivots and their number, for entries that are not all rational."""
+    if any(entry.symbolic for entry in matrix.flat):
+        spoil("it eliminates in a matrix of variables")
+    rows, volume, done = matrix.tolist(), ONE, 0
+    for j in range(columns):
+        candidates = sorted(
+            range(done, len(rows)), key=lambda i: rows[i][j].ball is not None and rows[i][j].ball.contains(0)
+        )
+        if (best := next((i for i in candidates if sign(rows[i][j])), None)) is None:
+            continue
+        rows[done], rows[best] = rows[best], rows[done]
+        pivot = rows[done][j]
+        volume = volume * pivot * (1 if best == done else -1)
+        rows[done][j:] = [ONE, *(entry / pivot for entry in rows[done][j + 1 :])]
+        for i, row in enumerate(rows):
+            if i != done:
+                row[j:] = [ZERO, *(a - row[j] * b for a, b in zip(row[j + 1 :], rows[done][j + 1 :], strict=True))]
+        done += 1
+    return rows, volume, done
+
+
+def rank(matrix: Matrix) -> Real:
+    """The number of independent rows."""
+    if isinstance(matrix, Symbolic):
+        return matrix.numpy_function("rank", [matrix])
+    matrix = as_matrix(matrix, "rank")
+    if (exact := to_flint(matrix)) is not None:
+        return real(exact.rank())
+    fault = undefined_entry(matrix)
+    return real(_eliminated(matrix, matrix.shape[1])[2]) if fault is None else fault
+
+
+def det(matrix: Matrix) -> Real:
+    """The determinant."""
+    matrix = as_matrix(matrix, "det", square=True)
+    if (exact := to_flint(matrix)) is not None:
+        return real(exact.det())
+    if len(matrix) <= 4 or undefined_entry(matrix) is not None:  # by minors, which need no decisions
+        fault, minors = undefined_entry(matrix), (np.delete(matrix[1:], j, axis=1) for j in range(len(matrix)))
+        return (
+            total((-1) ** j * matrix[0, j] * det(array(minor)) for j, minor in enumerate(minors))
+            if fault is None
+            else fault
+        )
+    _, volume, count = _eliminated(matrix, len(matrix))
+    return volume if count == len(matrix) else ZERO
+
+
+def solve(matrix: Matrix, rhs: A) -> A:
+    """The x with matrix @ x == rhs, for a square matrix and any vector or matrix rhs."""
+    if isinstance(matrix, Symbolic):
+        return matrix.numpy_function("solve", [matrix, rhs])
+    matrix, right = as_matrix(matrix, "solve", square=True), array(rhs, copy=False)
+    if len(right) != len(matrix):
+        raise InputError(f"solve needs a right side of {len(matrix)} rows, not {len(right)}")
+    if (exact := to_flint(matrix)) is not None:
+        return solve_flint(exact, right)  # type: ignore[no-any-return]
+    if undefined_entry(matrix, right) is None:
+        rows, _, count = _eliminated(array(np.column_stack([np.asarray(matrix), np.asarray(right)])), len(matrix))
+        if count == len(matrix):
+            return array([row[count:] for row in rows]).reshape(right.shape)  # type: ignore[no-any-return]
+    return _singular(right)  # type: ignore[no-any-return]
+
+
+def solve_flint(matrix: fmpq_mat, rhs: Array) -> Any:
+    try:
+        if (columns := to_flint(rhs)) is not None:
+            return wrap(matrix.solve(columns).entries(), *rhs.shape)
+        return wrap(matrix.inv().entries(), len(rhs), len(rhs)) @ rhs
+    except ZeroDivisionError:
+        return _singular(rhs)
+
+
+def _singular(rhs: Array) -> Any:
+    return rhs + Expression("undefined", (), "the matrix is singular")

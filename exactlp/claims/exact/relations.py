@@ -1,0 +1,253 @@
+"""Statements about exact numbers. A relation keeps its two sides, so that a margin can be reported."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+
+import numpy as np
+
+from exactlp.base.errors import InputError, Undecided
+from exactlp.claims.exact.expression import Node
+from exactlp.claims.exact.numpy_hooks import KnownToNumpy
+from exactlp.claims.exact.unknowns import observer, spoil
+from exactlp.claims.exact.work import spend
+
+
+class UndecidedBool(InputError):
+    pass
+
+
+class Relation(KnownToNumpy):
+    """Combine relations with &, | and ~. As a bool, one is decided rigorously, or raises. As a number it is 1 or 0."""
+
+    __slots__ = ()
+    op: str
+    is_mask = False
+    decisions = 0
+    """How many relations have been used as bools in this process."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def parts(self) -> tuple[Any, ...]: ...
+
+        # real.py gives it these.
+        def __add__(self, other: object) -> Any: ...
+        def __sub__(self, other: object) -> Any: ...
+        def __mul__(self, other: object) -> Any: ...
+
+        __radd__ = __rsub__ = __rmul__ = __add__
+
+    def holds(self) -> bool:
+        """Raises Undefined if a side is, and Undecided if the precision cap is reached."""
+        raise NotImplementedError
+
+    def __invert__(self) -> Relation:
+        raise NotImplementedError
+
+    @property
+    def symbolic(self) -> bool:
+        return any(part.symbolic for part in self.parts)
+
+    def leaves(self) -> Iterator[Relation]:
+        for part in self.parts:
+            if isinstance(part, Relation):
+                yield from part.leaves()
+
+    def words(self) -> list[Word]:
+        return [leaf for leaf in self.leaves() if isinstance(leaf, Word)]
+
+    def tightened(self, shortfall: Node) -> Relation:
+        """With the larger side of each asserted inequality lessened by this share."""
+        return self
+
+    def __and__(self, other: Statement) -> Relation:
+        return NotImplemented if getattr(other, "is_mask", False) else All((self, relation(other)))
+
+    def __or__(self, other: Statement) -> Relation:
+        return NotImplemented if getattr(other, "is_mask", False) else Either((self, relation(other)))
+
+    def __rand__(self, other: Statement) -> Relation:
+        return self & other
+
+    def __ror__(self, other: Statement) -> Relation:
+        return self | other
+
+    def __eq__(self, other: object) -> Relation:  # type: ignore[override]
+        if getattr(other, "is_mask", False):
+            return NotImplemented
+        return iff(self, other) if isinstance(other, Relation | bool) else 1 * self == other
+
+    def __ne__(self, other: object) -> Relation:  # type: ignore[override]
+        return NotImplemented if getattr(other, "is_mask", False) else ~(self == other)
+
+    __xor__ = __rxor__ = __ne__
+
+    def _unordered(self, _: object) -> NoReturn:
+        raise InputError("relations have no order; put each comparison in brackets, as in (a < b) & (b < c)")
+
+    __lt__ = __le__ = __gt__ = __ge__ = _unordered
+
+    def __hash__(self) -> NoReturn:
+        spoil("a relation cannot go into a set or be a key; use a list, or `if`")
+
+    def __int__(self) -> int:
+        return int(bool(self))
+
+    def all(self) -> Relation:
+        return self
+
+    def any(self) -> Relation:
+        return self
+
+    def __bool__(self) -> bool:
+        spend(1)
+        Relation.decisions += 1
+        if (active := observer.get()) and (choice := active.decide(self)) is not None:
+            return choice
+        try:
+            return self.holds()
+        except Undecided as error:
+            raise UndecidedBool(
+                f"a relation was used as a bool (if, and, or, not, max, a < b < c) while undecided: {error}. "
+                "Return it, pass it to assume(), or combine relations with &, | and implies()"
+            ) from None
+
+
+Statement: TypeAlias = Relation | bool | Iterable["Statement"]
+"""A relation, or several, which must all hold."""
+
+
+class Word(Relation):
+    """A plain bool. It may come from floats or from int64, so it proves nothing."""
+
+    __slots__ = ("value",)
+    op, parts = "word", ()
+
+    def __init__(self, value: bool | np.bool_) -> None:
+        self.value = value
+
+    def leaves(self) -> Iterator[Relation]:
+        yield self
+
+    def holds(self) -> bool:
+        return bool(self.value)
+
+    def __invert__(self) -> Relation:
+        return Word(not self.value)
+
+    def __repr__(self) -> str:
+        return "the condition"
+
+
+class _Junction(Relation):
+    __slots__ = ("parts",)
+    parts: tuple[Relation, ...]
+
+    def __init__(self, parts: Iterable[Relation]) -> None:
+        self.parts = tuple(parts)
+
+    def _any_is(self, wanted: bool) -> bool:
+        """Every part must be defined: only `implies` guards."""
+        found, doubt = False, None
+        for part in self.parts:
+            try:
+                found |= part.holds() == wanted
+            except Undecided as error:
+                doubt = error
+        if doubt and not found:
+            raise doubt
+        return found
+
+
+class All(_Junction):
+    __slots__ = ()
+    op = "and"
+
+    def holds(self) -> bool:
+        return not self._any_is(False)
+
+    def __invert__(self) -> Relation:
+        return Either(~part for part in self.parts)
+
+    def tightened(self, shortfall: Node) -> Relation:
+        return All(part.tightened(shortfall) for part in self.parts)
+
+    def __repr__(self) -> str:
+        return " and ".join(map(repr, self.parts)) or "true"
+
+
+class Either(_Junction):
+    __slots__ = ()
+    op = "or"
+
+    def holds(self) -> bool:
+        return self._any_is(True)
+
+    def __invert__(self) -> Relation:
+        return All(~part for part in self.parts)
+
+    def __repr__(self) -> str:
+        shown = [*map(repr, self.parts[:4]), *["..."] * (len(self.parts) > 4)]
+        return f"({' or '.join(shown)})" if shown else "false"
+
+
+class Implication(_Junction):
+    """The conclusion need be defined only where the premise holds."""
+
+    __slots__ = ()
+    op = "implies"
+
+    def holds(self) -> bool:
+        premise, conclusion = self.parts
+        try:
+            return not premise.holds() or conclusion.holds()
+        except Undecided:
+            if conclusion.holds():
+                return True
+            raise
+
+    def __invert__(self) -> Relation:
+        premise, conclusion = self.parts
+        return All((premise, Implication((premise, ~conclusion))))
+
+    def tightened(self, shortfall: Node) -> Relation:
+        return Implication((self.parts[0], self.parts[1].tightened(shortfall)))
+
+    def __repr__(self) -> str:
+        return "({} implies {})".format(*self.parts)
+
+
+def relation(value: object) -> Relation:
+    """A relation, a bool, or any collection of them, which must then all hold."""
+    if isinstance(value, Relation):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return Word(value)
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        return All(map(relation, value))
+    what = "None: is a return missing?" if value is None else f"a {type(value).__name__}"
+    raise InputError(f"expected a relation such as `a <= b`, not {'a number' if hasattr(value, 'q') else what}")
+
+
+def implies(premise: Statement, conclusion: Statement) -> Relation:
+    """The premise guards the conclusion, as in implies(x > 0, log(x) <= x - 1)."""
+    return Implication((relation(premise), relation(conclusion)))
+
+
+def iff(one: Statement, other: Statement) -> Relation:
+    """Both hold, or neither does."""
+    a, b = All((relation(one),)), All((relation(other),))
+    return All((Either((~a, b)), Either((a, ~b))))
+
+
+def first_failure(whole: Relation) -> Relation:
+    """The smallest piece of a false relation that is false."""
+    for part in whole.parts if whole.op == "and" else whole.parts[1:] if whole.op == "implies" else ():
+        try:
+            if not part.holds():
+                return first_failure(part)
+        except Undecided:
+            continue
+    return whole

@@ -1,0 +1,99 @@
+"""What one run of a claim's function assumes and states, in the order in which it does."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from exactlp.claims.exact.relations import Relation, Statement, relation
+
+
+class Unmet(Exception):
+    """The instance does not meet a hypothesis."""
+
+
+class Event(NamedTuple):
+    kind: Literal["assume", "state", "branch", "case"]
+    relation: Any
+    """A Relation; in a written proof perhaps a Citation; for a branch or a case, the term of the condition that held."""
+    line: int | None = None
+
+
+@dataclass
+class Transcript:
+    enforced: bool = True
+    """If False, the run goes on past a hypothesis that fails. The prover and the optimiser need that."""
+    events: list[Event] = field(default_factory=list)
+    unmet: Relation | None = None
+    doubt: ArithmeticError | None = None
+    """Why the run could not go on, if it could not."""
+
+    @property
+    def statements(self) -> list[Relation]:
+        return [event.relation for event in self.events if event.kind == "state"]
+
+    @property
+    def hypotheses(self) -> list[Relation]:
+        return [event.relation for event in self.events if event.kind == "assume"]
+
+    def record(self, function: Callable[..., object], arguments: Mapping[str, object]) -> None:
+        token = current.set(self)
+        try:
+            for part, line in stated_by(function(**arguments)):
+                if self.unmet is None and self.doubt is None:  # or else the claim caught the exception
+                    self.events.append(Event("state", part, line))
+        except Unmet:
+            self.unmet = relation(False) if self.unmet is None else self.unmet
+        except ArithmeticError as error:
+            self.doubt = error
+        except Exception as error:
+            if type(error).__name__ != "UnsatisfiedAssumption":  # Hypothesis's own `assume`
+                raise
+            self.unmet = relation(())
+        finally:
+            current.reset(token)
+
+
+current: ContextVar[Transcript | None] = ContextVar("transcript", default=None)
+
+
+def stated_by(result: object, line: int | None = None) -> Iterator[tuple[Any, int | None]]:
+    """Each relation as soon as it is yielded, then what is returned after the yields. With each, its line."""
+    if isinstance(result, Generator):
+        while True:
+            try:
+                part = next(result)
+            except StopIteration as end:
+                if end.value is not None:
+                    yield from stated_by(end.value, line)
+                return
+            frame = getattr(result, "gi_frame", None)
+            yield from stated_by(part, line or (frame and frame.f_lineno))
+    elif (
+        isinstance(result, Iterable)
+        and not isinstance(result, Relation | str | Mapping | np.ndarray)
+        and not hasattr(result, "cited")
+    ):
+        for part in result:
+            yield from stated_by(part, line)
+    else:
+        yield result if hasattr(result, "cited") else relation(result), line
+
+
+def assume(*hypotheses: Statement) -> None:
+    """State hypotheses, which apply from here on. An instance that does not meet them is not counted."""
+    transcript = current.get() or Transcript()
+    for hypothesis in map(relation, hypotheses):
+        if transcript.unmet is not None:
+            raise Unmet
+        transcript.events.append(Event("assume", hypothesis))
+        try:
+            is_unmet = transcript.enforced and not hypothesis.holds()
+        except ArithmeticError as error:
+            transcript.doubt = error
+            raise
+        if is_unmet:
+            transcript.unmet = hypothesis
+            raise Unmet

@@ -1,0 +1,60 @@
+"""All that exact arithmetic knows of symbols: that a value may be one, and is then to be asked what to do."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
+from typing import Any, NoReturn, Protocol, Self
+
+from exactlp.base.errors import InputError
+from exactlp.claims.exact.numpy_hooks import KnownToNumpy
+
+
+class Opaque(InputError):
+    """The claim does something that cannot be followed for every value."""
+
+
+class Observer(Protocol):
+    """Follows one run of a claim."""
+
+    def decide(self, relation: Any) -> bool | None:
+        """The truth of a relation that is used as a bool; None to have it computed."""
+
+    def note_spoilt(self, error: Opaque) -> None:
+        """The claim may catch the exception, so it is kept."""
+
+    def note_fields(self, fields: Iterable[tuple[str, object]]) -> None:
+        """A step has given its results these names."""
+
+
+observer: ContextVar[Observer | None] = ContextVar("observer", default=None)
+
+
+def spoil(reason: str) -> NoReturn:
+    error = Opaque(reason)
+    if active := observer.get():
+        active.note_spoilt(error)
+    raise error
+
+
+class Symbolic(KnownToNumpy):
+    """An array of any size. The results are of the kinds that an exact array would give."""
+
+    ndim: int
+    shape: tuple[Any, ...]
+
+    def entrywise(self, function: Callable[..., Any], operands: Sequence[object]) -> "Symbolic":
+        """It is one of the operands."""
+        raise NotImplementedError
+
+    def holds_relations(self) -> bool:
+        raise NotImplementedError
+
+    def joined(self, is_all: bool, axis: int | None) -> Any:
+        """That all of its relations hold, or that any does."""
+        raise NotImplementedError
+
+    def numpy_function(self, name: str, args: Sequence[object]) -> Any:
+        """One of numpy's that rearranges entries, or `rank` or `solve`."""
+        raise NotImplementedError
+
+    def copy(self) -> Self:
+        raise NotImplementedError

@@ -1,0 +1,65 @@
+"""The ways to trace a claim: for any size; or, where its sizes are few and small, entry by entry for each."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import product
+
+from exactlp.claims.domains.strategies import Size, Strategy
+from exactlp.claims.exact.real import Real
+from exactlp.claims.exact.unknowns import Opaque
+from exactlp.claims.statements.claim import Claim
+from exactlp.claims.statements.trace import Trace, trace
+from exactlp.claims.statements.variables import Unknowns, symbol_of
+
+_MOST_SIZES = 8
+_MOST_ENTRIES = 24
+
+
+def fixed_sizes(claim: Claim) -> dict[Size, range] | None:
+    """The values of each size strategy, if all are few and small."""
+    found: dict[Size, range] = {}
+    for strategy in claim.strategies.values():
+        for size in (*getattr(strategy, "sizes", ()), *[strategy] * getattr(strategy, "is_shared", False)):
+            if not isinstance(size, int | Real):
+                interval = getattr(size, "interval", None)
+                if not (interval and size.is_shared and interval.is_bounded):
+                    return None
+                found[size] = range(int(interval.low), int(interval.high) + 1)
+    counts = [
+        math.prod(int(size) if isinstance(size, int | Real) else found[size][-1] for size in each.sizes)
+        for each in claim.strategies.values()
+        if getattr(each, "sizes", ())
+    ]
+    is_small = sum(counts) <= _MOST_ENTRIES and math.prod(map(len, found.values())) <= _MOST_SIZES
+    return found if counts and is_small else None
+
+
+def ways_to_trace(claim: Claim) -> Iterator[list[Trace] | str]:
+    """Traces that together cover the claim, or why there are none."""
+    sizes = fixed_sizes(claim)
+    unrolled = (
+        [dict(zip(sizes, values, strict=True)) for values in product(*sizes.values())] if sizes is not None else []
+    )
+    groups: list[Sequence[dict[Size, int] | None]] = [[None], unrolled]
+    if len(unrolled) == 1:  # one size is quicker to prove entry by entry
+        groups.reverse()
+    for group in groups:
+        try:
+            if group:
+                yield [trace(claim, None if chosen is None else partial(_chosen_size, chosen)) for chosen in group]
+        except Opaque as error:
+            yield str(error)
+
+
+def _chosen_size(chosen: dict[Size, int], size: Size) -> int:
+    return int(size) if isinstance(size, int | Real) else chosen[size]
+
+
+def least_sizes(claim: Claim) -> dict[str, int]:
+    """Of each size with no upper limit, by its name in a proof."""
+    found = {}
+    for strategy, unknown in Unknowns(claim, None).sizes.items():
+        if isinstance(strategy, Strategy) and strategy.interval and not strategy.interval.is_bounded:
+            found[symbol_of(unknown).name] = int(strategy.interval.low or 0)
+    return found

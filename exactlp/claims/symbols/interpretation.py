@@ -1,0 +1,154 @@
+"""The value of a term at an instance, in exact arithmetic. It shares nothing with the tracing that built the term."""
+
+import operator
+from collections.abc import Callable, Mapping
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from exactlp.base.flint_support import to_fmpq
+from exactlp.claims.exact import functions as f
+from exactlp.claims.exact.arrays import Array, array, entrywise
+from exactlp.claims.exact.computing import EXACT, compute
+from exactlp.claims.exact.entries import mapped, objects
+from exactlp.claims.exact.linear_algebra import rank
+from exactlp.claims.exact.masks import Mask
+from exactlp.claims.exact.real import Comparison, Expression, Rational, Real, real
+from exactlp.claims.exact.reductions import largest, least, product, total
+from exactlp.claims.exact.relations import All, Either, Implication, Relation
+from exactlp.claims.exact.work import spend
+from exactlp.claims.symbols.numbers import constants
+from exactlp.logic.terms import COMPARISONS, VECTOR, Bound, Symbol, Term, fresh, whole_of
+
+Values = Mapping[Symbol, Real | Array | Callable[..., Array]]
+"""A symbol that takes vectors or matrices has a function of them, with their sizes before them, for its value."""
+Value = Real | Relation | Array | Mask
+"""Under lambdas, an array with an axis for each bound index: the last for the innermost."""
+Sizes = tuple[int, ...]
+"""The range of each bound index, the innermost first."""
+
+
+def _joined(kind: Callable[..., Relation], *parts: Value) -> Value:
+    return entrywise(lambda *entries: kind(entries), *parts)  # type: ignore[no-any-return]
+
+
+def _compared(op: str, a: Value, b: Value) -> Value:
+    return entrywise(lambda left, right: Comparison(left, op, right), a, b)  # type: ignore[no-any-return]
+
+
+_MEANINGS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(f, name) for name in ("sqrt", "log", "exp", "sin", "cos", "floor", "factorial", "where")},
+    **{op: partial(_compared, op) for op in COMPARISONS},
+    "add": lambda *terms: reduce(operator.add, terms),
+    "mul": lambda *factors: reduce(operator.mul, factors),
+    "inverse": lambda x: 1 / x,
+    "abs": abs,
+    "power": operator.pow,
+    "larger": f.maximum,
+    "smaller": f.minimum,
+    "pi": lambda: f.pi,
+    "and": partial(_joined, All),
+    "or": partial(_joined, Either),
+    "implies": partial(_joined, Implication),
+    "not": lambda part: entrywise(lambda entry: Implication((entry, Either(()))), part),
+}
+_REDUCTIONS: dict[str, Callable[..., Real | Relation]] = {
+    "sum": total,
+    "prod": product,
+    "max": largest,
+    "min": least,
+    "all": All,
+}
+_OPERATIONS = {
+    "solution": lambda _, A, weights, rhs: A.normal_solver(weights)(rhs),
+    "projection": lambda _, A, scale, v: A.projector(scale)(v),
+}
+
+
+def value_of(root: Term, values: Values) -> Any:
+    return Interpreter(values)(root)
+
+
+class Interpreter:
+    def __init__(self, values: Values) -> None:
+        self._values, self._known = values, dict[tuple[Term, Sizes], Value]()
+
+    def __call__(self, term: Term, sizes: Sizes = ()) -> Any:
+        key = term, sizes[: 1 + max((each.level for each in term.loose), default=-1)]
+        if key not in self._known:
+            self._known[key] = self._value(term, sizes)
+        return self._known[key]
+
+    def _value(self, term: Term, sizes: Sizes) -> Any:
+        op, args, head = term.op, term.args, term.head
+        if term.value is not None:
+            return Rational(to_fmpq(term.value))
+        if isinstance(head, Bound):
+            return array(range(sizes[head.level])).reshape((-1,) + (1,) * head.level)
+        if isinstance(head, Symbol):
+            return self._of_symbol(head, args, sizes)
+        if op in _REDUCTIONS:
+            return self._reduced(op, args[0], args[1].args[0], sizes)
+        if op == "entry":
+            return self._at(self._array(args[1], args[0]), args[2:], sizes)
+        if op == "rank":
+            return rank(self._array(args[2], *args[:2]))
+        if op in _OPERATIONS or op == "iterate":
+            return self._at(self._result(op, args[:-1]), args[-1:], sizes)
+        return _MEANINGS[op](*(self(arg, sizes) for arg in args))
+
+    def _of_symbol(self, symbol: Symbol, args: tuple[Term, ...], sizes: Sizes) -> Value:
+        value = self._values[symbol] if symbol in self._values else constants[symbol]
+        if callable(value):
+            m, n, A, v, index = args
+            return self._at(value(self._array(A, m, n), self._array(v, n)), (index,), sizes)
+        return self._at(value, args, sizes) if isinstance(value, Array) else value
+
+    def _at(self, whole: Array, indices: tuple[Term, ...], sizes: Sizes) -> Value:
+        levels = [each.head.level for each in indices if isinstance(each.head, Bound)]
+        if levels in ([0], [1, 0], [0, 1]) and tuple(sizes[level] for level in levels) == whole.shape:
+            return whole.T if levels == [0, 1] else whole
+
+        def entry(*place: Real) -> Real:
+            if all(each.q is not None and 0 <= each.q < size for each, size in zip(place, whole.shape, strict=True)):
+                return real(whole[tuple(map(int, place))])
+            return Expression("undefined", (), "an index is out of range")
+
+        return entrywise(entry, *(self(each, sizes) for each in indices))  # type: ignore[no-any-return]
+
+    def _array(self, function: Term, *sizes: Term) -> Any:
+        shape, body = tuple(int(self(size)) for size in sizes), function
+        for _ in sizes:
+            body = body.args[0]
+        return np.broadcast_to(objects(self(body, shape[::-1])), shape).copy().view(Array)
+
+    def _reduced(self, op: str, size: Term, body: Term, sizes: Sizes) -> Any:
+        inner = (int(self(size)), *sizes)
+        if op == "sum" and body.op == "mul" and len(body.args) == 2:  # FLINT multiplies matrices far faster
+            left, right = (self(arg, inner) for arg in body.args)
+            if np.shape(right) == inner[:1] and np.shape(left) in (inner[:1], inner[1::-1]):
+                return left @ right
+        entries = objects(mapped(lambda entry: entry, self(body, inner)))
+        lines = np.broadcast_to(entries, entries.shape[:-1] + inner[:1])
+        results = np.empty(lines.shape[:-1], object)
+        spend(lines.size)
+        for place in np.ndindex(results.shape):
+            results[place] = _REDUCTIONS[op](lines[place])
+        if not results.ndim:
+            return results[()]
+        return Mask(results) if op == "all" else results.view(Array)
+
+    def _result(self, op: str, args: tuple[Term, ...]) -> Any:
+        if op in _OPERATIONS:
+            m, n, A, diagonal, v = args
+            given = self._array(A, m, n), self._array(diagonal, n), self._array(v, m if op == "solution" else n)
+            return compute(EXACT, _OPERATIONS[op], *given)
+        k, n, start, step = args
+        symbol, state = fresh(VECTOR), self._array(start, n)
+        following = step(whole_of(symbol))
+        if self(k).q is None or self(k).q < 0:
+            return state + Expression("undefined", (), "iterated needs k >= 0")
+        for _ in range(int(self(k))):
+            state = Interpreter({**self._values, symbol: state})._array(following, n)
+        return state

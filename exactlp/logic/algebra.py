@@ -62,7 +62,7 @@ class Expansion:
         else:
             require(fact.op == "==" and fact.args[0] in (atom, atom**2), "a fact does not speak of its atom")
             factor, powers = self(fact.args[1]), {k: divmod(k, 1 if fact.args[0] is atom else 2) for k in parts}
-        ladder = [{(): _ONE}]
+        ladder: list[Polynomial] = [{(): _ONE}]
         for _ in range(max((high for high, _ in powers.values()), default=0)):
             ladder.append(_times(ladder[-1], factor))
         terms = (_times(_times(parts[k], {(number,) * left: _ONE}), ladder[high]) for k, (high, left) in powers.items())

@@ -130,7 +130,7 @@ class _Tables:
                 return make("symbol", *map(self.term, args), head=_at(self.symbols, place))
             case ["bound", level, sort, *args]:
                 require(0 <= _typed(level, int) < limits.TERM_DEPTH, "a bound variable has no lambda")
-                return make("bound", *map(self.term, args), head=Bound(level, _sort(sort)))
+                return make("bound", *map(self.term, args), head=Bound(_typed(level, int), _sort(sort)))
             case ["lambda", sort, body]:
                 return make("lambda", self.term(body), head=_sort(sort))
             case [str(op), *args]:

@@ -82,8 +82,8 @@ class Term:
         self.op, self.args, self.head = op, args, head
         self.sort: Sort = _sort_of(op, args, head)
         self.depth: int = 1 + max((arg.depth for arg in args), default=0)
-        self.free: frozenset[Symbol] = _union([arg.free for arg in args], head if op == "symbol" else None)
-        self.loose: frozenset[Bound] = _union([arg.loose for arg in args], head if op == "bound" else None)
+        self.free: frozenset[Symbol] = _union([arg.free for arg in args], head if isinstance(head, Symbol) else None)
+        self.loose: frozenset[Bound] = _union([arg.loose for arg in args], head if isinstance(head, Bound) else None)
         """The bound variables whose lambdas lie outside it."""
         if op == "lambda":
             require(all(each.sort == head for each in self.loose if not each.level), "a bound variable changes sort")
@@ -155,8 +155,8 @@ def require(condition: object, otherwise: str) -> None:
         raise Rejected(otherwise)
 
 
-def _union(sets: list[frozenset[Member]], own: Head) -> frozenset[Member]:
-    found = frozenset() if own is None else frozenset([own])
+def _union(sets: list[frozenset[Member]], own: Member | None) -> frozenset[Member]:
+    found: frozenset[Member] = frozenset() if own is None else frozenset([own])
     for each in sets:
         found = each if found <= each else found if each <= found else found | each  # shared, where they can be
     return found

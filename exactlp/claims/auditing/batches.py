@@ -33,7 +33,7 @@ from exactlp.claims.symbols.stand_ins import builtins_for_symbols
 from exactlp.claims.symbols.tracer import Tracer, observing
 from exactlp.fields import Array, Field, Scalar
 from exactlp.fields.ball import Ball
-from exactlp.logic.terms import COMPARISONS, REAL, VECTOR, WHOLE, Symbol, Term, bind
+from exactlp.logic.terms import COMPARISONS, REAL, VECTOR, WHOLE, Head, Symbol, Term, bind
 
 _LEAST_STEPS = 8
 
@@ -121,7 +121,7 @@ class _Group:
         self.values: dict[Symbol, Span] = {}
         self.rows: dict[Symbol, list[Sequence[Scalar]]] = {}
         self._rows_read: dict[int, tuple[Sequence[Scalar], list[mpq], list[float]]] = {}
-        self.matrices: dict[Symbol, SparseArray] = {}
+        self.matrices: dict[Head, SparseArray] = {}
         self.known: dict[Term, object] = {}
         self._pair: list[Any] = []
 

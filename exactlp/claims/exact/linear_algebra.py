@@ -89,7 +89,7 @@ def _eliminated(matrix: Matrix, columns: int) -> tuple[list[list[Real]], Real, i
 def rank(matrix: Matrix) -> Real:
     """The number of independent rows."""
     if isinstance(matrix, Symbolic):
-        return matrix.numpy_function("rank", [matrix])
+        return real(matrix.numpy_function("rank", [matrix]))
     matrix = as_matrix(matrix, "rank")
     if (exact := to_flint(matrix)) is not None:
         return real(exact.rank())
@@ -116,7 +116,7 @@ def det(matrix: Matrix) -> Real:
 def solve(matrix: Matrix, rhs: A) -> A:
     """The x with matrix @ x == rhs, for a square matrix and any vector or matrix rhs."""
     if isinstance(matrix, Symbolic):
-        return matrix.numpy_function("solve", [matrix, rhs])
+        return matrix.numpy_function("solve", [matrix, rhs])  # type: ignore[no-any-return]
     matrix, right = as_matrix(matrix, "solve", square=True), array(rhs, copy=False)
     if len(right) != len(matrix):
         raise InputError(f"solve needs a right side of {len(matrix)} rows, not {len(right)}")

@@ -85,7 +85,7 @@ class Mask(Relation):
         return Mask(np.fromiter(map(join, lines), object, len(lines)))
 
     def astype(self, dtype: object = int) -> Any:
-        return self if dtype is bool else np.where(self, 1, 0)  # type: ignore[call-overload]
+        return self if dtype is bool else np.where(self, 1, 0)
 
     def sum(self, axis: int | None = None) -> Any:
         return self.astype().sum(axis)

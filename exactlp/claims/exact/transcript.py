@@ -17,7 +17,7 @@ class Unmet(Exception):
 class Event(NamedTuple):
     kind: Literal["assume", "state", "branch", "case"]
     relation: Any
-    """A Relation; in a written proof perhaps a Citation; for a branch or a case, the term of the condition that held."""
+    """A Relation; in a written proof perhaps a Citation; for a branch or a case, the term that held."""
     line: int | None = None
 
 

@@ -47,8 +47,8 @@ def cited_at(citation: Citation, traces: list[Trace], is_inductive: bool) -> Cit
     """None if no trace is for arrays of these sizes."""
     arguments, spread = dict(citation.arguments), spread_arguments(citation)
     size = to_term(arguments[spread[0]].size) if spread else None
-    for name in spread if size is not None else ():
-        arguments[name] = Unknown(arguments[name].function(generic_index(size)()))
+    if size is not None:
+        arguments |= {name: Unknown(arguments[name].function(generic_index(size)())) for name in spread}
     trace, given = next(
         ((each, found) for each in traces if (found := bindings(each.instance, arguments)) is not None), (None, {})
     )

@@ -197,10 +197,9 @@ class Derivation:
     # Showing things
 
     def _shown(self, goal: Formula, effort: int, over: Atom | None = None) -> Fact | None:
-        fact = None
         with self.automation.budget(_GOAL_BUDGET // (1 if effort == FULL else 3)):
-            fact = self.automation.show(goal, over, effort)
-        return fact
+            return self.automation.show(goal, over, effort)
+        return None  # the budget is spent
 
     def _as_stated(self, statement: Term, fact: Fact) -> Proven:
         reading = self.reader.formula(statement)
@@ -210,7 +209,7 @@ class Derivation:
         if statement in self._known:
             return self._known[statement]
         fact = self._shown(self.reader.formula(statement).formula, effort, over)
-        return fact and self._as_stated(statement, fact)
+        return self._as_stated(statement, fact) if fact else None
 
     def _by_calculus(self, statement: Term) -> Iterator[Proven | None]:
         premises = {each: self._known[each] for each in self._suppositions}

@@ -58,7 +58,7 @@ class Functions(Ring):
         def proof(moment: Moment) -> Inference:
             root = moment.nonnegative_product(factors)
             rule = lemma.at(a=poly.term, b=root.term)
-            found = rule.given(root.proof, moment.identity(*rule.left.args[1].args))
+            found = rule.given(root.proof, moment.equation(rule.left.args[1]))
             return lemmas.chain(found, moment.identity(root.term, result.term))
 
         return self.value(op, poly, result, proof)

@@ -296,15 +296,15 @@ class Reader:
 
     def _iterate(self, term: Term) -> Value:
         count, n, start, step, j = term.args
-        if count in self._counts or _written_out(count) is not None:
-            length, moment = self.value(count), self.algebra.known.now
-            for name, op in (("iterate_start", "=="), ("iterate_step", ">")):
-                if self.algebra.is_evident(case := compare(op, length.poly)):
-                    rule = axiom(name).at(k=count, n=n, u=start, step=step, j=j)
-                    return self.value(rule.right.args[1]).after(
-                        lambda: rule.given(length.proof(), *moment.reasons(case))
-                    )  # noqa: B023
-        return self._opaque(term)
+        if count not in self._counts and _written_out(count) is None:
+            return self._opaque(term)
+        length, moment = self.value(count), self.algebra.known.now
+        case = next(filter(self.algebra.is_evident, (compare(op, length.poly) for op in ("==", ">"))), None)
+        if case is None:
+            return self._opaque(term)
+        is_start = self.algebra.is_evident(compare("==", length.poly))
+        rule = axiom("iterate_start" if is_start else "iterate_step").at(k=count, n=n, u=start, step=step, j=j)
+        return self.value(rule.right.args[1]).after(lambda: rule.given(length.proof(), *moment.reasons(case)))
 
 
 def _is_polynomial(term: Term) -> bool:

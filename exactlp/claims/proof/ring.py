@@ -138,7 +138,7 @@ class Ring:
 
             def proof(moment: Moment) -> Inference:
                 rule = lemmas.inverse_is().at(a=poly.term, b=result.term)
-                return rule.given(moment.identity(*rule.left.args))
+                return rule.given(moment.equation(rule.left))
 
             return self.value("inverse", poly, result, proof)
         if not poly.terms:
@@ -161,7 +161,7 @@ class Ring:
 
         def proof(moment: Moment) -> Inference:
             rule = lemmas.multiplicative(op).at(a=factors[0].term, b=factors[1].term, c=poly.term)
-            apart = rule.given(moment.identity(*rule.left.args))
+            apart = rule.given(moment.equation(rule.left))
             return lemmas.chain(apart, moment.identity(apart.right, result.term, *(each.proof() for each in values)))
 
         return self.value(op, poly, result, proof)

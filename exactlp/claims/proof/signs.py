@@ -195,8 +195,11 @@ class Moment(_Signs):
         parts = formula.parts if formula.op == "and" else [next(filter(self.is_evident, formula.parts))]
         return [reason for part in parts for reason in self.reasons(part)]
 
+    def equation(self, wanted: Term) -> Inference:
+        return self.identity(wanted.args[0], wanted.args[1])
+
     def identity(self, left: Term, right: Term, *equations: Inference, unfolding: Iterable[Atom] = ()) -> Inference:
-        """After the equations' left sides are replaced, by cancelling, by known squares, and by unfolding these names."""
+        """By the equations, and then by cancelling, by known squares, and by unfolding names: these first."""
         if left is right:
             return lemmas.same(left)
         rewrites = {each.left: each for each in equations if each.left is not each.right}

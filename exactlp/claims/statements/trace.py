@@ -14,6 +14,7 @@ from exactlp.claims.domains.strategies import Size
 from exactlp.claims.exact.arrays import Array, array
 from exactlp.claims.exact.computing import EXACT
 from exactlp.claims.exact.expression import START_BITS
+from exactlp.claims.exact.real import Real
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.transcript import Event, Transcript
 from exactlp.claims.exact.unknowns import Opaque, spoil
@@ -118,7 +119,7 @@ def trace(claim: Claim, sizes: Callable[[Size], int] | None = None, *, with_proo
 
 def follow(claim: Claim, instance: Instance, with_integers: bool) -> tuple[Instance, Path]:
     """The one path that an instance takes, with an unknown for each number and each entry that may vary freely."""
-    unknowns, values = dict(instance), {}
+    unknowns, values = dict(instance), dict[Symbol, Real]()
     for name, strategy in claim.strategies.items():
         interval = getattr(strategy, "interval", None) or getattr(strategy, "entries", None)
         if interval and not strategy.is_shared and (with_integers or not interval.whole):

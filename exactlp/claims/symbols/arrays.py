@@ -73,7 +73,7 @@ class UnknownArray(Symbolic):
         return self.copy()
 
     def dot(self, other: Any) -> Any:
-        return self @ other if np.ndim(other) else self * other  # type: ignore[operator]
+        return self @ other if np.ndim(other) else self * other
 
     def all(self, axis: int | None = None) -> Relation:
         return entrywise(operator.ne, self, 0).all(axis)  # type: ignore[no-any-return]
@@ -257,7 +257,7 @@ class UnknownMatrix(UnknownArray):
         self.chains, self.shape = chains, (rows, columns)
 
     @cached_property
-    def entry(self) -> Any:  # type: ignore[override]
+    def entry(self) -> Any:
         return reduce(operator.add, map(_entry_of, self.chains))
 
     @property

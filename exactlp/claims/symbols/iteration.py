@@ -15,7 +15,7 @@ from exactlp.claims.exact.unknowns import spoil
 from exactlp.claims.symbols.arrays import COLUMN, UnknownVector, is_same_size, next_serial
 from exactlp.claims.symbols.numbers import Unknown, formula, to_term
 from exactlp.claims.symbols.tracer import Tracer, active_tracer, observing
-from exactlp.logic.terms import VECTOR, WHOLE, Term, bind, fresh, make
+from exactlp.logic.terms import VECTOR, WHOLE, Term, bind, fresh, make, term
 
 State = TypeVar("State", Vector, Real)
 Step = Callable[[Any], object]
@@ -55,7 +55,7 @@ def _on_symbols(k: Unknown, step: Step, start: object) -> object:
 def _iterate(k: Unknown, step: Step, start: object, is_opened: bool) -> Real | UnknownVector:
     size = start.size if isinstance(start, UnknownVector) else None
     state = fresh(VECTOR)
-    once, again = (_traced(step, lambda: _state(state, size), size, []) for _ in range(2))
+    once, again = (_traced(step, lambda: _state(lambda j: state(j), size), size, []) for _ in range(2))
     if once is not again:
         spoil("the step of `iterated` does not give the same result each time")
     given = 1 if size is None else to_term(size), bind(COLUMN, _entry(start, size)), bind(state, bind(COLUMN, once))
@@ -67,27 +67,28 @@ def _iterate(k: Unknown, step: Step, start: object, is_opened: bool) -> Real | U
         tracer.counts.append(k.term)
         before, tracer.is_hinting = tracer.is_hinting, True
         try:
-            if not (k == 0):
+            if k != 0:
                 step(after(k.term - 1))  # for the cases that it meets, and the names that it gives
         finally:
             tracer.is_hinting = before
     return after(k.term)
 
 
-def _state(entries: Callable[[Term | int], Term], size: Real | None) -> Real | UnknownVector:
+def _state(entries: Callable[[Term], Term], size: Real | None) -> Real | UnknownVector:
     """A number is the only entry of a vector."""
-    return Unknown(entries(0)) if size is None else UnknownVector(Unknown(entries(COLUMN())), size)
+    return Unknown(entries(term(0))) if size is None else UnknownVector(Unknown(entries(COLUMN())), size)
 
 
 def _entry(state: object, size: Real | None) -> Term:
     if isinstance(state, UnknownVector):
         if size is None:
             raise _Grows
-        if is_same_size(state.size, size):
-            return to_term(state.entry)
-    elif size is None and not isinstance(state, Relation | bool) and (number := coerce(state)) is not None:
-        return to_term(number)
-    spoil("the state of `iterated` must be a number, or a vector of any size, and the step must keep its shape")
+        entry = state.entry if is_same_size(state.size, size) else None
+    else:
+        entry = coerce(state) if size is None and not isinstance(state, Relation | bool) else None
+    if entry is None:
+        spoil("the state of `iterated` must be a number, or a vector of any size, and the step must keep its shape")
+    return to_term(entry)
 
 
 def _traced(step: Step, state: Callable[[], object], size: Real | None, given: list[bool]) -> Term:

@@ -92,7 +92,7 @@ def _constant(node: Node, *args: Term) -> Term:
     if node.q is not None:
         return term(to_rational(node.q))
     if node.op == "pow":
-        return args[0] ** node.data
+        return args[0] ** int(node.data)
     if node.op in _OPERATIONS or node.op in SIGNATURES or node.op in ("add", "mul"):
         return _built(node.op, *args)
     symbol = _constant_of.setdefault(fingerprint(node), Symbol(f"_c{len(_constant_of)}", REAL))

@@ -1,7 +1,7 @@
 """Normal forms within one region, where the signs that they need are shown by the tactics."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from gmpy2 import gcd, lcm, mpq
@@ -46,10 +46,8 @@ class Frame(Listener):
 
     def suppose_region(self) -> None:
         for part in self.region.formula.args:
-            reading = self.reader.formula(part)
-            self.automation.note(
-                self.context.read(reading, lambda part=part: linear(part, self.region.supposed), "case")
-            )  # type: ignore[misc]
+            proof = partial(linear, part, self.region.supposed)
+            self.automation.note(self.context.read(self.reader.formula(part), proof, "case"))
 
     def wants_sign(self, poly: Poly, *ops: str) -> None:
         if not poly.atoms or self.algebra.signs(poly) in (POSITIVE, frozenset({-1})):
@@ -85,7 +83,7 @@ class Frame(Listener):
         if not fact and (is_algebraic or self.region.hypotheses):
             with self.automation.budget(_Z3_BUDGET):
                 fact = self.automation.show(formula, None, QUICK)
-        return fact and Lazy(lambda: linear(goal.formula, fact.proof(), value.proof()))
+        return Lazy(lambda: linear(goal.formula, fact.proof(), value.proof())) if fact else None
 
     def cleared(self, poly: Poly) -> Cleared:
         algebra, reasons, multiplier = self.algebra, list[Callable[[], Inference]](), Poly.of(1)
@@ -140,7 +138,7 @@ class Frame(Listener):
         expanded = inner.reader.value(goal.expression)
         plain = inner.cleared(expanded.poly)
         fact = inner.context.evident(compare(">" if goal.strict else ">=", plain.poly), None)
-        return fact and Lazy(lambda: linear(goal.formula, fact.proof(), expanded.proof(), *plain.reasons()))
+        return Lazy(lambda: linear(goal.formula, fact.proof(), expanded.proof(), *plain.reasons())) if fact else None
 
 
 class _FactoringReader(WaveReader):

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from exactlp.claims.proof.algebra import Algebra
+from exactlp.claims.proof.calculus.by_cases import by_substitution
 from exactlp.claims.proof.calculus.region import Bound, Goal, Range, Region, Shown, is_below
+from exactlp.claims.proof.calculus.search import GaveUp, follows, solved_for
 from exactlp.claims.proof.calculus.substitutions import moebius_root
-from exactlp.claims.proof.calculus.tactics import GaveUp, Tactics, follows, solved_for
+from exactlp.claims.proof.calculus.tactics import Tactics
 from exactlp.claims.proof.inferences import Inference, axiom
 from exactlp.claims.proof.polynomials import Unsupported
 from exactlp.claims.proof.reader import Reader
@@ -54,15 +57,17 @@ def by_calculus(
     cases = [make("or", gap >= 0, gap <= 0) for gap in splits]
     statement = implies(make("and", *bounds, *cases, *(each for each in chosen if each not in bounds)), conclusion)
     everywhere, tactics = Region(tuple((v, Range()) for v in variables)), Tactics(solver)
+
+    def reasons(shown: Shown) -> list[Inference]:
+        return [everywhere.closed(shown), *(premises[each]() for each in chosen)]
+
     for depths, most_work in _EFFORTS:
         shown = None
         with suppress(GaveUp, Unsupported):
             for depth in depths:
                 tactics.deepen(depth, most_work)
                 shown = shown or _Statements(tactics).holds(statement, everywhere)
-        yield shown and follows(
-            conclusion, lambda shown=shown: [everywhere.closed(shown), *(premises[each]() for each in chosen)]
-        )  # type: ignore[misc]
+        yield shown and follows(conclusion, partial(reasons, shown))
 
 
 class _Cover(NamedTuple):
@@ -84,13 +89,12 @@ class _Statements:
             cover = self._assuming(args[0], region)
             return self._all(statement, ((args[1], each) for each in cover.regions), region, cover.links)
         if op == "not":
-            shown = self.holds(_opposite(args[0]), region)
-            return shown and follows(statement, lambda: [shown()])
+            return _restated(statement, self.holds(_opposite(args[0]), region))
         if op == "or":
             for k in reversed(range(len(args))):
                 others = make("and", *(~each for each in args[:k] + args[k + 1 :]))
                 if shown := self.holds(implies(others, args[k]), region):
-                    return follows(statement, lambda: [shown()])  # noqa: B023
+                    return _restated(statement, shown)
             return None
         return self._comparison(statement, region)
 
@@ -114,8 +118,7 @@ class _Statements:
     def _comparison(self, comparison: Term, region: Region) -> Shown | None:
         op, (small, large) = comparison.op, comparison.args[:: -1 if comparison.op[0] == ">" else 1]
         if op == "!=":
-            shown = self.tactics.nonzero(large - small, region)
-            return shown and follows(comparison, lambda: [shown()])
+            return _restated(comparison, self.tactics.nonzero(large - small, region))
         sides = [(small, large), (large, small)] if op == "==" else [(small, large)]
         found = []
         for below, above in sides:
@@ -146,7 +149,7 @@ class _Statements:
         for root in (part for part in subterms(goal.expression) if part.op == "sqrt"):
             variables = region.variables_of(root)
             if len(variables) == 1 and (change := moebius_root(root, variables[0], region[variables[0]])):
-                return self.tactics.by_substitution(goal, region, variables[0], change.old, root, change.ends)
+                return by_substitution(self.tactics, goal, region, variables[0], change.old, root, change.ends)
         return None
 
     def _assuming(self, condition: Term, region: Region) -> _Cover:
@@ -182,16 +185,18 @@ class _Statements:
         if len(variables) == 1 and (solved := solved_for(value.poly, variables[0])):
             (low, high), end = region[variables[0]], Bound(solved[1].term, hypothesis.strict)
             own, other = (low, high) if solved[0] > 0 else (high, low)
-            if (
-                is_below(low.value, end.value)
-                and is_below(end.value, high.value)
-                or (end.value is own.value and end.is_open)
+            if (is_below(low.value, end.value) and is_below(end.value, high.value)) or (
+                end.value is own.value and end.is_open
             ):
                 ends = Range(end, high) if solved[0] > 0 else Range(low, end)
                 return _Cover([region.with_range(variables[0], ends)], [value.proof])
             if end.value is own.value or (end.value is not other.value and _is_idle(end, own, solved[0] > 0)):
                 return _Cover([region], [])
         return _Cover([Region(region.ranges, (*region.hypotheses, hypothesis))], [])
+
+
+def _restated(statement: Term, shown: Shown | None) -> Shown | None:
+    return follows(statement, lambda: [shown()]) if shown else None
 
 
 def _is_idle(end: Bound, own: Bound, is_low: bool) -> bool:

@@ -5,7 +5,7 @@ from functools import cache
 from gmpy2 import mpq
 
 from exactlp.claims.proof import lemmas
-from exactlp.claims.proof.inferences import Inference, algebra, axiom, linear, nonlinear
+from exactlp.claims.proof.inferences import Inference, Lazy, algebra, axiom, linear, nonlinear
 from exactlp.claims.proof.polynomials import Monomial, Poly
 from exactlp.claims.proof.reader import Reader
 from exactlp.claims.proof.ring import Value
@@ -62,7 +62,8 @@ def arch(op: str, side: int, strict: bool) -> Inference:
 def _shift(op: str, side: int) -> Term:
     if op == "sin":
         return term(0) if side > 0 else -pi
-    return pi * half if side > 0 else -(pi * half)
+    quarter: Term = pi * half
+    return quarter if side > 0 else -quarter
 
 
 def arch_angle(op: str, side: int, angle: Term) -> Term:
@@ -84,8 +85,9 @@ class WaveReader(Reader):
         share = angle.terms.get(min(turn.terms), mpq(0))
         if angle == turn.scaled(share) and share in _SPECIAL:
             value = _SPECIAL[share][op == "cos"]
-            facts = lambda: (lemmas.congruent(op, lemmas.reordered(angle.term, pi * share)), _special_values(share))  # noqa: E731
-            return self.value(value).after(lambda: linear(equal(make(op, angle.term), value), *facts()))
+            angles = Lazy(lambda: lemmas.congruent(op, lemmas.reordered(angle.term, pi * share)))
+            wanted = equal(make(op, angle.term), value)
+            return self.value(value).after(lambda: linear(wanted, angles(), _special_values(share)))
         part = self._part_of(angle, turn, share)
         if part is None or part == angle:
             found = algebra.function(op, angle) if part is None or angle.primitive[0] > 0 else self._mirrored(op, angle)

@@ -33,6 +33,12 @@ def lemma_square(t):
     return t * t >= 0
 
 
+@claim(t=reals(0))
+def lemma_root(t):
+    """True."""
+    return sqrt(t * t) == t
+
+
 @claim(u=vectors(), v=vectors())
 def lemma_young(u, v):
     """True."""

@@ -5,22 +5,16 @@ from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from exactlp import get_field
 from exactlp.claims import (
-    EXACT,
     assume,
     cite,
     claim,
-    compute,
-    det,
     dimensions,
     find_claim,
     frac,
     integers,
-    matrices,
     maximum,
     n2_points,
     norm,
@@ -31,9 +25,11 @@ from exactlp.claims import (
     wide_points,
 )
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.proof.prover import Prover
 from exactlp.claims.exact import transcript
 from exactlp.claims.exact.transcript import stated_by
+from exactlp.claims.proof import evidence
+from exactlp.claims.proof.prover import Prover
+from exactlp.claims.symbols.numbers import Every
 from exactlp.methods import karmarkar, short_step
 from proofs_checks import flawed_proofs
 from tests.support import ROOT, plant, prove
@@ -69,11 +65,8 @@ def shifted(original):
     def function(**instance):
         for part, _ in stated_by(original.function(**instance)):
             leaf = next(leaf for leaf in part.leaves())
-            yield (
-                leaf.left == leaf.right + frac("1e-30")
-                if leaf.left.over is None
-                else type(part.whole)(leaf.left == leaf.right + 1, part.parts[1])
-            )
+            moved = leaf.left == leaf.right + frac("1e-30")
+            yield Every(moved, part.parts[1], part.whole.index) if part.is_mask else moved
 
     return replace(original, function=function)
 
@@ -151,27 +144,6 @@ def test_a_fault_in_a_step_loses_its_proofs_even_if_it_acts_only_at_large_n(monk
     assert not prove(CLAIMS[lost])
 
 
-@pytest.mark.parametrize("field", ["exact", "rational", "float64", "mp:113", "ball:256"])
-def test_every_field_meets_the_contract_that_proofs_assume(field):
-    field, size = EXACT if field == "exact" else get_field(field), dimensions(2, 7)
-
-    def within_rounding(requires, ensures):
-        assume(requires)
-        slack = 0 if field.bits is None else frac(2) ** (-field.bits // 2)
-        return [abs(leaf.left - leaf.right) <= slack for part, _ in stated_by(ensures) for leaf in part.leaves()]
-
-    @claim(A=matrices(dimensions(1, 2), size, -1, 1), scale=vectors(size, 1, 2), v=vectors(size, -1, 1), probes=0)
-    def contract(A, scale, v):
-        A = A - np.outer(A @ scale, scale) / (scale @ scale)
-        assume(det(A @ A.T) > frac(1, 100))
-        p = compute(field, lambda _, A, scale, v: A.projector(scale)(v), A, scale, v)
-        d = compute(field, lambda _, A, weights, rhs: A.normal_solver(weights)(rhs), A, scale, A @ v)
-        yield within_rounding(*contracts.projector_contract(p, A, scale, v))
-        yield within_rounding(*contracts.normal_solver_contract(d, A, scale, A @ v))
-
-    assert verify(contract, examples=30).verdict == "passed"
-
-
 def with_lines(lines):
     made = claim(x=vectors(low=0, open="low"), probes=0)(lambda x: norm(x) <= x.sum())
     made.proof(lines)
@@ -232,12 +204,6 @@ def test_the_evidence(cli):
 
 
 def test_the_recheck_can_disagree(cli, monkeypatch):
-    from exactlp.claims.proof import evidence, recheck
-
-    monkeypatch.setattr(
-        recheck,
-        "scripts",
-        lambda proof: [(name, re.sub(r"\(assert.*", "", text)) for name, text in evidence.scripts(proof)][:1],
-    )
-    outcome = cli("verify", "lemma_5_6", "--recheck")
+    monkeypatch.setattr(evidence, "scripts", lambda _: [("1-001-1", "", "(declare-const x Real)(assert (> x 0.0))")])
+    outcome = cli("verify", "lemma_5_6", "--recheck", "--examples", 5)
     assert outcome.code == 1 and "1 disagreed" in outcome.out

@@ -1,0 +1,163 @@
+"""The meaning of a term, as docs/logic.md gives it, in 80 digits. It shares no code with the checker."""
+
+import operator
+from functools import partial
+
+import mpmath
+
+from exactlp.logic.terms import REAL, TRUTH, WHOLE
+
+mp = mpmath.MPContext()
+mp.dps = 80
+NEGLIGIBLE = mp.mpf(10) ** -45
+
+
+def sign(value):
+    return 0 if abs(value) < NEGLIGIBLE else 1 if value > 0 else -1
+
+
+def indices(n):
+    return range(int(n))
+
+
+def floor(a):
+    return mp.floor(a + NEGLIGIBLE)
+
+
+def power(a, b):
+    if not sign(a):
+        return mp.mpf(not sign(b))
+    is_odd = not sign(b - floor(b)) and int(floor(b)) % 2
+    return abs(a) ** b * (-1 if a < 0 and is_odd else 1)
+
+
+def iterate(k, n, start, step, j):
+    state = start
+    for _ in indices(k):
+        state = remembered(step(state))
+    return state(j)
+
+
+def remembered(function):
+    known = {}
+    return lambda j: known[j] if j in known else known.setdefault(j, function(j))
+
+
+def rank(m, n, A):
+    rows, count = [[A(i)(j) for j in indices(n)] for i in indices(m)], 0
+    for j in indices(n):
+        if pivot := next((row for row in rows if sign(row[j])), None):
+            rows = [
+                [a - row[j] / pivot[j] * b for a, b in zip(row, pivot, strict=True)] for row in rows if row is not pivot
+            ]
+            count += 1
+    return count
+
+
+def solution(m, n, A, w, r, i):
+    if not (0 <= i < m and rank(m, n, A) == m and all(sign(w(j)) > 0 for j in indices(n))):
+        return 0
+    M = mp.matrix([[mp.fsum(A(p)(j) * w(j) * A(q)(j) for j in indices(n)) for q in indices(m)] for p in indices(m)])
+    return mp.lu_solve(M, mp.matrix([r(p) for p in indices(m)]))[int(i)]
+
+
+def multiplier(m, n, A, d, v, i):
+    return solution(m, n, A, lambda j: d(j) ** 2, lambda p: mp.fsum(A(p)(j) * d(j) * v(j) for j in indices(n)), i)
+
+
+def projection(m, n, A, d, v, j):
+    mean = mp.fsum(map(v, indices(n))) / max(n, 1)
+    return v(j) - d(j) * mp.fsum(A(i)(j) * multiplier(m, n, A, d, v, i) for i in indices(m)) - mean
+
+
+def compared(compare, a, b):
+    return compare(sign(a - b), 0)
+
+
+MEANINGS = {
+    **{
+        op: partial(compared, getattr(operator, name))
+        for op, name in {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">=": "ge", ">": "gt"}.items()
+    },
+    "add": lambda *terms: mp.fsum(terms),
+    "mul": lambda *factors: mp.fprod(factors),
+    "and": lambda *parts: all(parts),
+    "or": lambda *parts: any(parts),
+    "not": operator.not_,
+    "implies": lambda a, b: b or not a,
+    "where": lambda test, a, b: a if test else b,
+    "inverse": lambda a: 1 / mp.mpf(a) if sign(a) else 0,
+    "sqrt": lambda a: mp.sqrt(abs(a)) if sign(a) else 0,
+    "log": lambda a: mp.log(abs(a)) if sign(a) else 0,
+    "factorial": lambda a: mp.factorial(max(floor(a), 0)),
+    "abs": abs,
+    "exp": mp.exp,
+    "sin": mp.sin,
+    "cos": mp.cos,
+    "floor": floor,
+    "power": power,
+    "larger": max,
+    "smaller": min,
+    "named": lambda a: a,
+    "pi": lambda: +mp.pi,
+    "sum": lambda n, u: mp.fsum(map(u, indices(n))),
+    "prod": lambda n, u: mp.fprod(map(u, indices(n))),
+    "max": lambda n, u: max(map(u, indices(n)), default=0),
+    "min": lambda n, u: min(map(u, indices(n)), default=0),
+    "all": lambda n, P: all(map(P, indices(n))),
+    "witness": lambda n, P: next((j for j in indices(n) if not P(j)), 0),
+    "entry": lambda n, u, i: u(i),
+    **{function.__name__: function for function in (iterate, rank, solution, multiplier, projection)},
+}
+
+
+def value(term, values, bound=(), known=None):
+    known = {} if known is None else known
+    if term in known:
+        return known[term]
+    if term.op == "lambda":
+        return lambda argument: value(term.args[0], values, (argument, *bound), known)
+    args = [value(arg, values, bound, known) for arg in term.args]
+    if term.op == "number":
+        found = mp.mpf(int(term.value.numerator)) / int(term.value.denominator)
+    elif term.op in ("symbol", "bound"):
+        found = values[term.head] if term.op == "symbol" else bound[term.head.level]
+        for arg in args:
+            found = found(arg)
+    else:
+        found = MEANINGS[term.op](*args)
+    if not term.loose:
+        known[term] = found
+    return found
+
+
+POOLS = (
+    [-2, -1, -0.5, 0, 0.5, 1, 2],
+    [0.25, 0.5, 1, 2, 3],
+    [0, 0, 1],
+    [1],
+    [-1, 1],
+    [1, 1.0625, 0.9375],
+    [-7, 0.125, 9],
+    [-2, -1, 0, 2, 3, 4],
+)
+"""Few values, so that zeros, ties and equal vectors are common."""
+
+
+def draw(random, sort, pool=None):
+    pool = pool or random.choice(POOLS)
+    if sort == WHOLE:
+        return random.choice([-1, 0, 0, 1, 1, 2, 2, 3, 4])
+    if sort == REAL:
+        return mp.mpf(random.choice(pool))
+    if sort == TRUTH:
+        return random.random() < 0.8
+    if isinstance(sort[0], tuple):  # a function of a vector, which looks at two of its entries
+        table = draw(random, (REAL, sort[1]), pool)
+        return lambda x: table(x(0) - 2 * x(1) if sort[0][1] == REAL else 0)
+    table = remembered(lambda _: draw(random, sort[1], pool))
+    return lambda argument: table(float(argument))
+
+
+def instance(random, term):
+    return {symbol: draw(random, symbol.sort) for symbol in sorted(term.free, key=lambda each: each.name)}

@@ -1,29 +1,25 @@
 """The guard on tracing: on each branch, the statement's terms must have the values that the plain call gives."""
 
-import builtins
-import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import Literal
 
 from exactlp.base.deadline import OutOfTime
 from exactlp.base.errors import InputError, Undecided
 from exactlp.base.flint_support import precision
 from exactlp.claims.domains.lp import DUAL, best_dual
-from exactlp.claims.exact.arrays import Array
 from exactlp.claims.exact.expression import START_BITS, enclose
-from exactlp.claims.exact.real import Real, real
+from exactlp.claims.exact.real import Real
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.transcript import Event, Transcript
-from exactlp.claims.exact.unknowns import Opaque
 from exactlp.claims.exact.work import TooCostly, allowance
 from exactlp.claims.search.wording import describe, to_json
 from exactlp.claims.statements.claim import Claim, Instance
 from exactlp.claims.statements.outcome import LARGEST_INDEX, MOST_WORK, Outcome
 from exactlp.claims.statements.trace import Path, Step, Trace
 from exactlp.claims.statements.variables import bindings
+from exactlp.claims.symbols.forcing import forcing
 from exactlp.claims.symbols.interpretation import Interpreter
-from exactlp.claims.symbols.stand_ins import replaced
-from exactlp.claims.symbols.tracer import Site, authors_site, is_authors_frame, observing
 
 _FORCED_INSTANCES = 3
 """For each branch that no instance took."""
@@ -53,10 +49,14 @@ def _differing_instance(claim: Claim, trace: Trace, outcomes: list[Outcome]) -> 
                 waiting.pop(tuple(taken.own), None)
     varied = sorted(outcomes, key=lambda outcome: (outcome.kind != "holds", abs(outcome.work - 1000)))
     for path in (each for each in waiting.values() if not any(step.kind == "fault" for step in each.own)):
+        results = set()
         for outcome in varied[:_FORCED_INSTANCES]:
             with suppress(Undecided, TooCostly), allowance(MOST_WORK // 10, LARGEST_INDEX):
-                if not _agrees_when_forced(claim, trace, path, outcome.instance):
-                    return f"on a branch that no instance took, when forced at {describe(to_json(outcome.instance))}"
+                results.add(_when_forced(claim, trace, path, outcome.instance))
+            if "differs" in results:
+                return f"on a branch that no instance took, when forced at {describe(to_json(outcome.instance))}"
+        if results == {"escapes"}:
+            return "or may not: on a branch that no instance took, the two could not be compared"
     return ""
 
 
@@ -105,44 +105,27 @@ def _may_be_equal(a: Real, b: Real) -> bool:
     return "undefined" in (a.op, b.op) or bool(enclose(a, START_BITS).overlaps(enclose(b, START_BITS)))
 
 
-class _Director:
-    """Makes a plain call take the choices that a trace took, wherever it meets them at the same places."""
-
-    def __init__(self, choices: Iterable[tuple[Site | None, bool | None]]) -> None:
-        self.waiting = list(choices)[::-1]
-
-    def decide(self, _: Relation) -> bool | None:
-        site = authors_site()
-        return self.waiting.pop()[1] if site and self.waiting and self.waiting[-1][0] == site else None
-
-    def note_spoilt(self, error: Opaque) -> None: ...
-
-    def note_fields(self, fields: Iterable[tuple[str, object]]) -> None: ...
-
-
-def _agrees_when_forced(claim: Claim, trace: Trace, path: Path, instance: Instance) -> bool:
-    """True also if the call cannot be made to take the path, as when it branches on `x.shape`."""
-    director, transcript, length = _Director(path.choices), Transcript(enforced=False), len
-
-    def exact_length(value: object) -> object:
-        """So that a branch on a size asks a relation, as it does on symbols."""
-        is_authors = isinstance(value, Array) and trace.is_generic and is_authors_frame(sys._getframe(1))
-        return real(length(value)) if is_authors else length(value)  # type: ignore[arg-type]
-
+def _when_forced(claim: Claim, trace: Trace, path: Path, instance: Instance) -> Literal["agrees", "differs", "escapes"]:
+    """It agrees also where the instance does not belong on the path, and leaves a value undefined."""
+    transcript = Transcript(enforced=False)
     try:
-        with observing(director), replaced(vars(builtins), {"len": exact_length}), claim.watching_integers():
+        with forcing(path.choices, trace.is_generic) as waiting, claim.watching_integers():
             transcript.record(claim.function, claim.arguments(instance))
     except (OutOfTime, MemoryError):
         raise
-    except Exception:  # the instance does not belong on this branch
-        return True
-    steps = [step for step in path.own if step.kind != "branch"]
-    if director.waiting or transcript.doubt:
-        return True
-    value_of = _interpreter(trace, instance)
+    except (IndexError, TooCostly):
+        return "agrees"
+    except Exception:
+        return "escapes"
+    if transcript.doubt or any(site is None for site, _ in waiting):  # or exactlp itself made a choice
+        return "agrees"
+    if waiting:
+        return "escapes"
+    steps, value_of = [step for step in path.own if step.kind != "branch"], _interpreter(trace, instance)
     with suppress(ArithmeticError, InputError):
         pairs = zip(steps, transcript.events, strict=False)
-        return len(steps) == len(transcript.events) and all(
+        if len(steps) != len(transcript.events) or not all(
             _is_same(step, value_of(step.formula), event) for step, event in pairs
-        )
-    return True
+        ):
+            return "differs"
+    return "agrees"

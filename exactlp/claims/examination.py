@@ -186,6 +186,8 @@ class Examination:
         self.proof = proof
 
     def _disagreement(self, claim: Claim, traces: list[Trace]) -> str:
+        if is_random(claim):
+            return "it draws random numbers, which proves nothing"
         tally = self.tally if claim is self.claim else Tally(claim, EXACT)
         if claim is not self.claim:
             try:

@@ -81,7 +81,11 @@ def _examined(text: str) -> Finding:
         accepted = check(theorems)
     except Rejected as error:
         return replace(finding, reason=str(error))
-    scripts = {f"{each.name}/step {place}": script.text for each in accepted for place, script in each.scripts.items()}
+    scripts = {
+        f"theorem {number} ({each.name})/step {place}": script.text
+        for number, each in enumerate(accepted)
+        for place, script in each.scripts.items()
+    }
     last = accepted[-1]
     reason = f"the checker accepted {finding.steps} steps, {len(scripts)} of them by z3"
     return Finding(

@@ -21,7 +21,7 @@ def statement_lines(statement: Term) -> list[str]:
     clauses = list(printer.clauses(statement, ""))
     groups: dict[str, list[str]] = {}
     for symbol in dict.fromkeys(part.head for part in subterms(statement) if isinstance(part.head, Symbol)):
-        groups.setdefault(_KINDS.get(symbol.sort, "functions"), []).append(symbol.name)
+        groups.setdefault(_KINDS.get(symbol.sort, f"of the sort {_spelt_sort(symbol.sort)}:"), []).append(symbol.name)
     variables = "; ".join(f"{kind} {', '.join(names)}" for kind, names in groups.items())
     return [*([f"for all {variables}"] if groups else []), *printer.definitions, *clauses]
 
@@ -123,6 +123,10 @@ class _Printer:
             sign, factor = ("/", arg.args[0]) if arg.op == "inverse" else ("*", arg)
             parts.append(f"{sign} {self.text(factor, indices, _POWER)}")
         return " ".join(parts), _PRODUCT
+
+
+def _spelt_sort(sort: Sort) -> str:
+    return sort if isinstance(sort, str) else f"({_spelt_sort(sort[0])} -> {_spelt_sort(sort[1])})"
 
 
 def _has_hypotheses(statement: Term) -> bool:

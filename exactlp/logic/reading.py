@@ -19,8 +19,8 @@ from exactlp.logic.terms import REAL, TRUTH, WHOLE, Bound, Rejected, Sort, Symbo
 FORMAT = "exactlp-proof"
 VERSION = 1
 RULES: dict[str, type[Step]] = {rule_of(kind): kind for kind in get_args(Step)}
-SYMBOL_NAME = re.compile(r"[^\W\d]\w{0,79}'{0,20}")
-"""A name cannot pass for a piece of a formula, when the statement is printed."""
+SYMBOL_NAME = re.compile(r"(?![0-9])[0-9A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\xff\u0391-\u03a9\u03b1-\u03c9]{1,80}'{0,20}")
+"""Latin or Greek letters, so that a name cannot pass for a piece of a formula, when the statement is printed."""
 _NUMERAL = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
 _DEEPEST_SORT = 8
 T = TypeVar("T")

@@ -1,5 +1,6 @@
 """No false claim is proved, and no true one refuted, by way of a premise that was never shown."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 from exactlp import InputError
 from exactlp.claims import Claim, array, claim, frac, integers, verify
-from tests.claims import premises
+from tests.claims import disguises, premises
 
 TRUE = [name for name in vars(premises) if name.startswith("lemma_")] + ["every_dimension"]
 WEAKER = {"lemma_counted": "assumes something"}
@@ -76,3 +77,26 @@ def test_integers_that_it_did_not_are_exact():
 def test_a_keyword_is_refused_unless_its_meaning_is_kept(code):
     with pytest.raises(InputError):
         eval(code, {"np": np, "x": array([1, 2])})
+
+
+@pytest.mark.parametrize("name", [name for name, value in vars(disguises).items() if isinstance(value, Claim)])
+def test_what_python_does_on_numbers_is_not_lost_on_symbols(name):
+    report = verify(replace(getattr(disguises, name), probes=0), examples=5)
+    assert (report.verdict == "proved") == name.startswith("true_"), report.unproved
+    assert report.verdict != "refuted" or not name.startswith("holds_")
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        lambda n: frac(np.int64(2) ** int(n)) < 1000,
+        lambda n: array(np.linalg.matrix_power([[2, 0], [0, 2]], int(n))).sum() < 1000,
+        lambda n: frac((2 * np.ones(int(n)).astype(int)).prod()) < 1000,
+        lambda n: frac(np.r_[1 : int(n) + 1].prod()) == 0,
+        lambda n: np.linalg.matrix_rank(np.vander(np.arange(1, 15))) < n - 52,
+        disguises.importing_numpy,
+    ],
+)
+def test_no_way_to_numpys_integers_is_left_unwatched(body):
+    with suppress(InputError):
+        assert verify(claim(n=integers(66, 66))(body)).verdict == "refuted"

@@ -180,7 +180,8 @@ def _filled(x: object, fill_value: object) -> Any:
 
 def _equal(x: Any, y: Any) -> Relation:
     is_generic = isinstance(x, Symbolic) or isinstance(y, Symbolic)
-    return All([_exact(x) == _exact(y)]) if is_generic or np.shape(x) == np.shape(y) else Either(())
+    may_agree = np.ndim(x) == np.ndim(y) and (is_generic or np.shape(x) == np.shape(y))
+    return All([_exact(x) == _exact(y)]) if may_agree else Either(())
 
 
 def _matrix_power(A: Any, n: Any) -> Any:

@@ -1,15 +1,20 @@
 """numpy's own integers wrap without a word, as in 2 ** np.arange(64). None that may have done so enters a claim."""
 
+import builtins
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
+from inspect import CO_OPTIMIZED
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactlp.base.errors import InputError
 
+_IMPORT = builtins.__import__
 _ADVICE = "make them exact before they grow, as in 2 ** array(np.arange(n)), or use Python's ints"
 
 
@@ -30,7 +35,7 @@ def as_objects(values: object) -> NDArray[np.object_]:
 
 
 class Watched(NDArray[np.int64]):
-    """An array of numpy's integers whose arithmetic is done again in Python's, and refused where the two differ."""
+    """One of numpy's own arrays. Its whole results are computed again in Python's ints, and refused if they differ."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: object) -> object:
         return _checked(getattr(ufunc, method), *inputs, **options)
@@ -51,7 +56,7 @@ class Watched(NDArray[np.int64]):
 
     def astype(self, dtype: type) -> object:  # type: ignore[override]
         result: NDArray[np.generic] = np.asarray(self).astype(dtype)
-        if result.dtype.kind in "iu" and result.tolist() != self.tolist():
+        if result.dtype.kind in "iu" and result.ravel().tolist() != list(map(int, np.asarray(self).flat)):
             raise InputError(f"these numbers do not fit in {result.dtype}; {_ADVICE}")
         return _watched(result)
 
@@ -60,10 +65,14 @@ def _is_machine_integer(value: object) -> bool:
     return isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "iu"
 
 
+def _is_machine_array(value: object) -> bool:
+    return isinstance(value, np.ndarray) and type(value) in (np.ndarray, Watched) and value.dtype.kind in "iufb"
+
+
 def _watched(value: object) -> object:
-    if not _is_machine_integer(value):
-        return value
-    return value.view(Watched) if isinstance(value, np.ndarray) and value.ndim else int(value)  # type: ignore[call-overload]
+    if isinstance(value, np.ndarray) and value.ndim and _is_machine_array(value):
+        return value.view(Watched)
+    return int(value) if _is_machine_integer(value) else value  # type: ignore[call-overload]
 
 
 def _plain(value: object) -> object:
@@ -86,7 +95,9 @@ def _checked(function: Callable[..., object], /, *args: object, **options: objec
     twins = [_unbounded(value) for value in args]  # made first, since `out` may overwrite an argument
     result = function(*args, **options)
     if not _is_machine_integer(result):
-        return result
+        return _watched(result)
+    if function is np.linalg.matrix_rank and all(_is_machine_array(np.asarray(each)) for each in args[:1]):
+        raise InputError("numpy finds the rank of its own arrays in floats; write rank(array(A))")
     if isinstance(function, np.ufunc):
         twins = [np.array(value, dtype=object) for value in twins]
     exact = result
@@ -114,12 +125,42 @@ class _Watching:
         assert callable(self.__wrapped__)
         return _checked(self.__wrapped__, *args, **options)
 
+    def __getitem__(self, index: object) -> object:
+        return _watched(self.__wrapped__[index])  # type: ignore[index]
+
+
+class _WholeType:
+    """Stands for a type such as np.int64. It still serves as a dtype."""
+
+    def __init__(self, original: type[np.integer]) -> None:
+        self.dtype = np.dtype(original)
+
+    def __call__(self, value: int = 0) -> object:
+        return _watched(self.dtype.type(value))
+
+    def __instancecheck__(self, value: object) -> bool:
+        return isinstance(value, self.dtype.type)
+
+
+def _importing(name: str, scope: Mapping[str, object] | None = None, *more: Any, **options: Any) -> object:
+    """For `import numpy` inside a function of a claim's file."""
+    module = _IMPORT(name, scope, *more, **options)
+    caller = sys._getframe(1)
+    is_installed = "site-packages" in caller.f_code.co_filename or str((scope or {}).get("__name__")).startswith(
+        "exactlp."
+    )
+    return module if is_installed or not caller.f_code.co_flags & CO_OPTIMIZED else _stand_in(module)
+
 
 def _stand_in(value: object) -> object:
-    if _is_machine_integer(value):
+    if value is _IMPORT:
+        return _importing
+    if not is_numpys(value):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
         require_unwrapped(value)
         return _watched(value)
-    return _Watching(value) if is_numpys(value) else value  # type: ignore[arg-type]
+    return _WholeType(value) if isinstance(value, type) else _Watching(value)  # type: ignore[arg-type]
 
 
 @contextmanager
@@ -136,6 +177,9 @@ def watching(names: Iterable[tuple[dict[str, object], str]]) -> Iterator[None]:
 
 
 def is_numpys(value: object) -> bool:
-    """Whether it is numpy, one of its functions, or an array of its integers."""
-    is_function = callable(value) and not isinstance(value, type) and getattr(value, "__module__", "") == "numpy"
-    return value is np or is_function or isinstance(value, np.ufunc) or _is_machine_integer(value)
+    """Whether it is a part of numpy that can give one of its integers."""
+    if isinstance(value, type):
+        return issubclass(value, np.integer) and value not in (np.integer, np.signedinteger, np.unsignedinteger)
+    is_function = callable(value) and getattr(value, "__module__", "") in ("numpy", "numpy.linalg")
+    is_source = any(value is each for each in (np, np.linalg, np.r_, np.c_, np.mgrid))
+    return is_function or is_source or isinstance(value, np.ufunc | np.integer) or _is_machine_array(value)

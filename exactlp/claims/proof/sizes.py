@@ -53,6 +53,8 @@ def ways_to_trace(claim: Claim) -> Iterator[list[Trace] | str]:
 
 
 def _chosen_size(chosen: dict[Size, int], size: Size) -> int:
+    if not isinstance(size, int | Real) and size not in chosen:
+        raise Opaque("its matrix has a number of rows that varies")
     return int(size) if isinstance(size, int | Real) else chosen[size]
 
 

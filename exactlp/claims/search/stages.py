@@ -16,8 +16,8 @@ from exactlp.claims.search.sampling import sample
 from exactlp.claims.search.tally import Tally, size_of
 from exactlp.claims.search.wording import to_json
 from exactlp.claims.statements.claim import Instance
-from exactlp.claims.statements.mentions import mentioned_by
 from exactlp.claims.statements.outcome import Outcome, judge
+from exactlp.claims.symbols.mentions import mentioned_by
 from exactlp.logic.terms import Term, subterms
 
 _ATTEMPTS_PER_EXAMPLE = 25

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -22,7 +23,7 @@ from exactlp.claims.exact.relations import Relation, Statement
 from exactlp.claims.exact.transcript import Transcript, stated_by
 from exactlp.claims.exact.unknowns import Symbolic
 from exactlp.claims.statements.blame import blaming
-from exactlp.claims.statements.mentions import authors_functions, globals_of
+from exactlp.claims.symbols.mentions import authors_functions, globals_of, names_in
 from exactlp.fields import Field
 
 Instance = dict[str, Any]
@@ -75,7 +76,8 @@ class Claim:
 
     @cached_property
     def _numpys(self) -> list[tuple[dict[str, object], str]]:
-        return [(scope, name) for scope, name in globals_of(self.function) if is_numpys(scope[name])]
+        found = [(scope, name) for scope, name in globals_of(self.function) if is_numpys(scope[name])]
+        return found + [(vars(builtins), "__import__")] * ("numpy" in names_in(self.function))
 
     @cached_property
     def scopes(self) -> list[dict[str, object]]:

@@ -17,7 +17,7 @@ from exactlp.claims.exact.relations import Relation, Word, first_failure
 from exactlp.claims.exact.transcript import Transcript, Unmet
 from exactlp.claims.exact.work import TooCostly, allowance, meter
 from exactlp.claims.statements.claim import Claim, Instance
-from exactlp.claims.statements.mentions import DIVISION, mentioned_by
+from exactlp.claims.symbols.mentions import DIVISION, mentioned_by
 from exactlp.fields import Field
 
 MOST_WORK = 3_000_000

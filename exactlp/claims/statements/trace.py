@@ -23,6 +23,7 @@ from exactlp.claims.statements.claim import Citation, Claim, Instance
 from exactlp.claims.statements.variables import Unknowns
 from exactlp.claims.symbols.arrays import COLUMN, UnknownArray, UnknownVector, is_same_size
 from exactlp.claims.symbols.interpretation import value_of
+from exactlp.claims.symbols.mentions import asks_for_a_bool_itself, names_in
 from exactlp.claims.symbols.numbers import Unknown, formula, negation, to_term
 from exactlp.claims.symbols.stand_ins import builtins_for_symbols
 from exactlp.claims.symbols.tracer import Site, Tracer, observing
@@ -104,6 +105,9 @@ def trace(claim: Claim, sizes: Callable[[Size], int] | None = None, *, with_proo
             unknowns = Unknowns(claim, sizes)
             facts = [*(size >= 0 for size in unknowns.sizes.values()), *claim.domain(unknowns.instance)[0]]
             result = Trace(unknowns.instance, [Step("domain", formula(fact)) for fact in facts], [])
+            counts = not names_in(claim.function).isdisjoint(("len", "size", "shape"))
+            if result.is_generic and counts and asks_for_a_bool_itself(claim.function):
+                raise Opaque("`is True` or `case False` cannot be followed on a size; write `if`")
             waiting: list[list[bool]] = [[]]
             while waiting:
                 check_deadline()

@@ -14,6 +14,7 @@ from exactlp.claims.exact.transcript import Transcript, current
 from exactlp.claims.exact.unknowns import spoil
 from exactlp.claims.symbols.arrays import COLUMN, UnknownVector, is_same_size, next_serial
 from exactlp.claims.symbols.numbers import Unknown, formula, to_term
+from exactlp.claims.symbols.purity import remembering
 from exactlp.claims.symbols.tracer import Tracer, active_tracer, observing
 from exactlp.logic.terms import VECTOR, WHOLE, Term, bind, fresh, make, term
 
@@ -25,14 +26,26 @@ _MOST_BRANCHES = 6
 
 def iterated(k: Number, function: Callable[..., State], start: State, *parameters: object) -> State:
     """x_k, where x_0 = start and x_(i+1) = function(x_i, *parameters). A proof goes by induction on k."""
-    state: Any = start.copy() if isinstance(start, Array | UnknownVector) else start  # a step may work in place
+    state: Any = start
     if isinstance(k, Unknown):
-        return _on_symbols(k, lambda x: function(x, *parameters), state)  # type: ignore[return-value]
+        require_unchanged = remembering(function, *parameters)
+
+        def step(x: object) -> object:
+            result = function(_own(x), *parameters)
+            require_unchanged()
+            return result
+
+        return _on_symbols(k, step, _own(state))  # type: ignore[return-value]
     if int(k) < 0:
         raise InputError("iterated needs k >= 0")
     for _ in range(int(k)):
-        state = function(state, *parameters)
-    return state  # type: ignore[no-any-return]
+        state = function(_own(state), *parameters)
+    return _own(state)  # type: ignore[return-value]
+
+
+def _own(state: object) -> object:
+    """A step may work in place, and may return an array from outside it."""
+    return state.copy() if isinstance(state, Array | UnknownVector) else state
 
 
 class _Grows(Exception):

@@ -6,7 +6,8 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from inspect import unwrap
-from types import CodeType, FunctionType
+from itertools import pairwise
+from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
 
@@ -21,12 +22,25 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
             yield from _codes(inner)
 
 
-def _values(function: FunctionType) -> Iterator[object]:
+def _closure(function: FunctionType) -> Iterator[object]:
     for cell in function.__closure__ or ():
         try:
             yield cell.cell_contents
         except ValueError:  # it is not yet assigned
             continue
+
+
+def named_by(function: FunctionType) -> Iterator[object]:
+    """The values of its free variables, and what it may take from its author's modules among them."""
+    names = [name for code in _codes(function.__code__) for name in code.co_names]
+    for value in (*_closure(function), *(function.__globals__.get(name) for name in names)):
+        yield value
+        if isinstance(value, ModuleType) and not _is_installed(value.__name__):
+            yield from map(vars(value).get, names)
+
+
+def _values(function: FunctionType) -> Iterator[object]:
+    yield from _closure(function)
     for code in _codes(function.__code__):
         named = [function.__globals__.get(name, vars(builtins).get(name)) for name in code.co_names]
         yield from (*code.co_consts, *named)
@@ -36,9 +50,13 @@ def _values(function: FunctionType) -> Iterator[object]:
             yield DIVISION
 
 
-def _is_library(function: FunctionType) -> bool:
-    home = sys.modules.get(function.__module__)
-    return "site-packages" in (getattr(home, "__file__", None) or "") or str(function.__module__).startswith("exactlp.")
+def _is_installed(module: str) -> bool:
+    place = getattr(sys.modules.get(module), "__file__", None) or ""
+    return "site-packages" in place or module.partition(".")[0] in ("exactlp", *sys.stdlib_module_names)
+
+
+def is_library(value: FunctionType | type) -> bool:
+    return _is_installed(str(value.__module__))
 
 
 def authors_functions(root: Callable[..., object]) -> list[FunctionType]:
@@ -46,7 +64,7 @@ def authors_functions(root: Callable[..., object]) -> list[FunctionType]:
     found = [each for each in [unwrap(root)] if isinstance(each, FunctionType)]
     for function in found:
         for value in _values(function):
-            if isinstance(value, FunctionType) and (value.__module__ == function.__module__ or not _is_library(value)):
+            if isinstance(value, FunctionType) and (value.__module__ == function.__module__ or not is_library(value)):
                 inner = unwrap(value)
                 if isinstance(inner, FunctionType) and inner not in found:
                     found.append(inner)
@@ -64,3 +82,15 @@ def globals_of(root: Callable[..., object]) -> Iterator[tuple[dict[str, object],
     for function in authors_functions(root):
         names = dict.fromkeys(name for code in _codes(function.__code__) for name in code.co_names)
         yield from ((function.__globals__, name) for name in names if name in function.__globals__)
+
+
+def names_in(root: Callable[..., object]) -> set[str]:
+    """The globals, attributes and imports in the code."""
+    return {name for each in authors_functions(root) for code in _codes(each.__code__) for name in code.co_names}
+
+
+def asks_for_a_bool_itself(root: Callable[..., object]) -> bool:
+    """As `is True` and `case False` do. No relation can take part in that."""
+    codes = (code for function in authors_functions(root) for code in _codes(function.__code__))
+    pairs = (pair for code in codes for pair in pairwise(dis.get_instructions(code)))
+    return any(isinstance(first.argval, bool) and second.opname == "IS_OP" for first, second in pairs)

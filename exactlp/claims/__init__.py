@@ -33,7 +33,7 @@ from exactlp.claims.exact.functions import (
     sqrt,
     vanishes,
 )
-from exactlp.claims.exact.linear_algebra import det, diag, identity, ones, rank, solve
+from exactlp.claims.exact.linear_algebra import arange, det, diag, identity, ones, rank, solve, zeros
 from exactlp.claims.exact.norms import norm
 from exactlp.claims.exact.real import Real, frac
 from exactlp.claims.exact.relations import Relation, Statement, iff, implies
@@ -60,6 +60,7 @@ __all__ = [
     "StepClaim",
     "Strategy",
     "Vector",
+    "arange",
     "array",
     "assume",
     "audit",
@@ -113,4 +114,5 @@ __all__ = [
     "verify",
     "verify_all",
     "wide_points",
+    "zeros",
 ]

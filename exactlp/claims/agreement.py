@@ -68,7 +68,7 @@ def _agrees(steps: Sequence[Step], transcript: Transcript, value_of: Interpreter
     """Whether the plain call took this path, and assumed and stated the same."""
     events = transcript.events[::-1]
     try:
-        for step in steps:
+        for step in (each for each in steps if each.kind != "need"):
             if not events and transcript.unmet is not None:
                 return True
             traced = value_of(step.formula)
@@ -121,7 +121,7 @@ def _when_forced(claim: Claim, trace: Trace, path: Path, instance: Instance) -> 
         return "agrees"
     if waiting:
         return "escapes"
-    steps, value_of = [step for step in path.own if step.kind != "branch"], _interpreter(trace, instance)
+    steps, value_of = [step for step in path.own if step.kind not in ("branch", "need")], _interpreter(trace, instance)
     with suppress(ArithmeticError, InputError):
         pairs = zip(steps, transcript.events, strict=False)
         if len(steps) != len(transcript.events) or not all(

@@ -44,6 +44,7 @@ Sum, Prod, Max, All = (partial(make, op) for op in ("sum", "prod", "max", "all")
 witness = make("witness", n, P)
 same_entries = every(n, lambda j: equal(u(j), v(j)))
 one_longer = both(equal(n, m + 1), m >= 0)
+two_blocks, second_block = both(equal(n, m + k), m >= 0, k >= 0), function(lambda j: u(m + j))
 positives = both(a > 0, b > 0)
 d, gap = log(a) - log(b), a - b
 stirling = log(factorial(n)) - (n + half) * log(n) + n - log(2 * pi) * half
@@ -67,10 +68,38 @@ def _transposed_times(y: Term, j: Term) -> Term:
 
 
 solution, projection, multiplier = map(_result, ("solution", "projection", "multiplier"))
+rank, det, norm = make("rank", m, n, A), make("det", n, A), make("operator_norm", m, n, A)
+semidefinite, factor = make("semidefinite", n, A), partial(make, "factor", n, A)
+symmetric = every(n, lambda i: every(n, lambda j: equal(A(i, j), A(j, i))))
+is_regular = equal(make("rank", n, n, A), n)
+solved = function(lambda i: make("solved", n, A, v, i))
+lowest = function(lambda j: make("lowest_direction", n, A, j))
+longest = function(lambda j: make("longest_direction", m, n, A, j))
+dependence = function(lambda i: make("dependence", m, n, A, i))
+with_column = function(lambda i: function(lambda j: make("where", equal(j, k), v(i), A(i, j))))
+"""A, with v for its column k."""
+
+
+def squares(size: Term, x: Callable[[Term], Term]) -> Term:
+    return total(size, lambda j: x(j) * x(j))
+
+
+def form(x: Term, y: Term) -> Term:
+    return total(n, lambda i: x(i) * _times(y, i))
+
+
+def _combine_to_zero(y: Term) -> Term:
+    return every(n, lambda j: equal(_transposed_times(y, j), 0))
+
+
+def _solves(x: Term) -> Term:
+    return every(n, lambda i: equal(_times(x, i), v(i)))
+
 
 AXIOMS: dict[str, Term] = {
     # Logic
     "equal_values": implies(equal(a, b), equal(f(a), f(b))),
+    "equal_indices": implies(both(equal(i, j), P(i)), P(j)),
     "all_entry": implies(both(All(n, P), within(j, n)), P(j)),
     "all_witness": implies(implies(within(witness, n), P(witness)), All(n, P)),
     "witness_within": implies(n > 0, within(witness, n)),
@@ -93,9 +122,7 @@ AXIOMS: dict[str, Term] = {
     "sum_same": implies(same_entries, equal(Sum(n, u), Sum(n, v))),
     "sum_empty": implies(n <= 0, equal(Sum(n, u), 0)),
     "sum_last": implies(one_longer, equal(Sum(n, u), Sum(m, u) + u(m))),
-    "sum_blocks": implies(
-        both(equal(n, m + k), m >= 0, k >= 0), equal(Sum(n, u), Sum(m, u) + total(k, lambda j: u(m + j)))
-    ),
+    "sum_blocks": implies(two_blocks, equal(Sum(n, u), Sum(m, u) + Sum(k, second_block))),
     "sum_single": implies(within(i, n), equal(total(n, lambda j: make("where", equal(i, j), u(j), 0)), u(i))),
     "sum_count": implies(n >= 0, equal(total(n, lambda _: 1), n)),
     "sum_nonnegative": implies(every(n, lambda j: u(j) >= 0), Sum(n, u) >= 0),
@@ -108,6 +135,7 @@ AXIOMS: dict[str, Term] = {
     "prod_same": implies(same_entries, equal(Prod(n, u), Prod(n, v))),
     "prod_empty": implies(n <= 0, equal(Prod(n, u), 1)),
     "prod_last": implies(one_longer, equal(Prod(n, u), Prod(m, u) * u(m))),
+    "prod_blocks": implies(two_blocks, equal(Prod(n, u), Prod(m, u) * Prod(k, second_block))),
     "prod_zero": implies(both(within(j, n), equal(u(j), 0)), equal(Prod(n, u), 0)),
     "prod_positive": implies(every(n, lambda j: u(j) > 0), equal(Prod(n, u), exp(total(n, lambda j: log(u(j)))))),
     "max_bounds_entry": implies(within(j, n), u(j) <= Max(n, u)),
@@ -118,6 +146,9 @@ AXIOMS: dict[str, Term] = {
     ),
     "max_single": implies(equal(n, 1), equal(Max(n, u), u(0))),
     "max_last": implies(both(equal(n, m + 1), m > 0), equal(Max(n, u), make("larger", Max(m, u), u(m)))),
+    "max_blocks": implies(
+        both(equal(n, m + k), m > 0, k > 0), equal(Max(n, u), make("larger", Max(m, u), Max(k, second_block)))
+    ),
     "min": equal(make("min", n, u), -Max(n, function(lambda j: -u(j)))),
     # Logarithms and powers
     "exp_positive": exp(a) > 0,
@@ -154,7 +185,31 @@ AXIOMS: dict[str, Term] = {
     "robbins": implies(n > 0, both(stirling * (12 * n + 1) > 1, stirling * (12 * n) < 1)),
     # Sequences
     "iterate_start": implies(equal(k, 0), equal(_iterate(k)(j), u(j))),
-    "iterate_step": implies(k > 0, equal(_iterate(k)(j), step(_iterate(k - 1), j))),
+    "iterate_step": implies(k > 0, equal(_iterate(k)(j), step(k - 1, _iterate(k - 1), j))),
+    # Semidefinite matrices, and the operator norm
+    "semidefinite_factor": implies(
+        semidefinite,
+        every(n, lambda i: every(n, lambda j: equal(A(i, j), total(n, lambda k: factor(k, i) * factor(k, j))))),
+    ),
+    "semidefinite_witness": implies(both(symmetric, form(lowest, lowest) >= 0), semidefinite),
+    "norm_bounds": both(norm >= 0, squares(m, partial(_times, v)) <= norm * norm * squares(n, v)),
+    "norm_attained": both(equal(squares(m, partial(_times, longest)), norm * norm), squares(n, longest) <= 1),
+    "norm_transposed": equal(make("operator_norm", n, m, function(lambda j: function(lambda i: A(i, j)))), norm),
+    # Ranks and determinants
+    "rank_bounds": implies(both(m >= 0, n >= 0), both(rank <= m, rank <= n)),
+    "rank_full": implies(both(equal(rank, m), _combine_to_zero(u)), every(m, lambda i: equal(u(i), 0))),
+    "rank_witness": implies(
+        both(m >= 0, unequal(rank, m)), both(_combine_to_zero(dependence), squares(m, dependence) > 0)
+    ),
+    "rank_gram": equal(make("rank", m, m, function(lambda i: function(lambda k: _times(A(k), i)))), rank),
+    "det_rank": implies(n >= 0, both(implies(unequal(det, 0), is_regular), implies(is_regular, unequal(det, 0)))),
+    "det_whole": implies(
+        every(n, lambda i: every(n, lambda j: equal(floor(A(i, j)), A(i, j)))), equal(floor(det), det)
+    ),
+    "det_bound": size(det) <= exp(total(n, lambda i: total(n, lambda j: log(size(A(i, j)) + 1)))),
+    "solved": implies(unequal(det, 0), _solves(solved)),
+    "solved_once": implies(both(unequal(det, 0), _solves(u)), every(n, lambda j: equal(u(j), solved(j)))),
+    "cramer": implies(both(unequal(det, 0), within(k, n)), equal(solved(k) * det, make("det", n, with_column))),
     # The contracts of a field's normal_solver and projector
     "solution": implies(
         both(*solvable(m, n, A, w)),

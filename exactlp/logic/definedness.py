@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from exactlp.logic.terms import (
     VECTOR,
+    WITNESSES,
     Term,
     bind,
     both,
@@ -58,13 +59,15 @@ def own_conditions(term: Term) -> Conditions:
             return (n >= 1,)
         case "entry", (n, _, i):
             return i >= 0, i < n
+        case "solved", (n, A, _, _):
+            return (unequal(make("det", n, A), 0),)
         case "solution", (m, n, A, w, _, _):
             return solvable(m, n, A, w)
         case "projection" | "multiplier", (m, n, A, d, _, _):
             return projectable(m, n, A, d)
         case "iterate", (k, n, start, step, _):
             return (k >= 0, *_steps_are_defined(k, n, start, step))
-    require(term.op not in ("witness", "mean_point"), f"{term.op} belongs in a proof, and not in a statement")
+    require(term.op not in WITNESSES, f"{term.op} belongs in a proof, and not in a statement")
     return ()
 
 
@@ -78,11 +81,11 @@ def projectable(m: Term, n: Term, A: Term, scale: Term) -> Conditions:
 
 def _steps_are_defined(k: Term, n: Term, start: Term, step: Term) -> Conditions:
     """The step is defined at each iterate before the k-th."""
-    state = fresh(VECTOR)
-    needs = _over(step(whole_of(state)), n)
+    count, state = fresh(), fresh(VECTOR)
+    needs = _over(step(count(), whole_of(state)), n)
 
     def at(i: Term) -> Term:
-        return substitute(both(*needs), {state: function(lambda j: make("iterate", i, n, start, step, j))})
+        return substitute(both(*needs), {count: i, state: function(lambda j: make("iterate", i, n, start, step, j))})
 
     return (every(k, at),) if needs else ()
 
@@ -98,8 +101,12 @@ def _of_parts(term: Term) -> list[Term]:
             return [*conditions(n), *_over(body, n)]
         case "entry", (n, vector, i):
             return [*conditions(n), *conditions(i), *_over(vector, n)]
-        case "rank", (m, n, A):
+        case "rank" | "operator_norm", (m, n, A):
             return [*conditions(m), *conditions(n), *_over(A, m, n)]
+        case "det" | "semidefinite", (n, A):
+            return [*conditions(n), *_over(A, n, n)]
+        case "solved", (n, A, v, i):
+            return [*conditions(n), *conditions(i), *_over(A, n, n), *_over(v, n)]
         case "solution" | "projection" | "multiplier", (m, n, A, d, v, i):
             last = _over(v, m if term.op == "solution" else n)
             return [*conditions(m), *conditions(n), *conditions(i), *_over(A, m, n), *_over(d, n), *last]

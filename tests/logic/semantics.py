@@ -1,7 +1,7 @@
 """The meaning of a term, as docs/logic.md gives it, in 80 digits. It shares no code with the checker."""
 
 import operator
-from functools import partial
+from functools import lru_cache, partial
 
 import mpmath
 
@@ -33,8 +33,8 @@ def power(a, b):
 
 def iterate(k, n, start, step, j):
     state = start
-    for _ in indices(k):
-        state = remembered(step(state))
+    for count in indices(k):
+        state = remembered(step(count)(state))
     return state(j)
 
 
@@ -68,6 +68,70 @@ def multiplier(m, n, A, d, v, i):
 def projection(m, n, A, d, v, j):
     mean = mp.fsum(map(v, indices(n))) / max(n, 1)
     return v(j) - d(j) * mp.fsum(A(i)(j) * multiplier(m, n, A, d, v, i) for i in indices(m)) - mean
+
+
+def dense(m, n, A):
+    return mp.matrix([[A(i)(j) for j in indices(n)] for i in indices(m)])
+
+
+def det(n, A):
+    """By minors, so that it shares nothing with `rank`."""
+    minors = (det(n - 1, lambda i, j=j: lambda k: A(i + 1)(k + (k >= j))) for j in indices(n))
+    return mp.fsum((-1) ** j * A(0)(j) * minor for j, minor in enumerate(minors)) if n > 0 else mp.mpf(1)
+
+
+def solved(n, A, v, i):
+    return (
+        mp.lu_solve(dense(n, n, A), mp.matrix([v(j) for j in indices(n)]))[int(i)]
+        if 0 <= i < n and sign(det(n, A))
+        else 0
+    )
+
+
+@lru_cache(maxsize=64)
+def _spectrum(rows):
+    return mp.eigsy(mp.matrix(rows))
+
+
+def spectrum(n, entry):
+    """The rising eigenvalues of a symmetric matrix, and its eigenvectors as columns."""
+    return _spectrum(tuple(tuple(entry(i, j) for j in indices(n)) for i in indices(n)))
+
+
+def of_symmetric_part(n, A):
+    return spectrum(n, lambda i, j: (A(i)(j) + A(j)(i)) / 2)
+
+
+def of_gram(m, n, entry):
+    return spectrum(n, lambda j, k: mp.fsum(entry(i, j) * entry(i, k) for i in indices(m)))
+
+
+def semidefinite(n, A):
+    is_symmetric = all(not sign(A(i)(j) - A(j)(i)) for i in indices(n) for j in indices(n))
+    return n <= 0 or (is_symmetric and sign(of_symmetric_part(n, A)[0][0]) >= 0)
+
+
+def factor(n, A, k, j):
+    if not (0 <= k < n and 0 <= j < n):
+        return 0
+    levels, axes = of_symmetric_part(n, A)
+    return mp.sqrt(abs(levels[int(k)])) * axes[int(j), int(k)]
+
+
+def lowest_direction(n, A, j):
+    return of_symmetric_part(n, A)[1][int(j), 0] if 0 <= j < n else 0
+
+
+def operator_norm(m, n, A):
+    return mp.sqrt(abs(of_gram(m, n, lambda i, j: A(i)(j))[0][int(n) - 1])) if n > 0 else 0
+
+
+def longest_direction(m, n, A, j):
+    return of_gram(m, n, lambda i, j: A(i)(j))[1][int(j), int(n) - 1] if 0 <= j < n else 0
+
+
+def dependence(m, n, A, i):
+    return of_gram(n, m, lambda j, i: A(i)(j))[1][int(i), 0] if 0 <= i < m else 0
 
 
 def compared(compare, a, b):
@@ -107,7 +171,9 @@ MEANINGS = {
     "all": lambda n, P: all(map(P, indices(n))),
     "witness": lambda n, P: next((j for j in indices(n) if not P(j)), 0),
     "entry": lambda n, u, i: u(i),
-    **{function.__name__: function for function in (iterate, rank, solution, multiplier, projection)},
+    **{function.__name__: function for function in (iterate, rank, solution, multiplier, projection, det, solved)},
+    **{function.__name__: function for function in (semidefinite, factor, operator_norm)},
+    **{function.__name__: function for function in (lowest_direction, longest_direction, dependence)},
 }
 
 

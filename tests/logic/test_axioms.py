@@ -29,6 +29,9 @@ def instances(name, count):
         if name == "projection" and random.random() < 0.7:  # a random matrix is seldom orthogonal to the scale
             A, w, n = (values[named[each]] for each in "Awn")
             values[named["A"]] = orthogonal(A, w, n)
+        if name.startswith("semidefinite") and random.random() < 0.7:  # and seldom symmetric
+            A, shift = values[named["A"]], random.choice([0, 0, -1, 2])
+            values[named["A"]] = lambda i, A=A, c=shift: lambda j: A(0)(i) * A(0)(j) + A(1)(i) * A(1)(j) + c * (i == j)
         yield values
 
 

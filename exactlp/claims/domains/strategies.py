@@ -142,6 +142,8 @@ def size_of(draw: Draw, size: Size) -> int:
 def _interval(low: Limit, high: Limit, open: bool | str, whole: bool = False) -> Interval:
     if open not in (False, True, "low", "high"):
         raise InputError(f'open is False, True, "low" or "high", not {open!r}')
+    if open and whole:
+        raise InputError("a range of whole numbers includes its ends; leave out `open`")
     first, last = (None if end is None or is_infinite(end) else rational(end) for end in (low, high))
     if whole:
         first, last = None if first is None else fmpq(first.ceil()), None if last is None else fmpq(last.floor())
@@ -162,6 +164,11 @@ def _shared(draw: Draw, name: object, build: Callable[[], U]) -> U:
 
 def numbers(draw: Draw, count: int, interval: Interval) -> list[fmpq]:
     low, high = interval.low, interval.high
+    if interval.whole:
+        reach = draw.choice((1, 1, 3, 9, 9, 1000, 10**12))
+        first = low if low is not None else fmpq(-reach) if high is None else high - 2 * reach
+        last = first + 2 * reach if high is None else high
+        return [first + ((last - first) * (1 + t) / 2).round() for t in draw.knobs(count)]
     if low is None or high is None:
         exponent = _shared(draw, "scale", lambda: draw.choice(_SCALES)) + draw.choice((0,) * 12 + (1, -1, 4, -4))
         scale = fmpq(10) ** (exponent + draw.magnitude() * draw.choice((1, 1, 1, -1)))
@@ -253,10 +260,10 @@ def shape_facts(within: Membership, value: object, *sizes: Size | None) -> list[
 
 
 def vectors(
-    n: Size = DIMENSION, low: Limit = None, high: Limit = None, *, open: bool | str = False
+    n: Size = DIMENSION, low: Limit = None, high: Limit = None, *, open: bool | str = False, whole: bool = False
 ) -> Strategy[Vector]:
-    """Vectors of size n with entries as in `reals`. By default, of every size from 2, and all of one size."""
-    interval = _interval(low, high, open)
+    """Vectors of size n with entries as in `reals`, or `integers`. By default, of every size from 2, all the same."""
+    interval = _interval(low, high, open, whole)
     return Strategy(
         lambda draw: wrap(numbers(draw, size_of(draw, n), interval)),
         facts=lambda within, x: [*shape_facts(within, x, n), *interval.facts(x)],
@@ -267,10 +274,16 @@ def vectors(
 
 
 def matrices(
-    m: Size = DIMENSION, n: Size = DIMENSION, low: Limit = None, high: Limit = None, *, open: bool | str = False
+    m: Size = DIMENSION,
+    n: Size = DIMENSION,
+    low: Limit = None,
+    high: Limit = None,
+    *,
+    open: bool | str = False,
+    whole: bool = False,
 ) -> Strategy[Matrix]:
-    """Matrices of m rows and n columns with entries as in `reals`."""
-    interval = _interval(low, high, open)
+    """Matrices of m rows and n columns with entries as in `reals`, or `integers`."""
+    interval = _interval(low, high, open, whole)
 
     def build(draw: Draw) -> Any:
         height, width = size_of(draw, m), size_of(draw, n)

@@ -1,5 +1,7 @@
 """Symmetric and positive semidefinite matrices."""
 
+from collections.abc import Callable
+
 from flint import fmpq, fmpq_mat
 
 from exactlp.claims.domains.strategies import (
@@ -8,6 +10,7 @@ from exactlp.claims.domains.strategies import (
     Membership,
     Size,
     Strategy,
+    Variables,
     numbers,
     shape_facts,
     size_of,
@@ -34,6 +37,14 @@ def _with_spectrum(draw: Draw, spectrum: list[fmpq]) -> fmpq_mat:
     return matrix
 
 
+def _member(n: Size) -> Callable[[Variables, str], Matrix]:
+    def member(variables: Variables, name: str) -> Matrix:
+        size = variables.size(n, "n")
+        return variables.matrix(name, size, size)
+
+    return member
+
+
 def symmetric_matrices(n: Size = DIMENSION) -> Strategy[Matrix]:
     """All symmetric n x n matrices; by default of the size that `vectors()` has."""
 
@@ -46,7 +57,9 @@ def symmetric_matrices(n: Size = DIMENSION) -> Strategy[Matrix]:
             entries = _with_spectrum(draw, numbers(draw, size, anything)).entries()
         return wrap(entries, size, size)  # type: ignore[no-any-return]
 
-    return Strategy(build, facts=lambda within, A: [*shape_facts(within, A, n, None), A == A.T], sizes=(n,))
+    return Strategy(
+        build, facts=lambda within, A: [*shape_facts(within, A, n, None), A == A.T], member=_member(n), sizes=(n,)
+    )
 
 
 def psd_matrices(n: Size = DIMENSION, *, definite: bool = False) -> Strategy[Matrix]:
@@ -68,4 +81,4 @@ def psd_matrices(n: Size = DIMENSION, *, definite: bool = False) -> Strategy[Mat
     def facts(within: Membership, A: Matrix) -> Statement:
         return [*shape_facts(within, A, n, None), precedes(0, A), det(A) > 0 if definite else ()]
 
-    return Strategy(build, facts=facts, sizes=(n,))
+    return Strategy(build, facts=facts, member=_member(n), sizes=(n,))

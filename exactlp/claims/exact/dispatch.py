@@ -228,6 +228,7 @@ _REARRANGING = """append argmax argmin argsort array_split atleast_1d atleast_2d
 """These only move, compare, add and multiply entries, so numpy's own code is exact on exact numbers."""
 _EXACT_IN_NUMPY = {getattr(np, name) for name in _REARRANGING.split()} | {np.linalg.multi_dot}
 _WITH_COUNTS = {np.broadcast_to, np.delete, np.diag, np.repeat, np.reshape, np.roll, np.split, np.take, np.tile}
+_JOINING = {np.column_stack, np.concatenate, np.hstack, np.stack, np.vstack}
 _KEYWORDS = """a_max a_min append axes axis axis1 axis2 ddof decimals fill_value k keepdims max min mode n newshape
     offset ord prepend repeats reps shape shift side weights"""
 """These say which entries are meant, or are operands."""
@@ -244,10 +245,10 @@ def apply_function(function: Function, args: tuple[Any, ...], options: dict[str,
     _require_known(function.__name__, options, _KEYWORDS.split())
     if function in _FUNCTIONS:
         return _FUNCTIONS[function](*args, **options)
-    if args and isinstance(args[0], Symbolic) and not options:
-        return args[0].numpy_function(function.__name__, args)
+    if (symbolic := _symbolic_in(args)) is not None and options.keys() <= {"axis"}:
+        return symbolic.numpy_function(function.__name__, args, **options)
     counts = function in _WITH_COUNTS
-    arguments = [_plain(value, function, counts and k > 0) for k, value in enumerate(args)]
+    arguments = [_plain(value, function, counts and k > 0, k == 0) for k, value in enumerate(args)]
     if function in (np.outer, np.kron):
         spend(np.size(arguments[0]) * np.size(arguments[1]))
     result = function(*arguments, **{name: _plain(value, function, counts) for name, value in options.items()})
@@ -256,10 +257,19 @@ def apply_function(function: Function, args: tuple[Any, ...], options: dict[str,
     return _typed(result)
 
 
-def _plain(value: Any, function: Function, is_count: bool) -> Any:
+def _symbolic_in(value: object) -> Symbolic | None:
+    if isinstance(value, list | tuple):
+        return next((found for found in map(_symbolic_in, value) if found is not None), None)
+    return value if isinstance(value, Symbolic) else None
+
+
+def _plain(value: Any, function: Function, is_count: bool, is_first: bool = False) -> Any:
     if isinstance(value, Symbolic):
         spoil(f"np.{function.__name__} needs the entries of an array, and a proof is for every size")
     if type(value) in (list, tuple):
+        is_listed = not (is_count or function is np.block or (is_first and function in _JOINING))
+        if is_listed and any(isinstance(each, Real) for each in value):
+            return objects(array(value))
         return type(value)(_plain(each, function, is_count) for each in value)
     if isinstance(value, Relation):
         return np.asarray(value if value.is_mask else bool(value))

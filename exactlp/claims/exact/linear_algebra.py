@@ -30,6 +30,25 @@ def ones(n: Number) -> Vector:
     return wrap([ONE.q] * int(n))  # type: ignore[no-any-return]
 
 
+def zeros(shape: Number | tuple[Number, Number]) -> Any:
+    """The zero vector of size n, or the zero matrix of the shape (m, n)."""
+    if not isinstance(shape, tuple | list):
+        return 0 * ones(shape)
+    if len(shape) not in (1, 2):
+        raise InputError("zeros takes a size, or a shape of two sizes")
+    return zeros(shape[0]) if len(shape) == 1 else np.outer(zeros(shape[0]), ones(shape[1]))
+
+
+def arange(start: Number, stop: Number | None = None) -> Vector:
+    """The whole numbers from `start` up to but not including `stop`; or, given one number, from 0 up to that."""
+    first, count = (ZERO, real(start)) if stop is None else (real(start), real(stop) - start)
+    if isinstance(unit := ones(count), Symbolic):
+        places = unit.numpy_function("arange", [unit])
+    else:
+        places = array(range(len(unit)))
+    return places if stop is None else places + first  # type: ignore[no-any-return]
+
+
 def diag(entries: Vector | Iterable[Number]) -> Matrix:
     """The diagonal matrix with these entries."""
     given = array(entries, copy=False)
@@ -99,6 +118,8 @@ def rank(matrix: Matrix) -> Real:
 
 def det(matrix: Matrix) -> Real:
     """The determinant."""
+    if isinstance(matrix, Symbolic):
+        return real(matrix.numpy_function("det", [matrix]))
     matrix = as_matrix(matrix, "det", square=True)
     if (exact := to_flint(matrix)) is not None:
         return real(exact.det())

@@ -81,9 +81,15 @@ def _plain(value: object) -> object:
     return np.asarray(value) if isinstance(value, Watched) else value
 
 
+def _is_machine_data(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return all(isinstance(each, int) or _is_machine_data(each) for each in value)
+    return isinstance(value, range) or _is_machine_integer(value)
+
+
 def _unbounded(value: object) -> object:
     """The same integers, in an array of Python's."""
-    if isinstance(value, list | tuple | range | np.ndarray | np.generic):
+    if _is_machine_data(value):
         with suppress(ValueError):  # a ragged list
             if _is_machine_integer(given := np.asarray(value)):
                 return given.astype(object)

@@ -4,20 +4,20 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from exactlp.base.errors import InputError
 from exactlp.claims.exact.arrays import Array, Matrix, array
 from exactlp.claims.exact.functions import maximum, sqrt, where
 from exactlp.claims.exact.real import ZERO, Number, Real, is_infinite, real
 from exactlp.claims.exact.spectra import singular_norm
-from exactlp.claims.exact.unknowns import Symbolic, spoil
+from exactlp.claims.exact.unknowns import Symbolic
 
 
 def norm(x: Array | Number | Iterable[Number], order: Number | str | float | None = None) -> Real:
     """As numpy's. Of a vector: the 2-norm, or that of order p or "inf". Of a matrix: Frobenius's, or with order 1, 2
     or "inf" the induced norm, or with "nuc" the sum of the singular values."""
     x = array(x, copy=False)
-    if isinstance(x, Symbolic) and x.ndim == 2:
-        spoil("a proof does not know the norm of a matrix of any size")
     assert isinstance(x, Array | Symbolic)
     named = order if isinstance(order, str) else "fro" if order is None else ""
     if is_infinite(order):
@@ -26,6 +26,8 @@ def norm(x: Array | Number | Iterable[Number], order: Number | str | float | Non
         named = str(exact)
     if x.ndim == 2 and named != "fro":
         return _induced_norm(x, named)  # type: ignore[arg-type]
+    if isinstance(x, Symbolic) and x.ndim == 2:
+        return sqrt(real(np.sum(np.multiply(x, x))))  # type: ignore[call-overload]
     v: Any = x.ravel() if isinstance(x, Array) else x
     if named in ("fro", "2"):
         return sqrt(real(v @ v))
@@ -40,7 +42,10 @@ def norm(x: Array | Number | Iterable[Number], order: Number | str | float | Non
 
 def _induced_norm(matrix: Matrix, order: str) -> Real:
     if order in ("1", "inf"):
-        return maximum([0, *abs(matrix).sum(axis=int(order == "inf"))])
+        sums = abs(matrix).sum(axis=int(order == "inf"))
+        return maximum(sums if isinstance(sums, Symbolic) else [0, *sums])  # type: ignore[no-any-return, call-overload]
+    if order == "2" and isinstance(matrix, Symbolic):
+        return real(matrix.numpy_function("operator_norm", [matrix]))
     if order in ("2", "nuc"):
         return singular_norm(matrix, order == "nuc")
     raise InputError('the norm of a matrix has order 1, 2, "inf", "fro" or "nuc"')

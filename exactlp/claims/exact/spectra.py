@@ -21,7 +21,7 @@ from exactlp.claims.exact.real import ONE, ZERO, Comparison, Expression, Rationa
 from exactlp.claims.exact.relations import Either, Implication, Relation
 from exactlp.claims.exact.signs import Undefined, sign
 from exactlp.claims.exact.surds import rational_value
-from exactlp.claims.exact.unknowns import spoil
+from exactlp.claims.exact.unknowns import Symbolic, spoil
 from exactlp.claims.exact.work import spend
 
 
@@ -96,6 +96,8 @@ def singular_norm(A: Matrix, is_nuclear: bool) -> Real:
 
 def trace(A: Matrix) -> Real:
     """The sum of the diagonal."""
+    if isinstance(A, Symbolic):
+        return real(A.numpy_function("trace", [A]))
     A = as_matrix(A, "trace", square=True)
     return A.trace() if square_of(A) is None else eigenvalues(A).sum()
 
@@ -271,6 +273,8 @@ class Precedes(Comparison):
 def precedes(A: Matrix | Array | int, B: Matrix | Array | int) -> Relation:
     """The semidefinite order: B - A is positive semidefinite. Also written A << B. Either side may be 0."""
     sides: list[Any] = [A, B]
+    if symbolic := [side for side in sides if isinstance(side, Symbolic)]:
+        return symbolic[0].numpy_function("precedes", sides)  # type: ignore[no-any-return]
     for k, side in enumerate(sides):
         if isinstance(side, int | Real):
             if real(side).q != 0:

@@ -15,9 +15,9 @@ class Unmet(Exception):
 
 
 class Event(NamedTuple):
-    kind: Literal["assume", "state", "branch", "case"]
+    kind: Literal["assume", "state", "branch", "case", "need"]
     relation: Any
-    """A Relation; in a written proof perhaps a Citation; for a branch or a case, the term that held."""
+    """A Relation; in a written proof perhaps a Citation; for the last three, which only symbols give, a term."""
     line: int | None = None
 
 

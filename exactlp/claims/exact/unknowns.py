@@ -52,8 +52,8 @@ class Symbolic(KnownToNumpy):
         """That all of its relations hold, or that any does."""
         raise NotImplementedError
 
-    def numpy_function(self, name: str, args: Sequence[object]) -> Any:
-        """One of numpy's that rearranges entries, or `rank` or `solve`."""
+    def numpy_function(self, name: str, args: Sequence[object], **options: object) -> Any:
+        """One of numpy's that rearranges entries, or one of linear algebra. It is somewhere among the arguments."""
         raise NotImplementedError
 
     def copy(self) -> Self:

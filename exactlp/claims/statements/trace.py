@@ -21,10 +21,11 @@ from exactlp.claims.exact.unknowns import Opaque, spoil
 from exactlp.claims.exact.work import TooCostly, allowance
 from exactlp.claims.statements.claim import Citation, Claim, Instance
 from exactlp.claims.statements.variables import Unknowns
-from exactlp.claims.symbols.arrays import COLUMN, UnknownArray, UnknownVector, is_same_size
+from exactlp.claims.symbols.arrays import COLUMN, UnknownArray, UnknownVector
 from exactlp.claims.symbols.interpretation import value_of
 from exactlp.claims.symbols.mentions import asks_for_a_bool_itself, names_in
 from exactlp.claims.symbols.numbers import Unknown, formula, negation, to_term
+from exactlp.claims.symbols.sizes import is_same_size
 from exactlp.claims.symbols.stand_ins import builtins_for_symbols
 from exactlp.claims.symbols.tracer import Site, Tracer, observing
 from exactlp.logic.terms import FALSE, REAL, WHOLE, Rejected, Symbol, Term, bind, both, implies, make
@@ -35,8 +36,8 @@ _MOST_WORK = 200_000
 
 
 class Step(NamedTuple):
-    kind: Literal["domain", "assume", "branch", "case", "state", "line", "cite", "fault"]
-    """A branch is the claim's own. A case only divides its proof."""
+    kind: Literal["domain", "assume", "branch", "case", "state", "need", "line", "cite", "fault"]
+    """A branch is the claim's own. A case only divides its proof. A need is stated too: that an index is in range."""
     formula: Term
     line: int | None = None
     citation: Citation | None = None
@@ -84,7 +85,7 @@ def _joined(paths: Sequence[Sequence[Step]]) -> Term:
     """What all of the paths state, each under the hypotheses and branches before it."""
     groups: dict[tuple[bool, Term], list[Sequence[Step]]] = {}
     for first, *rest in filter(None, paths):
-        groups.setdefault((first.kind in ("state", "fault"), first.formula), []).append(rest)
+        groups.setdefault((first.kind in ("state", "need", "fault"), first.formula), []).append(rest)
     parts: list[Term] = []
     for (is_stated, first_formula), rests in groups.items():
         if not is_stated:
@@ -227,7 +228,7 @@ class _Walk:
         return steps
 
     def _converted(self, event: Event, kind: Literal["state", "line"]) -> list[Step]:
-        if event.kind in ("branch", "case"):
+        if event.kind in ("branch", "case", "need"):
             return [Step(event.kind, event.relation)]
         if event.kind == "assume":
             if kind == "line":
@@ -260,7 +261,7 @@ class _Walk:
         transcript.record(cited.function, cited.arguments(instance))
         if transcript.doubt:
             raise transcript.doubt
-        events = [event for event in transcript.events if event.kind != "case"]
+        events = [event for event in transcript.events if event.kind not in ("case", "need")]
         first = next((k for k, event in enumerate(events) if event.kind == "state"), len(events))
         conclusion = _joined([[Step(event.kind, formula(event.relation)) for event in events[first:]]])
         if size is not None:

@@ -12,8 +12,10 @@ from exactlp.claims.exact.arrays import Array, Matrix, Vector, array
 from exactlp.claims.exact.real import Real, real
 from exactlp.claims.exact.unknowns import spoil
 from exactlp.claims.statements.claim import Claim, Instance
+from exactlp.claims.symbols import array_functions  # noqa: F401  (they enter themselves in a table)
 from exactlp.claims.symbols.arrays import COLUMN, ROW, Dense, UnknownArray, UnknownMatrix, UnknownVector
 from exactlp.claims.symbols.numbers import Unknown, to_term
+from exactlp.claims.symbols.sizes import Dimension
 from exactlp.logic.reading import SYMBOL_NAME
 from exactlp.logic.terms import MATRIX, REAL, VECTOR, WHOLE, Sort, Symbol, Term, equal, function, make, term
 
@@ -57,7 +59,7 @@ class Unknowns:
         key = int(size) if isinstance(size, int | Real) else size if getattr(size, "is_shared", False) else object()
         if key not in self.sizes:
             argument, self._argument = self._argument, self._arguments.get(key, self._argument)
-            self.sizes[key] = self.number(self._arguments.get(key, name), whole=True)
+            self.sizes[key] = Dimension(self._symbol(self._arguments.get(key, name), WHOLE)())
             self._argument = argument
         return self.sizes[key]
 

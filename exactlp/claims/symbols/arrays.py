@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
+import inspect
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, reduce
-from itertools import count
+from itertools import accumulate, count
 from typing import Any, ClassVar, NamedTuple, NoReturn, Self
 
 import numpy as np
 
-from exactlp.claims.exact.arrays import entrywise, with_entrywise_operators
+from exactlp.claims.exact.arrays import array, entrywise, with_entrywise_operators
 from exactlp.claims.exact.entries import checked_axis, exact_entry
 from exactlp.claims.exact.masks import Mask
 from exactlp.claims.exact.real import ONE, Real, coerce, real
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.unknowns import Symbolic, spoil
-from exactlp.claims.symbols.numbers import Every, Unknown, to_term
-from exactlp.logic.terms import WHOLE, Symbol, Term, bind, equal, fresh, make, substitute
+from exactlp.claims.symbols.numbers import Every, Unknown, formula, to_term
+from exactlp.claims.symbols.sizes import Dimension, as_number, as_whole, canonical, is_same_size, need, place, span
+from exactlp.logic.terms import WHOLE, Symbol, Term, bind, equal, fresh, make, substitute, term
 
 ROW, COLUMN = Symbol("#row", WHOLE), Symbol("#column", WHOLE)
 """A vector's index is COLUMN, since numpy lines a vector up with the rows of a matrix."""
 _serials = count()
-
-
-def is_same_size(one: Real, other: Real) -> bool:
-    return to_term(one) is to_term(other)
+_LONGEST_LISTED = 40
+FUNCTIONS: dict[str, Callable[..., Any]] = {}
+"""By their names. array_functions.py fills this in."""
 
 
 class UnknownArray(Symbolic):
@@ -34,15 +35,28 @@ class UnknownArray(Symbolic):
     entry: Any
     """A number; or, for the entries of a mask, a relation."""
     shape: tuple[Real, ...]
+    shares_entries = False
+    """Whether on numbers it is a view of another array, or has one."""
 
     def entrywise(self, function: Callable[..., Any], operands: Sequence[object]) -> UnknownArray:
+        operands = [unknown(each) if isinstance(each, np.ndarray | list | tuple) else each for each in operands]
         arrays = [each for each in operands if isinstance(each, UnknownArray)]
-        shape = max((each.shape for each in arrays), key=len)
-        is_lined_up = all(all(map(is_same_size, each.shape[::-1], shape[::-1])) for each in arrays)
-        if not is_lined_up or any(isinstance(each, np.ndarray | list | tuple) for each in operands):
-            spoil("entry by entry, it combines arrays whose sizes are not known to agree")
-        entry = function(*(each.entry if isinstance(each, UnknownArray) else exact_entry(each) for each in operands))
-        return UnknownVector(entry, *shape) if len(shape) == 1 else UnknownMatrix([[Dense(entry, *shape)]], *shape)
+        shape = tuple(
+            next((each.shape[axis] for each in arrays if each.ndim >= -axis and each.shape[axis].q != 1), ONE)
+            for axis in range(-max(each.ndim for each in arrays), 0)
+        )
+        entries = (each._spread(shape) if isinstance(each, UnknownArray) else exact_entry(each) for each in operands)
+        return of_shape(function(*entries), *shape)
+
+    def _spread(self, shape: tuple[Real, ...]) -> Any:
+        """Its entry, as numpy broadcasts it."""
+        entry = self.entry
+        for own, wanted, index in zip(self.shape[::-1], shape[::-1], (COLUMN, ROW), strict=False):
+            if not is_same_size(own, wanted):
+                if own.q != 1 or (isinstance(entry, Relation) and index in formula(entry).free):
+                    spoil("entry by entry, it combines arrays whose sizes are not known to agree")
+                entry = placed(entry, {index: term(0)})
+        return entry
 
     def holds_relations(self) -> bool:
         return isinstance(self.entry, Relation)
@@ -55,11 +69,38 @@ class UnknownArray(Symbolic):
             found = Every(found, size, index)
         return found if is_all else ~found
 
-    def numpy_function(self, name: str, args: Sequence[object]) -> Any:
-        meaning = _FUNCTIONS.get((name, self.ndim, len(args)))
-        if meaning is None:
+    def numpy_function(self, name: str, args: Sequence[object], **options: object) -> Any:
+        if name not in FUNCTIONS:
             self._refuse(f"np.{name}")
-        return meaning(*args)
+        try:
+            inspect.signature(FUNCTIONS[name]).bind(*args, **options)
+        except TypeError:
+            self._refuse(f"this use of np.{name}")
+        return FUNCTIONS[name](*args, **options)
+
+    def part(self, index: object) -> Any:
+        """As numpy gives it for whole numbers, slices and None: a view, which no step in place may change."""
+        given = list(index) if isinstance(index, tuple) else [index]
+        given += [slice(None)] * (self.ndim - sum(each is not None for each in given))
+        kept = sum(each is None or isinstance(each, slice) for each in given)
+        if kept > 2 or sum(each is not None for each in given) > self.ndim:
+            self._refuse("this index")
+        old, new = zip((ROW, COLUMN)[-self.ndim :], self.shape, strict=True), iter((ROW, COLUMN)[2 - kept :])
+        places, shape = dict[Symbol, Term](), list[Real]()
+        for each in given:
+            if each is None:
+                next(new)
+                shape.append(ONE)
+                continue
+            axis, size = next(old)
+            if isinstance(each, slice):
+                start, length = span(each, size)
+                places[axis] = canonical(next(new)() + start)
+                shape.append(length)
+            else:
+                places[axis] = place(each, size)
+        entry = placed(self.entry, places)
+        return viewed(self, of_shape(entry, *shape)) if shape else entry
 
     @property
     def function(self) -> Term:
@@ -86,7 +127,7 @@ class UnknownArray(Symbolic):
         spoil(f"{reason}; {advice}" if advice else reason)
 
     def __iter__(self) -> NoReturn:
-        self._refuse("a loop", "write it with whole vectors, as in abs(x).sum() or (x >= 0).all()")
+        self._refuse("a loop", "write it with whole vectors, as in abs(x).sum(), or as the step of `iterated`")
 
     def __len__(self) -> NoReturn:
         self._refuse("a function that counts", "write len(x) or x.shape[0] in the claim itself")
@@ -119,7 +160,12 @@ def _in_place(function: Callable[[Any, Any], Any]) -> Callable[[UnknownVector, A
     def method(self: UnknownVector, other: object) -> UnknownVector:
         if self.serial < UnknownVector.frozen_below:
             spoil("the step of `iterated` changes an array from outside it")
-        self.entry = _vector(function(self, other)).entry
+        if self.shares_entries:
+            spoil("it changes in place an array that shares its entries with a slice; write x = x + ...")
+        result = as_vector(function(self, other))
+        if not is_same_size(result.size, self.size):
+            spoil("it changes the size of a vector in place")
+        self.entry = result.entry
         return self
 
     return method
@@ -150,13 +196,18 @@ class UnknownVector(UnknownArray):
         return UnknownVector(-self.entry, self.size)
 
     def __matmul__(self, other: object) -> Any:
-        if isinstance(other, UnknownMatrix):
+        if isinstance(other := unknown(other), UnknownMatrix):
             return other.T @ self
-        return entrywise(operator.mul, self, _vector(other)).sum()
+        if not is_same_size(other.shape[0], self.size):
+            spoil("it multiplies arrays whose sizes are not known to agree")
+        return entrywise(operator.mul, self, other).sum()
 
-    def __getitem__(self, index: object) -> Real:
+    def __rmatmul__(self, other: object) -> Any:
+        return unknown(other) @ self
+
+    def __getitem__(self, index: object) -> Any:
         if type(index) is not int:
-            self._refuse("a slice or a mask as an index", "np.where(mask, x, 0) keeps the size")
+            return self.part(index)
         size = to_term(self.size)
         return Unknown(make("entry", size, self.function, index if index >= 0 else size + index))
 
@@ -178,27 +229,67 @@ class UnknownVector(UnknownArray):
         return self.var(axis, ddof).sqrt()
 
 
-def _vector(value: object) -> UnknownVector:
+def of_shape(entry: Any, *shape: Real) -> UnknownArray:
+    return UnknownVector(entry, *shape) if len(shape) == 1 else UnknownMatrix([[Dense(entry, *shape)]], *shape)
+
+
+def viewed(whole: UnknownArray, view: UnknownArray) -> UnknownArray:
+    whole.shares_entries = view.shares_entries = True
+    return view
+
+
+def unknown(value: object) -> UnknownArray:
+    """An array of listed numbers chooses its entry by the index."""
     if isinstance(value, Mask):
         value = value.astype()
-    if not isinstance(value, UnknownVector):
-        spoil("it combines an array of any size with something that is no vector of that size")
-    return value
+    if isinstance(value, UnknownArray):
+        return value
+    listed = array(value) if isinstance(value, np.ndarray | list | tuple) else None
+    if listed is None or listed.ndim not in (1, 2) or not 0 < listed.size <= _LONGEST_LISTED:
+        spoil("it combines an array of any size with something that is no array of that size")
+
+    def chosen(entries: Any, index: Symbol) -> Term:
+        parts = [chosen(each, COLUMN) if entries.ndim == 2 else to_term(each) for each in entries]
+        return end_to_end([(part, ONE) for part in parts], index)
+
+    return of_shape(Unknown(chosen(listed, ROW if listed.ndim == 2 else COLUMN)), *map(real, listed.shape))
 
 
-def _ones(size: Unknown) -> UnknownVector:
-    if size.term.op != "symbol" or size.term.sort != WHOLE or size.term.args:
-        size._refuse("used as a size")
-    return UnknownVector(ONE, size)
+def end_to_end(blocks: Sequence[tuple[Term, Real]], index: Symbol) -> Term:
+    """The entry of blocks that follow each other along one axis, from the entry and the size of each."""
+    starts = [canonical(each) for each in accumulate((to_term(size) for _, size in blocks), initial=term(0))]
+    entries = [
+        substitute(entry, {index: canonical(index() - start)})
+        for (entry, _), start in zip(blocks, starts, strict=False)
+    ]
+    found = entries.pop()
+    for entry, end in reversed(list(zip(entries, starts[1:], strict=False))):
+        found = make("where", index() < end, entry, found)
+    return found
+
+
+def as_vector(value: object) -> UnknownVector:
+    if not isinstance(found := unknown(value), UnknownVector):
+        spoil("it uses a matrix where a proof knows only a vector")
+    return found
+
+
+def _ones(size: Unknown) -> Any:
+    count = as_number(as_whole(size))
+    if not isinstance(size, Dimension):
+        need(term(0) <= to_term(count))
+    return UnknownVector(ONE, count)
 
 
 Unknown.vector_of_ones = _ones
 
 
+def placed(entry: Real, indices: Mapping[Symbol, Term]) -> Real:
+    return Unknown(substitute(entry.term, indices)) if isinstance(entry, Unknown) else entry
+
+
 def _renamed(entry: Real, indices: dict[Symbol, Symbol]) -> Real:
-    if not isinstance(entry, Unknown):
-        return entry
-    return Unknown(substitute(entry.term, {old: new() for old, new in indices.items()}))
+    return placed(entry, {old: new() for old, new in indices.items()})
 
 
 class Dense(NamedTuple):
@@ -268,7 +359,7 @@ class UnknownMatrix(UnknownArray):
         return self
 
     def __matmul__(self, other: object) -> Any:
-        right = other if isinstance(other, UnknownMatrix) else _vector(other)
+        right = unknown(other)
         if not is_same_size(right.shape[0], self.shape[1]):
             spoil("it multiplies arrays whose sizes are not known to agree")
         if isinstance(right, UnknownMatrix):
@@ -277,10 +368,14 @@ class UnknownMatrix(UnknownArray):
         return UnknownVector(reduce(operator.add, entries), self.shape[0])
 
     def __mul__(self, other: object) -> Any:
-        if isinstance(other, UnknownMatrix | Mask):
-            return entrywise(operator.mul, self, other)
-        number = coerce(other)
-        return self @ _diagonal_matrix(_vector(other) if number is None else UnknownVector(number, self.shape[1]))
+        if (number := coerce(other)) is not None and not isinstance(other, Mask):
+            other = UnknownVector(number, self.shape[1])
+        if isinstance(other, UnknownVector) and is_same_size(other.size, self.shape[1]):
+            return self @ diagonal_matrix(other)
+        return entrywise(operator.mul, self, other)
+
+    def __rmatmul__(self, other: object) -> Any:
+        return unknown(other) @ self
 
     def __truediv__(self, other: Any) -> Any:
         return self * (ONE / other)
@@ -296,11 +391,30 @@ class UnknownMatrix(UnknownArray):
     def __sub__(self, other: object) -> Any:
         return self + -other if isinstance(other, UnknownMatrix) else entrywise(operator.sub, self, other)
 
+    def __lshift__(self, other: object) -> Any:
+        return FUNCTIONS["precedes"](self, other)
+
+    def __rshift__(self, other: object) -> Any:
+        return FUNCTIONS["precedes"](other, self)
+
+    __rlshift__, __rrshift__ = __rshift__, __lshift__
+
+    def diagonal(self) -> UnknownArray:
+        return viewed(self, UnknownVector(_renamed(self.entry, {ROW: COLUMN}), self.side()))
+
+    def trace(self) -> Any:
+        return self.diagonal().sum()
+
+    def side(self) -> Real:
+        if not is_same_size(*self.shape):
+            spoil("it needs a square matrix, and this one is not known to be")
+        return self.shape[0]
+
     def _unsupported(self, *_: object) -> Any:
         self._refuse("this use of a matrix")
 
     __rmul__ = __mul__
-    __getitem__ = __lshift__ = __rshift__ = __rlshift__ = __rrshift__ = _unsupported
+    __getitem__ = UnknownArray.part
     __iadd__ = __isub__ = __imul__ = __itruediv__ = __ifloordiv__ = __imod__ = __ipow__ = __imatmul__ = _unsupported
 
     def sum(self, axis: int | None = None) -> Any:
@@ -319,51 +433,16 @@ class UnknownMatrix(UnknownArray):
 
     def _operation(self, op: str, diagonal: object, takes: Real, gives: Real) -> Callable[[object], UnknownVector]:
         def function_of(value: object, size: Real) -> Term:
-            if not is_same_size(_vector(value).size, size):
+            if not is_same_size(as_vector(value).size, size):
                 spoil("it gives a solver a vector whose size is not known to agree")
-            return _vector(value).function
+            return as_vector(value).function
 
         given = (*map(to_term, self.shape), self.function, function_of(diagonal, self.shape[1]))
         return lambda v: UnknownVector(Unknown(make(op, *given, function_of(v, takes), COLUMN())), gives)
 
-    def solved(self, rhs: object) -> UnknownVector:
-        """For a matrix of the form A D A', with any diagonal D."""
-        chain, *others = self.chains
-        first, middle, last = chain[0], chain[1:-1], chain[-1]
-        if (
-            others
-            or len(chain) < 2
-            or not _are_transposes(first, last)
-            or any(isinstance(each, Dense) for each in middle)
-        ):
-            spoil("a proof knows solve(M, v) only for M = (A * d) @ A.T, where A has full row rank")
-        assert isinstance(first, Dense)
-        weights = reduce(operator.mul, (factor.entry for factor in middle)) if middle else ONE
-        A = UnknownMatrix([[first]], first.rows, first.columns)
-        return A.normal_solver(UnknownVector(weights, first.columns))(rhs)
 
-
-def _are_transposes(one: Dense | Diagonal, other: Dense | Diagonal) -> bool:
-    is_dense = isinstance(one, Dense) and isinstance(other, Dense)
-    return is_dense and all(to_term(mine) is to_term(theirs) for mine, theirs in zip(one.T, other, strict=True))
-
-
-def _diagonal_matrix(vector: UnknownVector) -> UnknownMatrix:
+def diagonal_matrix(vector: UnknownVector) -> UnknownMatrix:
     return UnknownMatrix([[Diagonal(real(vector.entry))]], vector.size, vector.size)
-
-
-_FUNCTIONS: dict[tuple[str, int, int], Callable[..., Any]] = {  # by name, dimensions and number of arguments
-    ("inner", 1, 2): lambda x, y: x @ y.T,
-    ("inner", 2, 2): lambda x, y: x @ y.T,
-    ("vdot", 1, 2): lambda x, y: x @ _vector(y),
-    ("size", 1, 1): lambda x: x.size,
-    ("ravel", 1, 1): lambda x: x,
-    ("transpose", 1, 1): lambda x: x,
-    ("transpose", 2, 1): lambda A: A.T,
-    ("diag", 1, 1): _diagonal_matrix,
-    ("rank", 2, 1): lambda A: Unknown(make("rank", *map(to_term, A.shape), A.function)),
-    ("solve", 2, 2): UnknownMatrix.solved,
-}
 
 
 def next_serial() -> int:

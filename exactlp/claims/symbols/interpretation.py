@@ -12,11 +12,13 @@ from exactlp.claims.exact import functions as f
 from exactlp.claims.exact.arrays import Array, array, entrywise
 from exactlp.claims.exact.computing import EXACT, compute
 from exactlp.claims.exact.entries import mapped, objects
-from exactlp.claims.exact.linear_algebra import rank
+from exactlp.claims.exact.linear_algebra import det, rank, solve
 from exactlp.claims.exact.masks import Mask
+from exactlp.claims.exact.norms import norm
 from exactlp.claims.exact.real import Comparison, Expression, Rational, Real, real
 from exactlp.claims.exact.reductions import largest, least, product, total
 from exactlp.claims.exact.relations import All, Either, Implication, Relation
+from exactlp.claims.exact.spectra import precedes
 from exactlp.claims.exact.work import spend
 from exactlp.claims.symbols.numbers import constants
 from exactlp.logic.terms import COMPARISONS, VECTOR, Bound, Symbol, Term, fresh, whole_of
@@ -60,6 +62,12 @@ _REDUCTIONS: dict[str, Callable[..., Real | Relation]] = {
     "min": least,
     "all": All,
 }
+_OF_MATRICES: dict[str, Callable[[Any], Real | Relation]] = {
+    "rank": rank,
+    "det": det,
+    "operator_norm": lambda A: norm(A, 2),
+    "semidefinite": lambda A: precedes(0, A),
+}
 _OPERATIONS = {
     "solution": lambda _, A, weights, rhs: A.normal_solver(weights)(rhs),
     "projection": lambda _, A, scale, v: A.projector(scale)(v),
@@ -92,9 +100,9 @@ class Interpreter:
             return self._reduced(op, args[0], args[1].args[0], sizes)
         if op == "entry":
             return self._at(self._array(args[1], args[0]), args[2:], sizes)
-        if op == "rank":
-            return rank(self._array(args[2], *args[:2]))
-        if op in _OPERATIONS or op == "iterate":
+        if op in _OF_MATRICES:
+            return _OF_MATRICES[op](self._array(args[-1], args[0], args[-2]))
+        if op in _OPERATIONS or op in ("iterate", "solved"):
             return self._at(self._result(op, args[:-1]), args[-1:], sizes)
         return _MEANINGS[op](*(self(arg, sizes) for arg in args))
 
@@ -144,11 +152,14 @@ class Interpreter:
             m, n, A, diagonal, v = args
             given = self._array(A, m, n), self._array(diagonal, n), self._array(v, m if op == "solution" else n)
             return compute(EXACT, _OPERATIONS[op], *given)
+        if op == "solved":
+            n, A, v = args
+            return solve(self._array(A, n, n), self._array(v, n))
         k, n, start, step = args
-        symbol, state = fresh(VECTOR), self._array(start, n)
-        following = step(whole_of(symbol))
+        count, symbol, state = fresh(), fresh(VECTOR), self._array(start, n)
+        following = step(count(), whole_of(symbol))
         if self(k).q is None or self(k).q < 0:
             return state + Expression("undefined", (), "iterated needs k >= 0")
-        for _ in range(int(self(k))):
-            state = Interpreter({**self._values, symbol: state})._array(following, n)
+        for done in range(int(self(k))):
+            state = Interpreter({**self._values, count: real(done), symbol: state})._array(following, n)
         return state

@@ -68,7 +68,8 @@ class Unknown(SymbolicNumber):
         return Unknown(-self.term)
 
     def _refuse(self, use: str, advice: str = "") -> NoReturn:
-        spoil(f"a variable is {use}; keep it a number of exactlp.claims")
+        loops = ", and write a loop as the step of `iterated`" * ("int" in use)
+        spoil(f"a variable is {use}; keep it a number of exactlp.claims{loops}")
 
     def __float__(self) -> NoReturn:
         spoil(FLOAT_TAKEN)
@@ -120,6 +121,25 @@ class Every(Relation):
         return Every(self.parts[0].tightened(shortfall), self.parts[1], self.index)
 
 
+class Predicate(Relation):
+    """A statement that the logic has a word for, such as that a matrix is semidefinite."""
+
+    __slots__ = ("term",)
+    op, parts, symbolic = "predicate", (), True
+
+    def __init__(self, term: Term) -> None:
+        self.term = term
+
+    def holds(self) -> bool:
+        spoil("a relation between variables was asked whether it holds; use it in `if`, or return it")
+
+    def __invert__(self) -> Relation:
+        return Implication((self, Either(())))
+
+    def tightened(self, shortfall: Node) -> Relation:
+        spoil("a proof cannot strengthen the semidefinite order")
+
+
 def formula(relation: Relation) -> Term:
     """A compound of relations between plain numbers is computed, and stands as true or false."""
     if not relation.symbolic:
@@ -127,6 +147,8 @@ def formula(relation: Relation) -> Term:
             spoil("it rests on a plain bool, which is Python's word; state a relation, or assume() a case away")
         if not isinstance(relation, Comparison) or relation.op == "semidefinite":
             return TRUE if relation.holds() else FALSE
+    if isinstance(relation, Predicate):
+        return relation.term
     if isinstance(relation, Every):
         return make("all", to_term(relation.parts[1]), bind(relation.index, formula(relation.parts[0])))
     if relation.is_mask:

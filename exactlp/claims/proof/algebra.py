@@ -243,6 +243,8 @@ class Algebra(Functions):
             if atom.over != index.size:
                 return atom, power
             result = self.atom("at", atom, index)
+            if atom.kind == "variable" and index.witness_of is None:
+                result = self.entries.setdefault(substitute(atom.term, {index.size.index: index.term}), result)
             if exists and self.is_unit(atom):
                 self.record(result.poly, NONZERO, lambda then: [_sign_at(then, atom, index)])
             return (result, power) if power > 0 or exists else (self.atom("inverse", result.poly), -power)

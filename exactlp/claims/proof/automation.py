@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -23,7 +23,6 @@ from exactlp.claims.proof.polynomials import (
 )
 from exactlp.claims.proof.reader import Listener
 from exactlp.claims.proof.selection import BUDGET, FULL, MEDIUM, QUICK, View
-from exactlp.logic.terms import Term
 
 
 class Spent(Exception):
@@ -37,7 +36,6 @@ class Automation(Listener):
         self.hints: Hints = replace(parent.hints, derived=dict(parent.hints.derived)) if parent else Hints()
         self.limit: int = parent.limit if parent else 0
         self._asked: dict[Formula, int] = {}
-        self.contracts: Callable[[Term], None] = lambda _: None
 
     def note(self, theorem: Fact) -> None:
         """Keep a fact, in the pieces that are of most use."""
@@ -123,9 +121,6 @@ class Automation(Listener):
 
     def saw_logarithm(self, poly: Poly) -> None:
         self.hints.logarithms[poly] = None
-
-    def saw_contract(self, term: Term) -> None:
-        self.contracts(term)
 
     # Goals
 
@@ -264,6 +259,8 @@ class Automation(Listener):
         for monomial, value in goal.poly.terms.items():
             sums = [atom for atom, power in monomial if atom.kind == "sum" and power > 0]
             divisor = sums[-1] if sums else size
+            if not sums and size.kind == "size":
+                return None
             if not sums and dict(monomial).get(size, 0) < 1 and not algebra.is_evident(compare(">", size.poly)):
                 return None
             rest = tuple((a, k - (a == divisor)) for a, k in sorted(({divisor: 0} | dict(monomial)).items()))

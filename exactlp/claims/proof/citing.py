@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
+from exactlp.claims.proof.indices.ranges import conjuncts
 from exactlp.claims.proof.inferences import Inference, Lazy
 from exactlp.claims.proof.polynomials import generic_index
 from exactlp.claims.statements.claim import Citation, Claim
@@ -81,17 +82,13 @@ def cited_at(citation: Citation, traces: list[Trace], is_inductive: bool) -> Cit
     )
 
 
-def _conjuncts(statement: Term) -> list[Term]:
-    return [each for part in statement.args for each in _conjuncts(part)] if statement.op == "and" else [statement]
-
-
 def _clauses(steps: list[Step], values: dict[Symbol, Term]) -> Iterator[Clause]:
     """Conditions are taken before the values are put in, so they say nothing of whether those are defined."""
     is_stated = False
     for step in steps:
-        if step.kind in ("state", "fault"):
-            is_stated = True
-            parts = [each for part in _conjuncts(step.formula) for each in (*conditions(part), part)]
+        if step.kind in ("state", "need", "fault"):
+            is_stated = is_stated or step.kind != "need"
+            parts = [each for part in conjuncts(step.formula) for each in (*conditions(part), part)]
             yield from (Clause("state", substitute(each, values)) for each in parts)
         else:
             kind: Literal["need", "branch", "assume"] = (

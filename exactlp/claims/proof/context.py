@@ -102,7 +102,7 @@ class Context:
     def script(self, goal: Formula, over: Atom | None, facts: Sequence[Fact], mode: Mode) -> Script:
         """The facts, the opposite of the goal, that there is an index if the goal ranges over one, and known signs."""
         formulas = [*(fact.formula for fact in facts), ~goal]
-        if over is not None and any(over in each.atoms for each in formulas):
+        if over is not None and any(not over.poly.atoms.isdisjoint(each.atoms) for each in formulas):
             formulas.append(Index(over).exists)
         if mode == "linear":
             terms = dict.fromkeys(t for formula in formulas for each in formula.comparisons() for t in each.poly.terms)

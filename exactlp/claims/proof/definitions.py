@@ -50,7 +50,10 @@ def _of_number(context: Context, atom: Atom) -> Iterator[Fact]:
     def axioms(*names: str) -> list[Inference]:
         return [axiom(name).at(a=p.term) for name in names]
 
-    if kind == "let":
+    if kind == "variable" and (size := atom.over) is not None and atom.term is size.index():
+        below = axiom("whole_numbers").at(i=atom.term, j=size.term)
+        yield from facts(lambda: [in_range(size), below], compare(">=", a), at_least(size.poly - 1, a))
+    elif kind == "let":
         yield from facts(lambda: axioms("named"), equal(a, p))
     elif kind == "sqrt":
         square, is_plain = Poly({((atom, 2),): ONE}), compare(">=", p)

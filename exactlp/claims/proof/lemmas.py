@@ -44,7 +44,6 @@ from exactlp.logic.terms import (
     REAL,
     TRUE,
     Term,
-    bind,
     both,
     either,
     equal,
@@ -362,15 +361,3 @@ def logarithm_of_product() -> Inference:
 def all_of_none() -> Inference:
     from_witness = axiom("all_witness")
     return linear(implies(n <= 0, from_witness.right), from_witness)
-
-
-@cache
-def diagonal_product(is_row_first: bool) -> Inference:
-    """Row i of the matrix with u on its diagonal, times v."""
-    j = fresh()
-    chosen, picked = equal(i, j()) if is_row_first else equal(j(), i), equal(i, j())
-    entry, term = make("where", chosen, u(j()), 0), make("where", picked, u(j()) * v(j()), 0)
-    same_entries = nonlinear(equal(entry * v(j()), term), *choice(entry), *choice(term))
-    sums = axiom("sum_same").at(u=bind(j, same_entries.left), v=bind(j, term)).given(generalised(same_entries, j, n))
-    single = axiom("sum_single").at(u=function(lambda j: u(j) * v(j)))
-    return linear(implies(single.left, equal(sums.left, u(i) * v(i))), sums, single)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from gmpy2 import mpq
 
 from exactlp.logic import terms as logic
-from exactlp.logic.terms import WHOLE, Symbol, Term, bind, make, substitute
+from exactlp.logic.terms import WHOLE, Symbol, Term, bind, fresh, make, substitute
 
 ZERO, ONE = mpq(0), mpq(1)
 T = TypeVar("T")
@@ -46,6 +46,8 @@ class Atom(int):
 
     @cached_property
     def term(self) -> Term:
+        if self.kind == "size":
+            return self.args[0]  # type: ignore[no-any-return]
         self.register[written := _written(self)] = self
         return written
 
@@ -60,7 +62,8 @@ class Atom(int):
 
     @cached_property
     def poly(self) -> Poly:
-        return Poly({((self, 1),): ONE})
+        """A size that is no variable, such as n - 1, only names a range: it stands in no polynomial."""
+        return self.args[1] if self.kind == "size" else Poly({((self, 1),): ONE})
 
     @cached_property
     def inner(self) -> frozenset[Atom]:
@@ -143,9 +146,9 @@ class Poly:
         return (Poly({monomial: value}) for monomial, value in self.terms.items())
 
 
+@cache
 def generic_index(size: Term) -> Symbol:
-    assert isinstance(size.head, Symbol)
-    return Symbol(f"#entry of {size.head.name}", WHOLE)
+    return Symbol(f"#entry of {size.head.name}", WHOLE) if isinstance(size.head, Symbol) and not size.args else fresh()
 
 
 def monomial_term(monomial: Monomial) -> Term:
@@ -316,7 +319,7 @@ def is_whole(poly: Poly) -> bool:
     def is_integer(atom: Atom) -> bool:
         if atom.kind == "let":
             return is_whole(atom.args[0])
-        return atom.kind in ("floor", "factorial") or (atom.kind == "variable" and atom.term.sort == WHOLE)
+        return atom.kind in ("floor", "factorial") or (atom.kind in ("variable", "opaque") and atom.term.sort == WHOLE)
 
     terms = poly.terms.items()
     return all(value.denominator == 1 and all(k > 0 and is_integer(a) for a, k in term) for term, value in terms)

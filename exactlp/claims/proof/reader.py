@@ -1,18 +1,41 @@
 """From the logic's terms to normal forms, each with the steps that show it equal."""
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Set
+from typing import Protocol
 
 from exactlp.claims.proof import lemmas
 from exactlp.claims.proof.algebra import Algebra, Reading, at_all, at_index, in_range
-from exactlp.claims.proof.contraction import contracted
+from exactlp.claims.proof.indices.blocks import Blocks, has_index_arithmetic, last_apart, with_argument, written_out
+from exactlp.claims.proof.indices.laws import array_of
+from exactlp.claims.proof.indices.lemmas import (
+    all_of_blocks,
+    holds_at_equal_index,
+    with_equal_arguments,
+    with_equal_entries,
+)
+from exactlp.claims.proof.indices.ranges import compares_wholes
 from exactlp.claims.proof.inferences import Inference, Lazy, axiom, entry_of, linear, suppose
-from exactlp.claims.proof.polynomials import Atom, Index, Poly, Unsupported, both, compare, either, implies, positive
+from exactlp.claims.proof.matrices.contraction import contracted
+from exactlp.claims.proof.matrices.networks import Matrix, is_wide
+from exactlp.claims.proof.polynomials import (
+    FALSE,
+    TRUE,
+    Atom,
+    Index,
+    Poly,
+    Unsupported,
+    both,
+    compare,
+    either,
+    implies,
+    positive,
+)
 from exactlp.claims.proof.ring import Value
+from exactlp.claims.symbols.sizes import canonical
 from exactlp.logic.terms import COMPARISONS, Symbol, Term, bind, equal, fresh, make, subterms
 
 _HIGHEST_POWER = 16
 """Above this, a power is read through its logarithm."""
-_LONGEST_WRITTEN_OUT = 40
 _FUNCTIONS = ("inverse", "abs", "sqrt", "log", "exp", "sin", "cos", "floor", "factorial")
 
 
@@ -28,8 +51,16 @@ class Listener:
 
     def saw_logarithm(self, poly: Poly) -> None: ...
 
-    def saw_contract(self, term: Term) -> None:
-        """A `solution` or a `projection`."""
+
+class Watcher(Protocol):
+    """Is told of what calls for instances of known facts."""
+
+    def saw_entry(self, entry: Term) -> None: ...
+    def saw_row(self, equation: Inference) -> None: ...
+    def saw_maximum(self, maximum: Term) -> None: ...
+    def saw_image(self, size: Term, vector: Term, kernel: Term) -> None: ...
+    def saw_wide(self, total: Term, matrices: list[Matrix]) -> None: ...
+    def saw_measure(self, measure: Term) -> None: ...
 
 
 class Reader:
@@ -37,16 +68,27 @@ class Reader:
         self,
         algebra: Algebra,
         listener: Listener | None = None,
-        names: Set[Term] = frozenset(),
-        counts: Set[Term] = frozenset(),
+        watcher: Watcher | None = None,
         known: Mapping[Term, Value] | None = None,
+        parent: "Reader | None" = None,
     ) -> None:
-        """A term with a name stays one atom. The last step is opened of an iteration whose length is in `counts`."""
-        self.algebra, self.listener, self._names, self._counts = algebra, listener or Listener(), names, counts
-        self._values: dict[Term, Value] = dict(known or {})
-        self._leaves: set[Term] = set(self._values)
+        self.algebra, self.listener, self._watcher = algebra, listener or Listener(), watcher
+        self.blocks = Blocks(algebra.ranges)
+        self.names: Set[Term] = parent.names if parent else frozenset()
+        """Each of these terms stays one atom."""
+        self.counts: Set[Term] = parent.counts if parent else frozenset()
+        """The last step is opened of an iteration of one of these lengths."""
+        self._values: dict[Term, Value] = dict(parent._values if parent else known or {})
+        self._leaves: set[Term] = set(parent._leaves if parent else self._values)
         """Sums and products that are not to be opened again."""
-        self._readings: dict[Term, Reading] = {}
+        self._met: dict[Term, Callable[[Watcher], None]] = {}
+        """What to tell the watcher, once a term has its value."""
+        self._readings: dict[Term, Reading] = dict(parent._readings) if parent else {}
+
+    def forget(self, symbol: Symbol) -> None:
+        """More is known of it now. Only the reader of a new case can forget: no step counts on it yet."""
+        self._values = {term: value for term, value in self._values.items() if symbol not in term.free}
+        self._readings = {term: reading for term, reading in self._readings.items() if symbol not in term.free}
 
     def take(self, term: Term, value: Value) -> None:
         """Read the term as this, unless it has been read: steps not yet written may count on that."""
@@ -58,11 +100,13 @@ class Reader:
 
     def formula(self, term: Term) -> Reading:
         if term not in self._readings:
-            self._readings[term] = self._statement(term)
+            self._readings.setdefault(term, self._statement(term))
         return self._readings[term]
 
     def _statement(self, term: Term) -> Reading:
         op = term.op
+        if compares_wholes(term) and self.over(term) and (known := self.algebra.ranges.truth(term)):
+            return Reading(TRUE if known.formula is term else FALSE, lambda _: [known])
         if op in COMPARISONS:
             polys = [self.value(side).poly for side in term.args]
             order = slice(None, None, -1 if op[0] == "<" else 1)
@@ -88,8 +132,13 @@ class Reader:
 
     def _all(self, term: Term) -> Reading:
         count, function = term.args
-        if (length := _written_out(count)) is not None:
+        if (plain := canonical(count)) is not count:
+            links = (holds_at_equal_index(with_argument(term, 0), *ends) for ends in ((count, plain), (plain, count)))
+            return self._equivalent(make("all", plain, function), *links)
+        if (length := written_out(count)) is not None:
             return self._all_of_few(term, length)
+        if blockwise := self._all_of_blocks(term):
+            return blockwise
         size = self._size(term)
         if size is None or (function.args[0].loose and is_about_iterates(term)):
             return self._opaque_statement(term)
@@ -108,6 +157,23 @@ class Reader:
         proofs = {True: Lazy(forward), False: Lazy(backward)}
         return Reading(whole, lambda is_forward: [proofs[is_forward]()])
 
+    def _equivalent(self, other: Term, forward: Inference, backward: Inference) -> Reading:
+        """The reading of a statement that implies the other, and follows from it."""
+        inner = self.formula(other)
+        return Reading(
+            inner.formula, lambda is_forward: [forward if is_forward else backward, *inner.reasons(is_forward)]
+        )
+
+    def _all_of_blocks(self, term: Term) -> Reading | None:
+        count, function = term.args
+        index = self.blocks.opened(count)
+        for cut in self.blocks.cuts(index, function(index())):
+            values = {"n": count, "m": cut, "k": canonical(count - cut), "P": function}
+            apart, joined = (all_of_blocks(is_joined).at(**values) for is_joined in (False, True))
+            if sizes := self.algebra.ranges.shown(apart.left):
+                return self._equivalent(apart.right.args[1], apart.given(sizes), joined.given(sizes))
+        return None
+
     def _all_of_few(self, term: Term, length: int) -> Reading:
         count, function = term.args
         inner = self.formula(make("and", *(function(j) for j in range(length))))
@@ -125,10 +191,14 @@ class Reader:
     def value(self, term: Term) -> Value:
         if term not in self._values:
             found = self._meaning(term)
-            if term in self._names and len(found.poly.terms) > 1:
+            if term in self._values:  # a fact that it called for has spoken of it
+                return self._values[term]
+            if term in self.names and len(found.poly.terms) > 1:
                 found = self.algebra.named(found.poly).after(found.proof)
                 self._leaves.add(term)
             self._values[term] = found
+            if self._watcher and term in self._met:
+                self._met.pop(term)(self._watcher)
         return self._values[term]
 
     def _parts(self, *roots: Term) -> Iterator[Value]:
@@ -151,9 +221,15 @@ class Reader:
             return algebra.combined(self._polynomial(term), lambda: term, lambda: self._parts(*args))
         if op in _FUNCTIONS:
             return self._function(op, self.value(args[0]))
+        if op != "named" and has_index_arithmetic(term) and (plain := self.blocks.simplified(term)).right is not term:
+            return self._by(plain)
+        if array_of(term):
+            self._met[term] = lambda watcher: watcher.saw_entry(term)
         match op:
             case "symbol" if all(arg.op == "symbol" and self._generic_size(arg.head) for arg in args):
-                return Value.of(algebra.atom("variable", term, over=self._over(term)).poly)
+                return self._variable(term)
+            case "symbol" if self.over(term) is None:
+                return Value.of(algebra.entries.setdefault(term, algebra.atom("opaque", term)).poly)
             case "pi":
                 return Value.of(algebra.atom("pi").poly)
             case "named" if args[0].op != "power":  # that is how a power of a negative number is kept closed
@@ -172,10 +248,15 @@ class Reader:
                 return self._entry(term)
             case "iterate":
                 return self._iterate(term)
-            case "solution" | "projection":
-                self._values[term] = self._opaque(term)
-                self.listener.saw_contract(term)
+            case "operator_norm" | "det":
+                self._met[term] = lambda watcher: watcher.saw_measure(term)
         return self._opaque(term)
+
+    def _variable(self, term: Term) -> Value:
+        found, size = self.algebra.atom("variable", term, over=self.over(term)).poly, self._generic_size(term.head)
+        if size is not None:
+            self.algebra.record(found, lemmas.NONNEGATIVE, lambda _: [in_range(size)])
+        return Value.of(found)
 
     def _by(self, equation: Inference) -> Value:
         """The value of an equation's left side, from that of its right."""
@@ -210,44 +291,63 @@ class Reader:
         return self._by(lemmas.power_by_cases(parity).at(a=base, b=exponent, k=half).given(lemmas.same(exponent)))
 
     def _opaque(self, term: Term) -> Value:
-        return Value.of(self.algebra.atom("opaque", term, over=self._over(term)).poly)
+        return Value.of(self.algebra.atom("opaque", term, over=self.over(term)).poly)
 
     # Vectors
 
     def _generic_size(self, symbol: object) -> Atom | None:
         return self.algebra.generic_sizes.get(symbol) if isinstance(symbol, Symbol) else None
 
-    def _over(self, term: Term) -> Atom | None:
+    def over(self, term: Term) -> Atom | None:
         sizes = [size for symbol in term.free if (size := self._generic_size(symbol))]
         if len(sizes) > 1:
             raise Unsupported("it mixes the entries of vectors of two sizes")
         return sizes[0] if sizes else None
 
+    def size(self, count: Term) -> Atom | None:
+        """None if the range may not exist."""
+        if count.op == "symbol" and not count.args:
+            return self.algebra.size(count)
+        shown = self.algebra.ranges.shown(count >= 0)
+        if shown is None or count.value is not None or self.algebra.ranges.indices_in(count):
+            return None
+        value = Reader(self.algebra).value(count)  # which knows no names
+        size = self.algebra.size(count, value.poly)
+        for signs, fact in ((lemmas.NONNEGATIVE, shown), (lemmas.POSITIVE, self.algebra.ranges.shown(count > 0))):
+            if fact and size.poly == value.poly:
+                self.algebra.record(size.poly, signs, lambda _, fact=fact: [fact, value.proof()])  # type: ignore[misc]
+        return size
+
     def _size(self, binder: Term) -> Atom | None:
         """The size whose generic index can stand for the bound one, if there is one."""
-        count = binder.args[0]
-        is_variable = count.op == "symbol" and not count.args
-        return self.algebra.size(count) if is_variable and self._over(binder) is None else None
+        return self.size(binder.args[0]) if self.over(binder) is None else None
 
     def _reduction(self, term: Term) -> Value:
-        op, (count, function) = term.op, term.args
-        if (length := _written_out(count)) is not None and (length or op != "max"):
-            return self._by(_last_apart(op, length, function))
+        op, (count, function), networks = term.op, term.args, self.algebra.networks
+        if (length := written_out(count)) is not None and (length or op != "max"):
+            return self._by(last_apart(op, length, function))
+        if (outer := self.over(term)) is not None and op == "sum" and (columns := self.size(count)):
+            return self._product(term, outer, columns)
         if (size := self._size(term)) is None:
-            outer = self._over(term)
-            is_product = op == "sum" and outer is not None and count.op == "symbol" and not count.args
-            return self._product(term, outer) if outer is not None and is_product else self._opaque(term)
+            return self._opaque(term)
+        if op == "sum" and is_wide(term) and term not in networks.finished:
+            apart, matrices = networks.apart(term)
+            self._met[term] = lambda watcher: watcher.saw_wide(term, matrices)
+            if not any(part is term for part in subterms(apart.right)):
+                return self._by(apart)
         entry = self.value(function(size.index()))
         if op == "sum":
             self.listener.saw_sum(entry.poly, size)
         elif op == "prod":
             self.listener.wants_sign(entry.poly, ">")
             self.listener.saw_logarithm(entry.poly)
+        else:
+            self._met[term] = lambda watcher: watcher.saw_maximum(term)
         return self.algebra.over_entries(op, entry, size)
 
-    def _product(self, term: Term, rows: Atom) -> Value:
+    def _product(self, term: Term, rows: Atom, columns: Atom) -> Value:
         """A sum that depends on a generic index is the entry of a matrix times a vector."""
-        row, column, columns = rows.index, fresh(), self.algebra.size(term.args[0])
+        row, column = rows.index, fresh()
         body = term.args[1](column())
         is_plain = body.op == "mul" and len(body.args) == 2 and row not in body.args[1].free
         if not (is_plain and body.args[0].op == "symbol" and column in body.args[0].free):
@@ -255,16 +355,13 @@ class Reader:
             if rearranged.right is not term or not is_plain:
                 return self._by(rearranged) if rearranged.right is not term else self._opaque(term)
         kernel, vector = body.args
-        if (
-            kernel.op == "where"
-            and kernel.args[2].value == 0
-            and kernel.args[0] in _diagonals(row, column)
-            and rows is columns
-        ):
-            rule = lemmas.diagonal_product(kernel.args[0].args[0] is row())
-            rule = rule.at(n=columns.term, i=row(), u=bind(column, kernel.args[1]), v=bind(column, vector))
-            return self._by(rule.given(in_range(rows)))
         is_transposed = kernel.op == "symbol" and kernel.args == (column(), row())
+        side, is_symmetric = self.algebra.ranges.symmetric.get(kernel.head, (None, None))  # type: ignore[arg-type]
+        if is_transposed and is_symmetric and side is rows.term is columns.term:
+            turned = entry_of(entry_of(is_symmetric(), column()), row())
+            entries = with_equal_arguments("mul", [turned, lemmas.same(vector)])
+            return self._by(with_equal_entries("sum", entries, column, columns.term))
+        self._met[term] = lambda watcher: watcher.saw_image(columns.term, bind(column, vector), kernel)
         first, second = (column, row) if is_transposed else (row, column)
         shape = (columns, rows) if is_transposed else (rows, columns)
         matrix = self.algebra.atom("matrix", bind(first, bind(second, kernel)), *shape)
@@ -274,7 +371,8 @@ class Reader:
         count, function, place = term.args
         size, law = self._size(term), axiom("entry").at(n=count, u=function, i=place)
         position = place.args[1].value if place.op == "add" and place.args[:-1] == (count,) else place.value
-        if size is None or position is None or (position < 0) != (place.op == "add"):
+        is_plain = size is not None and size.kind != "size" and not has_index_arithmetic(function)
+        if size is None or not is_plain or position is None or (position < 0) != (place.op == "add"):
             return self._by(law)
         index = Index(size, int(position))
         if not self.algebra.is_evident(index.exists):
@@ -292,13 +390,23 @@ class Reader:
             placed = at_index(entry.proof(), index).discharged(index.exists.term)
             return lemmas.chain(law, placed.given(*moment.reasons(index.exists)))
 
-        return self.algebra.at(entry.poly, index).after(there)
+        found = self.algebra.at(entry.poly, index).after(there)
+        if any(part.op == "sum" and part.loose for part in subterms(function)):
+            self._met[term] = lambda watcher: watcher.saw_row(law)
+        for part in subterms(function(place)):
+            if part.op == "symbol" and part.args == (place,):
+                self.value(part)  # so that what is known of it is taken
+        return found
 
     def _iterate(self, term: Term) -> Value:
         count, n, start, step, j = term.args
-        if count not in self._counts and _written_out(count) is None:
+        if count not in self.counts and written_out(count) is None and not self.algebra.ranges.shown(equal(count, 0)):
             return self._opaque(term)
         length, moment = self.value(count), self.algebra.known.now
+        for signs in (frozenset({0}), lemmas.POSITIVE):
+            if fact := self.algebra.ranges.shown(lemmas.has_signs(count, signs)):
+                self.algebra.record(length.poly, signs, lambda _, fact=fact: [fact, length.proof()])  # type: ignore[misc]
+                moment = self.algebra.known.now
         case = next(filter(self.algebra.is_evident, (compare(op, length.poly) for op in ("==", ">"))), None)
         if case is None:
             return self._opaque(term)
@@ -309,22 +417,6 @@ class Reader:
 
 def _is_polynomial(term: Term) -> bool:
     return term.op in ("add", "mul") or (term.degree is not None and term.degree <= _HIGHEST_POWER)
-
-
-def _written_out(count: Term) -> int | None:
-    return int(count.value) if count.value is not None and 0 <= count.value <= _LONGEST_WRITTEN_OUT else None
-
-
-def _last_apart(op: str, length: int, function: Term) -> Inference:
-    if op == "max" and length == 1:
-        rule = axiom("max_single").at(n=1, u=function)
-    else:
-        rule = axiom(f"{op}_last" if length else f"{op}_empty").at(n=length, m=length - 1, u=function)
-    return rule.given(linear(rule.left))
-
-
-def _diagonals(row: Symbol, column: Symbol) -> tuple[Term, Term]:
-    return equal(row(), column()), equal(column(), row())
 
 
 def is_about_iterates(statement: Term) -> bool:

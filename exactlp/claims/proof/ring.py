@@ -10,8 +10,10 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from exactlp.claims.proof import lemmas
+from exactlp.claims.proof.indices.ranges import Ranges
 from exactlp.claims.proof.inferences import Inference, Lazy, axiom
 from exactlp.claims.proof.lemmas import ANY, NONZERO, Signs
+from exactlp.claims.proof.matrices.networks import Networks
 from exactlp.claims.proof.polynomials import ONE, Atom, Formula, Monomial, Poly, Unsupported, index_set
 from exactlp.claims.proof.signs import Knowledge, Moment
 from exactlp.logic.terms import Symbol, Term, make
@@ -42,6 +44,10 @@ class Ring:
         self._atoms: dict[Hashable, Atom] = parent._atoms if parent else {}
         self.generic_sizes: dict[Symbol, Atom] = parent.generic_sizes if parent else {}
         """By their indices."""
+        self.ranges: Ranges = Ranges(parent.ranges if parent else None)
+        self.networks: Networks = Networks(self.ranges, parent.networks if parent else None)
+        self.entries: dict[Term, Atom] = parent.entries if parent else {}
+        """Single entries of vectors that are variables, by their terms."""
         self._products: dict[tuple[Monomial, Monomial], dict[Monomial, mpq]] = {}
         self._unfolded: dict[Atom, Value] = {}
 
@@ -50,9 +56,11 @@ class Ring:
             self._atoms[kind, args] = Atom(len(self._atoms) + 1, kind, args, over, self.known.atom_of)
         return self._atoms[kind, args]
 
-    def size(self, variable: Term) -> Atom:
-        size = self.atom("variable", variable)
-        self.generic_sizes[size.index] = size
+    def size(self, count: Term, poly: Poly | None = None) -> Atom:
+        """One that is no variable comes with its polynomial."""
+        size = self.atom("variable", count) if poly is None else self.atom("size", count, poly)
+        size = self.generic_sizes.setdefault(size.index, size)
+        self.ranges.sizes[size.index] = count
         return size
 
     def applied(self, kind: str, *args: Poly | Formula) -> Poly:

@@ -1,0 +1,59 @@
+"""Showing that the rows of a matrix are independent, or that its determinant is not 0."""
+
+from collections.abc import Callable
+from functools import partial
+
+from exactlp.claims.proof.inferences import Lazy, axiom, linear, suppose
+from exactlp.claims.proof.lemmas import weighted_zeros
+from exactlp.claims.proof.scope import Proven, Scope
+from exactlp.claims.symbols.sizes import canonical
+from exactlp.logic.terms import WHOLE, Term, equal, function, make
+
+Prove = Callable[[Scope, Term], Proven | None]
+Attempt = Callable[[Scope, Prove], Proven | None]
+
+
+def _has_full_rank(goal: Term) -> Attempt | None:
+    rank, rows = goal.args if goal.op == "==" else (goal, goal)
+    is_it = rank.op == "rank" and rows.sort == WHOLE and canonical(rows - rank.args[0]).value == 0
+    return partial(_by_no_dependence, goal, rank) if is_it else None
+
+
+def _by_no_dependence(goal: Term, rank: Term, scope: Scope, prove: Prove) -> Proven | None:
+    m, n, A = rank.args
+    rule = axiom("rank_witness").at(m=m, n=n, A=A)
+    vanishes, length = rule.right.args[0], rule.right.args[1].args[0]
+    if not (size := scope.ranges.shown(m >= 0)):
+        return None
+    inner = scope.supposing(rule.right)
+    inner.sum_up(vanishes.args[0])
+    if m is n:  # the form of a square matrix
+        zero = weighted_zeros().at(
+            n=n, u=function(lambda j: vanishes.args[1](j).args[0]), w=function(lambda i: make("dependence", m, n, A, i))
+        )
+        inner.note(zero.right, lambda: zero.given(suppose(rule.right)), "matrices")
+    for part in list(inner.matrices.independence()):
+        if premise := prove(inner, part.left):
+            inner.note(part.right, Lazy(lambda part=part, premise=premise: part.given(premise())), "given")  # type: ignore[misc]
+    shown = prove(inner, length <= 0)
+    return shown and Lazy(lambda: linear(goal, rule, size, shown().discharged(rule.right)))
+
+
+def _is_regular(goal: Term) -> Attempt | None:
+    is_it = goal.op == "!=" and goal.args[0].op == "det" and goal.args[1].value == 0
+    return partial(_by_rank, goal) if is_it else None
+
+
+def _by_rank(goal: Term, scope: Scope, prove: Prove) -> Proven | None:
+    n, A = goal.args[0].args
+    rank, size = make("rank", n, n, A), scope.ranges.shown(n >= 0)
+    for known in [each for each in scope.known if each.op == "==" and each.args[0].op == "rank"]:
+        gram = axiom("rank_gram").at(**dict(zip("mnA", known.args[0].args, strict=True)))
+        if gram.left is rank:
+            scope.note(gram.formula, lambda gram=gram: gram, "matrices")  # type: ignore[misc]
+    shown = size and prove(scope, equal(rank, n))
+    return size and shown and Lazy(lambda: linear(goal, axiom("det_rank").at(n=n, A=A), size, shown()))
+
+
+REGULARITY = (_has_full_rank, _is_regular)
+"""Each gives a way to show a goal, if the goal is of its kind."""

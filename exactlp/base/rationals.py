@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, SupportsFloat, TypeAlias
 
-from gmpy2 import lcm, mpfr, mpq, mpz
+from gmpy2 import context, lcm, mpfr, mpq, mpz
 
 from exactlp.base import limits
 from exactlp.base.errors import InputError, quoted
@@ -17,6 +17,7 @@ RationalLike: TypeAlias = SupportsFloat | str
 
 ZERO = mpq(0)
 ONE = mpq(1)
+_DEFAULTS = context()
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)\.?([0-9]*+)(?:[eEdD]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"([+-]?[0-9]+)/([0-9]+)")
@@ -104,9 +105,14 @@ def over_common_denominator(values: Sequence[mpq]) -> tuple[list[mpz], mpz]:
     return [value.numerator * factor[value.denominator] for value in values], common
 
 
+def to_mpfr(value: mpq | mpz | int, bits: int) -> mpfr:
+    """Rounded to nearest. A bare `mpfr(value, bits)` takes its range, rounding and traps from the caller's context."""
+    return mpfr(value, bits, _DEFAULTS)
+
+
 def decimal_text(value: mpq, digits: int) -> str:
     """The value rounded to so many significant digits, at any exponent."""
-    return format(mpfr(value, 4 * digits + 16), f".{digits}g").removesuffix(".0")
+    return format(to_mpfr(value, 4 * digits + 16), f".{digits}Ng").removesuffix(".0")
 
 
 def exact_text(value: mpq) -> str:

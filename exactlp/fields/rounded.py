@@ -9,7 +9,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from exactlp.base.errors import Breakdown, InputError
-from exactlp.base.rationals import power_of_two, to_rational
+from exactlp.base.rationals import power_of_two, to_mpfr, to_rational
 from exactlp.fields.binary_format import Format
 
 _DIRECTIONS = {"nearest": gmpy2.RoundToNearest, "up": gmpy2.RoundUp, "down": gmpy2.RoundDown}
@@ -31,7 +31,7 @@ class Rounder:
         self.inward, self.outward = context(gmpy2.RoundToZero), context(gmpy2.RoundAwayZero)
         self.is_stochastic = format.mode == "stochastic"
         self.first = self.wide if self.is_stochastic else context(_DIRECTIONS.get(format.mode, gmpy2.RoundToZero))
-        self.high, self.low = self.wide.div(format.largest, mpfr(1)), self.wide.div(-format.largest, mpfr(1))
+        self.high, self.low = to_mpfr(format.largest, format.precision), to_mpfr(-format.largest, format.precision)
         self.least = None if format.subnormals else power_of_two(format.emin)
 
     def finished(self, value: mpfr, chance: float | None = None) -> "Rounded":
@@ -48,7 +48,7 @@ class Rounder:
 
     def nearby(self, value: mpq, chance: float | None = None) -> "Rounded":
         """One division of two exact numbers, and so one rounding."""
-        top, bottom = (mpfr(part, max(2, part.bit_length())) for part in (value.numerator, value.denominator))
+        top, bottom = (to_mpfr(part, max(2, part.bit_length())) for part in (value.numerator, value.denominator))
         return self.finished(self.first.div(top, bottom), chance)
 
 
@@ -133,7 +133,8 @@ class Rounded:
         return bool(self.value)
 
     def __float__(self) -> float:
-        return float(self.value)
+        with gmpy2.context():  # MPFR would round in the caller's direction
+            return float(self.value)
 
     def as_integer_ratio(self) -> tuple[int, int]:
         top, bottom = self.value.as_integer_ratio()
@@ -143,10 +144,11 @@ class Rounded:
         return _restored, (self.rounder.format, to_rational(self))
 
     def __format__(self, specification: str) -> str:
-        return format(self.value, specification) if specification else repr(self)
+        with gmpy2.context():
+            return format(self.value, specification) if specification else repr(self)
 
     def __repr__(self) -> str:
-        return format(self.value, f".{self.rounder.format.precision * 3 // 10 + 2}g")
+        return format(self, f".{self.rounder.format.precision * 3 // 10 + 2}g")
 
 
 def _restored(format: Format, value: mpq) -> Rounded:

@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import cast
 
 import numpy as np
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
-from exactlp.base.rationals import magnitude, max_norm, power_of_two
+from exactlp.base.rationals import magnitude, max_norm, power_of_two, to_mpfr
 from exactlp.fields import Field, Matrix
 from exactlp.fields.arrays import Array, LinearMap, Scalar
 from exactlp.methods.iterate import Stop
@@ -150,7 +150,7 @@ class System:
         if self.field.bits is not None:
             return values
         exact = self.field.exact_vector(values)
-        return self.field.array([mpq(mpfr(value, self.working_bits)) for value in exact])
+        return self.field.array([mpq(to_mpfr(value, self.working_bits)) for value in exact])
 
     def _refined(self, solve: LinearMap, theta: Array, dx: Array, rb: Array, enough: Scalar) -> tuple[Array, Array]:
         """Add theta A'dy to dx so that A dx = rb: conjugate gradients, preconditioned by the factorisation."""

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import inf
 
 import numpy as np
-from gmpy2 import mpfr, mpq
+from gmpy2 import context, mpfr, mpq
 from numpy.typing import NDArray
 from scipy.optimize import OptimizeResult
 
@@ -67,7 +67,8 @@ def _rounded(value: object) -> object:
         return OptimizeResult({key: _rounded(part) for key, part in value.items()})
     if isinstance(value, np.ndarray):
         return np.array(list(map(_rounded, value)), dtype=float)
-    return float(mpfr(to_rational(value), 53)) if isinstance(value, Fraction) else value
+    with context():  # not the caller's range and rounding
+        return float(mpfr(to_rational(value), 53)) if isinstance(value, Fraction) else value
 
 
 def result_of(solution: Solution, message: str) -> LinprogResult:

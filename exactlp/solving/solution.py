@@ -18,6 +18,7 @@ from exactlp.certify.crossover import guess_basis
 from exactlp.certify.exact import solve_exactly
 from exactlp.certify.farkas import describe_conflict
 from exactlp.fields import Field, get_field
+from exactlp.fields.settings import default_settings
 from exactlp.formats import read_problem
 from exactlp.methods.registry import Method, is_exact, method_name
 from exactlp.methods.residuals import Residuals
@@ -101,7 +102,8 @@ def solve(
             if is_exact(method):
                 if arithmetic.bits or tolerance is not None:
                     warnings.warn("the method exact uses no field and no tolerance", InputWarning, stacklevel=2)
-                return _certified(program, *solve_exactly(program))
+                with default_settings():
+                    return _certified(program, *solve_exactly(program))
             result = run(program, method, arithmetic, tolerance, observe=observe)
             iterations = result.iterations
             return _settled(program, result, method_name(method), certify)
@@ -122,6 +124,7 @@ def _certified(problem: LinearProgram, certificate: Certificate, iterations: int
     return Solution(problem, certificate.status, message, "exact", iterations, certificate, _point=point)
 
 
+@default_settings()
 def _settled(problem: LinearProgram, result: Run, name: str, certify: bool) -> Solution:
     if result.status in ("time_limit", "iteration_limit"):
         return Solution(problem, result.status, result.message, None, result.iterations)

@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from gmpy2 import log10, mpfr, mpq
+from gmpy2 import context, mpq
 from threadpoolctl import threadpool_limits
 
 from exactlp.base.deadline import OutOfTime, time_limit
 from exactlp.base.errors import Breakdown, InputError
-from exactlp.base.rationals import ONE, max_norm
+from exactlp.base.rationals import ONE, max_norm, to_mpfr
 from exactlp.base.user_files import blamed
 from exactlp.fields import Field
 from exactlp.methods.best_point import Measured
@@ -145,7 +145,8 @@ class Cell:
         most = max(own_digits(self.field.bits), self.wanted_digits) if self.field.bits else math.inf
         if not error:
             return most if self.field.bits else None
-        return min(most, max(0.0, math.floor(-100 * float(log10(mpfr(error / (size or ONE))))) / 100))
+        exponent = float(context().log10(to_mpfr(error / (size or ONE), 53)))
+        return min(most, max(0.0, math.floor(-100 * exponent) / 100))
 
 
 def own_digits(bits: int) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from gmpy2 import log, mpq
+from gmpy2 import context, log, mpq
 
 from exactlp.base.deadline import time_limit
 from exactlp.base.rationals import ZERO
@@ -64,7 +64,8 @@ class Count:
         row["seconds"] = round(time.perf_counter() - started, 4)
         row["timed_out"] = result.status == "time_limit"
         if result.status == "optimal":
-            row["bound"], row["size_bound"] = self._bounds(*leg)
+            with context():  # not the caller's precision
+                row["bound"], row["size_bound"] = self._bounds(*leg)
         return row
 
     def _bounds(self, first: Iterate, last: Iterate) -> tuple[int | None, int | None]:

@@ -11,6 +11,7 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.certify.certificate import in_order
 from exactlp.certify.exact import solve_exactly
 from exactlp.fields import Field
+from exactlp.fields.settings import default_settings
 from exactlp.methods.best_point import Measured
 from exactlp.problems.elimination import Elimination
 from exactlp.problems.program import Bound, LinearProgram
@@ -20,6 +21,7 @@ _LEAST_SECONDS = 60
 
 
 class Reference:
+    @default_settings()
     def __init__(self, problem: LinearProgram) -> None:
         self.problem = problem
         certificate, self.repairs = solve_exactly(problem)
@@ -28,6 +30,7 @@ class Reference:
         self.y = in_order(problem.row_names, certificate.y)
 
     @cached_property
+    @default_settings()
     def is_unique(self) -> bool:
         """Whether x is a vertex, and no optimal point leaves any bound that x touches."""
         problem, width = self.problem, len(self.x)

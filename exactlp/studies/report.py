@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple
 
 from exactlp.base.errors import printable
 from exactlp.base.files import PathLike, write_atomically
+from exactlp.fields.settings import default_settings
 from exactlp.studies.folder import FORMAT, VERSION
 from exactlp.studies.tables import Line, LineT, Table, csv_text, latex_text
 
@@ -68,6 +69,7 @@ class Study(Generic[LineT]):
     """More of the page, as HTML under each heading."""
 
 
+@default_settings()
 def write(study: Study[LineT], out: PathLike, command: str | None = None) -> None:
     folder = Path(out)
     versions = {"Python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}

@@ -9,7 +9,7 @@ from flint import arb
 from gmpy2 import RoundUp, context, mpfr, mpq
 
 from exactlp.base.errors import InputError
-from exactlp.base.rationals import ONE, ZERO
+from exactlp.base.rationals import ONE, ZERO, to_mpfr
 from exactlp.base.sparse import SparseMatrix, dot
 from exactlp.fields import Field
 from exactlp.fields.flint_support import midpoint, precision, to_fmpq
@@ -29,7 +29,7 @@ _UP = context(precision=64, round=RoundUp)
 def _bracketed_potential(c: Sequence[mpq], x: Sequence[mpq]) -> tuple[mpfr, mpfr]:
     """Bounds on exp(potential) = (c.x)^n / prod(x). Each of the 3n + 3 roundings errs by 2^-63 at most."""
     n = len(x)
-    value = _UP.div(_UP.pow(mpfr(dot(c, x), 64), n), reduce(_UP.mul, x, mpfr(1)))
+    value = _UP.div(_UP.pow(to_mpfr(dot(c, x), 64), n), reduce(_UP.mul, x, to_mpfr(1, 64)))
     return _UP.mul(value, 1 - n * 2.0**-50), _UP.mul(value, 1 + n * 2.0**-50)
 
 

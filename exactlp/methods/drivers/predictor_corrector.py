@@ -59,7 +59,7 @@ def predictor_corrector(
         distance = field.exact(system.distance(point, residuals))
         yield InteriorIterate(k, *point, distance, form, field)
         system.detect_no_optimum(point, residuals)
-        if distance < best * mpq(99, 100):
+        if distance * mpq(100, 99) < best:
             best, best_at = distance, k
         if k - best_at >= _PATIENCE:
             raise Stop("stalled", f"no progress in {_PATIENCE} iterations")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from gmpy2 import mpq
+from gmpy2 import context, mpq
 
 from exactlp.base.rationals import magnitude, power_of_two
 from exactlp.base.sparse import SparseMatrix
@@ -10,7 +10,8 @@ from exactlp.problems.elimination import Elimination
 
 
 def on_grid(values: Sequence[mpq], unit: mpq) -> list[mpq]:
-    return [round(value / unit) * unit for value in values]
+    with context():  # `round` goes in the direction of the caller's context
+        return [round(value / unit) * unit for value in values]
 
 
 def finer_grids(positive: Sequence[mpq]) -> Iterator[mpq]:

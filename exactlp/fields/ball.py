@@ -1,14 +1,16 @@
 """Arb's intervals. Every result encloses the true one, and a comparison answers only when it is sure."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import cast
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import acb, arb, arb_mat
 from gmpy2 import mpq
 
 from exactlp.base.errors import Breakdown, Undecided
-from exactlp.fields.arrays import Array
+from exactlp.fields.arrays import Array, Scalar, adopted
+from exactlp.fields.dispatch import FieldNumber, tagged
 from exactlp.fields.field import Field
 from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 
@@ -37,7 +39,7 @@ def _comparison(holds: _Operation, fails: _Operation) -> Callable[["Ball", objec
     return method
 
 
-class Ball:
+class Ball(FieldNumber):
     """An interval that carries its own precision; a bare `arb` would use FLINT's process-wide one."""
 
     __slots__ = ("bits", "interval")
@@ -46,6 +48,10 @@ class Ball:
         if not interval.is_finite():
             raise Undecided(f"an interval became unbounded at {bits} bits")
         self.interval, self.bits = interval, bits
+
+    @property
+    def field(self) -> "Balls":
+        return Balls(self.bits)
 
     __add__ = __radd__ = _arithmetic(operator.add)
     __mul__ = __rmul__ = _arithmetic(operator.mul)
@@ -86,6 +92,14 @@ class Balls(Field):
     def __init__(self, bits: int) -> None:
         self.name, self.bits = f"ball:{bits}", bits
 
+    @property
+    def number_type(self) -> type:
+        return Ball
+
+    def array(self, values: Iterable[object]) -> Array:
+        """A ball stays as it is, since no rational stands for it."""
+        return tagged(self, adopted(self, np.array(values, dtype=object)))
+
     def from_rational(self, value: mpq) -> Ball:
         with precision(self.bits):
             return Ball(arb(to_fmpq(value)), self.bits)
@@ -100,6 +114,15 @@ class Balls(Field):
         with precision(self.bits):
             return Ball(value.interval.sqrt(), self.bits)
 
+    def elementary(self, name: str, *values: Scalar) -> Ball:
+        first, *rest = (cast(Ball, value) for value in values)
+        if name == "log" and first <= 0:
+            raise Breakdown("logarithm of a number that is not positive")
+        with precision(self.bits):
+            if name == "hypot":
+                return Ball(abs(acb(first.interval, rest[0].interval)), self.bits)
+            return Ball(getattr(first.interval, name)(), self.bits)
+
     def solve(self, matrix: Array, rhs: Array) -> Array:
         with precision(self.bits):
             left = arb_mat(len(rhs), len(rhs), [entry.interval for entry in matrix.flat])
@@ -107,4 +130,4 @@ class Balls(Field):
                 solution = left.solve(arb_mat(len(rhs), 1, [entry.interval for entry in rhs]))
             except ZeroDivisionError:
                 raise Undecided(f"the matrix may be singular at {self.bits} bits") from None
-        return np.array([Ball(entry, self.bits) for entry in solution.entries()], dtype=object)
+        return tagged(self, np.array([Ball(entry, self.bits) for entry in solution.entries()], dtype=object))

@@ -6,16 +6,22 @@ from collections.abc import Iterable
 from typing import Any, SupportsFloat, cast
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import context, mpq
 from numpy.typing import DTypeLike
 
 from exactlp.base import limits
 from exactlp.base.deadline import check_deadline
 from exactlp.base.errors import Breakdown, Overflow
-from exactlp.base.rationals import RationalLike, power_of_two, to_rational
+from exactlp.base.rationals import RationalLike, magnitude, power_of_two, to_mpfr, to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, Scalar
+from exactlp.fields.dispatch import bare, tagged
+from exactlp.fields.leaks.watch import note_entries, note_entry
 from exactlp.fields.matrix import Matrix
+
+_SPARE_BITS = 64
+_LARGEST_POWER = 1 << 24
+"""Past this, the exponential is too long to be held as a rational."""
 
 
 class Field(ABC):
@@ -47,25 +53,35 @@ class Field(ABC):
         """The spacing of numbers just above 1. Every tolerance derives from it."""
         return mpq(0) if self.bits is None else power_of_two(1 - self.bits)
 
+    @property
+    def number_type(self) -> type:
+        return type(self.from_rational(mpq(0)))
+
     def for_run(self, repeat: int = 0) -> "Field":
         """The field as one run uses it. A stochastic one starts afresh, from its seed plus `repeat`."""
         return self
 
     def number(self, value: RationalLike | Scalar) -> Scalar:
+        note_entry(value)
         return self.from_rational(to_rational(value))
 
     def array(self, values: Iterable[object]) -> Array:
         """A vector or dense matrix of rationals, rounded into the field."""
         if type(values) is list and all(type(value) is mpq for value in values):
-            return self.rounded(values)
+            return tagged(self, self.rounded(values))
         given = np.array(values, dtype=object)
-        return self.rounded(list(map(to_rational, given.flat))).reshape(given.shape)
+        note_entries(given.flat)
+        return tagged(self, self.rounded(list(map(to_rational, given.flat))).reshape(given.shape))
+
+    def bare_array(self, values: Iterable[object]) -> Array:
+        """The same, unknown to numpy's linear algebra, and so quicker in each operation."""
+        return bare(self.array(values))
 
     def rounded(self, values: list[mpq]) -> Array:
         return np.array(list(map(self.from_rational, values)), dtype=self.dtype)
 
     def full(self, shape: int | tuple[int, int], value: RationalLike) -> Array:
-        return np.full(shape, self.number(value), dtype=self.dtype)
+        return tagged(self, np.full(shape, self.number(value), dtype=self.dtype))
 
     def exact(self, value: Scalar) -> mpq:
         try:
@@ -76,11 +92,25 @@ class Field(ABC):
             raise
 
     def exact_vector(self, values: Array) -> list[mpq]:
-        return [self.exact(value) for value in values]
+        return list(map(self.exact, values))
 
     def floats(self, values: Array) -> Array:
         """Approximations, for choices that any arithmetic may make."""
         return np.array([float(value) for value in self.exact_vector(values)])
+
+    def elementary(self, name: str, *values: Scalar) -> Scalar:
+        """exp, log or hypot, rounded once; in an exact field, to 64 bits."""
+        exact = [self.exact(value) for value in values]
+        if name == "hypot" and self.bits is None:
+            return self.sqrt(values[0] * values[0] + values[1] * values[1])
+        if name == "log" and exact[0] <= 0:
+            raise Breakdown("logarithm of a number that is not positive")
+        if name == "exp" and abs(exact[0]) > _LARGEST_POWER:
+            raise Overflow(f"an exponential passed the range that {self.name} can hold")
+        # Each digit of the argument counts in the logarithm near 1, and in the exponential of a large number.
+        bits = 2 * (self.bits or 0) + _SPARE_BITS
+        arguments = [to_mpfr(each, 2 * bits + each.denominator.bit_length() + abs(magnitude(each))) for each in exact]
+        return self.from_rational(mpq(getattr(context(precision=bits), name)(*arguments)))
 
     def dot(self, u: Array, v: Array) -> Scalar:
         return cast(Scalar, u @ v) if len(u) else self.number(0)
@@ -91,18 +121,20 @@ class Field(ABC):
 
     def solve(self, matrix: Array, rhs: Array) -> Array:
         """Solve a dense square system by Gaussian elimination with partial pivoting."""
-        return self.solve_many(matrix, np.asarray(rhs)[:, None])[:, 0]
+        return tagged(self, self.solve_many(matrix, np.asarray(rhs)[:, None])[:, 0])
 
     def solve_many(self, matrix: Array, sides: Array) -> Array:
         """The same, for each column of `sides`."""
-        rows, n = np.column_stack([matrix, sides]), len(matrix)
+        rows, n = np.column_stack([bare(matrix), bare(sides)]), len(matrix)
         for k in range(n):
             check_deadline()
-            best = k + int(np.argmax([abs(value) for value in self.exact_vector(rows[k:, k])]))
+            sizes = list(map(abs, self.exact_vector(rows[k:, k])))
+            best = k + sizes.index(max(sizes))
             if rows[best, k] == 0:
                 raise Breakdown("the matrix is singular")
-            rows[[k, best]] = rows[[best, k]]
-            rows[k + 1 :, k + 1 :] -= np.outer(rows[k + 1 :, k] / rows[k, k], rows[k, k + 1 :])
+            if best != k:
+                rows[[k, best]] = rows[[best, k]]
+            rows[k + 1 :, k + 1 :] -= rows[k + 1 :, k : k + 1] / rows[k, k : k + 1] * rows[k, k + 1 :]
         solutions = rows[:, n:].copy()
         for x in solutions.T:
             for k in reversed(range(n)):

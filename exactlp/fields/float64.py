@@ -1,6 +1,7 @@
 """IEEE doubles, with LAPACK's dense and qdldl's sparse factorisations."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +14,10 @@ from exactlp.base.errors import Breakdown, Overflow
 from exactlp.base.rationals import brief_text
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, LinearMap
+from exactlp.fields.dispatch import FieldArray
 from exactlp.fields.field import Field
 from exactlp.fields.float_cholesky import BorderedSystem, dense_solver
+from exactlp.fields.leaks.watch import note_exit
 from exactlp.fields.matrix import Matrix
 
 _MOST_DENSE_ROWS = 2000
@@ -41,6 +44,11 @@ class Float64(Field):
         if not value >= 0:
             raise Breakdown("square root of a negative number")
         return np.float64(math.sqrt(value))
+
+    def array(self, values: Iterable[object]) -> Array:
+        if isinstance(values, FieldArray):
+            note_exit()
+        return super().array(values)
 
     def rounded(self, values: list[mpq]) -> Array:
         try:

@@ -13,7 +13,7 @@ from exactlp.base.deadline import check_deadline
 from exactlp.base.errors import Breakdown
 from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields.arrays import Array, Indices, LinearMap, Scalar
+from exactlp.fields.arrays import Array, Indices, LinearMap, Scalar, adopted
 from exactlp.fields.binary_format import Format
 from exactlp.fields.field import Field
 from exactlp.fields.ldl import PivotRule
@@ -31,7 +31,7 @@ class Hardware(Field):
 
     def __init__(self, format: Format, is_running: bool = False) -> None:
         self.format, self.name, self.bits, self.is_running = format, format.name, format.precision, is_running
-        self.rounder = Rounder(format)
+        self.rounder = Rounder(format, self)
 
     def __reduce__(self) -> tuple[type["Hardware"], tuple[Format, bool]]:
         return Hardware, (self.format, self.is_running)
@@ -41,6 +41,10 @@ class Hardware(Field):
 
     def __hash__(self) -> int:
         return hash(self.format)
+
+    @property
+    def number_type(self) -> type:
+        return Rounded
 
     def for_run(self, repeat: int = 0) -> "Hardware":
         if not self.rounder.is_stochastic:
@@ -55,8 +59,17 @@ class Hardware(Field):
     def to_rational(self, value: Scalar) -> mpq:
         return to_rational(value)
 
+    def exact(self, value: Scalar) -> mpq:
+        return mpq(*value.value.as_integer_ratio()) if isinstance(value, Rounded) else super().exact(value)
+
     def sqrt(self, value: Scalar) -> Rounded:
         return (value if isinstance(value, Rounded) else self.from_rational(to_rational(value))).sqrt()
+
+    def elementary(self, name: str, *values: Scalar) -> Rounded:
+        arguments = [cast(Rounded, value).value for value in values]
+        if name == "log" and arguments[0] <= 0:
+            raise Breakdown("logarithm of a number that is not positive")
+        return self.rounder.finished(getattr(self.rounder.first, name)(*arguments))
 
     def matrix(self, rationals: SparseMatrix) -> Matrix:
         by_columns = fits_doubles(self.format) and rationals.height in _COLUMN_ROWS
@@ -65,6 +78,11 @@ class Hardware(Field):
     @cached_property
     def columns(self) -> Columns:
         return Columns(self.format)
+
+    def to_doubles(self, values: Array) -> Doubles:
+        """Exactly, and so with no notice of an exit."""
+        doubles = [float(number.value) for number in adopted(self, values).flat]
+        return np.array(doubles, dtype=np.float64).reshape(values.shape)
 
     def from_doubles(self, values: Doubles) -> Array:
         return np.array([Rounded(value, self.rounder) for value in values.tolist()], dtype=object)
@@ -75,7 +93,7 @@ class ColumnMatrix(Matrix):
 
     def __init__(self, field: Hardware, rationals: SparseMatrix) -> None:
         super().__init__(field, rationals)
-        self.field, self.columns, self.doubles = field, field.columns, self.entries.astype(float)
+        self.field, self.columns, self.doubles = field, field.columns, field.to_doubles(self.entries)
         self._by_row = _Sums(self.columns, self.row_of, self.shape[0])
         self._by_column = _Sums(self.columns, self.column_of, self.shape[1])
 
@@ -84,21 +102,21 @@ class ColumnMatrix(Matrix):
         return _Sums(self.columns, self._pattern.target, len(self._pattern.rows))
 
     def __matmul__(self, x: Array) -> Array:
-        terms = self.columns.multiply(self.doubles, x.astype(float)[self.column_of])
+        terms = self.columns.multiply(self.doubles, self.field.to_doubles(x)[self.column_of])
         return self.field.from_doubles(self._by_row(terms))
 
     def transposed_times(self, y: Array) -> Array:
-        terms = self.columns.multiply(self.doubles, y.astype(float)[self.row_of])
+        terms = self.columns.multiply(self.doubles, self.field.to_doubles(y)[self.row_of])
         return self.field.from_doubles(self._by_column(terms))
 
     def normal_solver(self, weights: Array, *, guarded: bool = False) -> LinearMap:
         multiply, pattern = self.columns.multiply, self._pattern
-        scaled = multiply(self.doubles, weights.astype(float)[self.column_of])
+        scaled = multiply(self.doubles, self.field.to_doubles(weights)[self.column_of])
         entries = self._by_normal_entry(multiply(scaled[pattern.first], self.doubles[pattern.second]))
         return ColumnLdl(self.field, self._analysis, entries, self._pivot_rule(guarded)).solve
 
     def projector(self, scale: Array) -> LinearMap:
-        columns, rows = self.columns, self._scaled_rows(scale).astype(float)
+        columns, rows = self.columns, self.field.to_doubles(self._scaled_rows(scale))
         duals = rows.copy()
 
         def project(v: Doubles, count: int = len(rows)) -> Doubles:
@@ -114,7 +132,7 @@ class ColumnMatrix(Matrix):
             if square[0] == 0:
                 raise Breakdown("the rows of the matrix are dependent")
             duals[k] = columns.round(rows[k] / square)
-        return lambda v: self.field.from_doubles(project(v.astype(float)))
+        return lambda v: self.field.from_doubles(project(self.field.to_doubles(v)))
 
 
 class _Sums:
@@ -149,7 +167,7 @@ class ColumnLdl:
         for j, rows in enumerate(self.below):
             check_deadline()
             pivot = Rounded(work.item(j, j), rounder)
-            self.reciprocals[j] = float(cast(Rounded, rule.reciprocal(pivot, Rounded(diagonal[j], rounder))))
+            self.reciprocals[j] = cast(Rounded, rule.reciprocal(pivot, Rounded(diagonal[j], rounder))).value
             is_full = len(rows) == size - j - 1
             undivided = work[j + 1 :, j] if is_full else work[rows, j]
             self.columns.append(multiply(undivided, self.reciprocals[j : j + 1]))
@@ -159,12 +177,12 @@ class ColumnLdl:
             work[block] = subtract(work[block], field.columns.round(products))
 
     def solve(self, rhs: Array) -> Array:
-        columns, x = self.field.columns, rhs.astype(float)[self.order]
+        columns, x = self.field.columns, self.field.to_doubles(rhs)[self.order]
         for j, (rows, column) in enumerate(zip(self.below, self.columns, strict=True)):
             x[rows] = columns.subtract(x[rows], columns.multiply(column, x[j : j + 1]))
         x = columns.multiply(x, self.reciprocals)
         for j in reversed(range(len(x))):
             if len(self.below[j]):  # a sum of single numbers, where MPFR is the faster
                 terms = self.field.from_doubles(columns.multiply(self.columns[j], x[self.below[j]]))
-                x[j] = Rounded(x.item(j), self.field.rounder) - terms.sum()
+                x[j] = (Rounded(x.item(j), self.field.rounder) - terms.sum()).value
         return self.field.from_doubles(x[np.argsort(self.order)])

@@ -47,14 +47,14 @@ class MixedMatrix(Matrix):
         rows = [{j: value * roots[j] for j, value in row.items()} for row in self.rationals.rows]
         units = np.array([_unit(row.values()) for row in rows], dtype=object)
         rows = [{j: value / unit for j, value in row.items()} for row, unit in zip(rows, units, strict=True)]
-        rest = factor.array([weight / root**2 for weight, root in zip(exact, roots, strict=True)])
+        rest = factor.bare_array([weight / root**2 for weight, root in zip(exact, roots, strict=True)])
         solve = factor.matrix(SparseMatrix.from_rows(rows, len(roots))).normal_solver(rest, guarded=guarded)
 
         def converted(rhs: Array) -> Array:
             scaled = np.array(field.exact_vector(rhs), dtype=object) / units
             unit = _unit(scaled)
-            solution = np.array(factor.exact_vector(solve(factor.array(scaled / unit))), dtype=object)
-            return field.array(solution * unit / units)
+            solution = np.array(factor.exact_vector(solve(factor.bare_array(scaled / unit))), dtype=object)
+            return field.bare_array(solution * unit / units)
 
         return converted
 

@@ -2,23 +2,63 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import cast
 
 import mpmath
 import numpy as np
 from flint import arb
 from gmpy2 import mpq, mpz
 from mpmath import libmp
+from mpmath.ctx_mp_python import _mpf
 
 from exactlp.base.errors import Breakdown
 from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields import arb_kernels
 from exactlp.fields.arrays import Array, LinearMap, Scalar
+from exactlp.fields.dispatch import FieldNumber
 from exactlp.fields.field import Field
 from exactlp.fields.flint_support import arb_power_of_two, precision
+from exactlp.fields.leaks.watch import note_entry, note_exit
 from exactlp.fields.matrix import Matrix
 
 _ZERO, _ONE = arb(0), mpz(1)
+_SPARE_BITS = 64
+
+
+def _noticing(name: str, kernel: Callable[..., object] | None = None) -> Callable[["_Number", object], object]:
+    """mpmath's operator. Two of the field's own numbers go straight to its kernel, and any other operand is noted."""
+    general = getattr(_mpf, name)
+
+    def method(self: "_Number", other: object) -> object:
+        kind, new, (bits, rounding) = self._ctxdata
+        if type(other) is kind and kernel:
+            result = new(kind)
+            result._mpf_ = kernel(self._mpf_, other._mpf_, bits, rounding)  # type: ignore[attr-defined]
+            return result
+        if isinstance(other, np.ndarray):
+            return NotImplemented
+        if type(other) is not int:
+            note_entry(other)
+        return general(self, other)
+
+    return method
+
+
+class _Number(FieldNumber, _mpf):  # type: ignore[misc]
+    """Goes between mpmath's base class and the class that each context makes for its numbers."""
+
+    __slots__ = ()
+
+    __add__ = __radd__ = _noticing("__add__", libmp.mpf_add)
+    __mul__ = __rmul__ = _noticing("__mul__", libmp.mpf_mul)
+    __sub__, __rsub__ = _noticing("__sub__", libmp.mpf_sub), _noticing("__rsub__")
+    __truediv__, __rtruediv__ = _noticing("__truediv__", libmp.mpf_div), _noticing("__rtruediv__")
+    __pow__, __rpow__ = _noticing("__pow__"), _noticing("__rpow__")
+
+    def __float__(self) -> float:
+        note_exit()
+        return float(super().__float__())
 
 
 class Multiprecision(Field):
@@ -29,6 +69,11 @@ class Multiprecision(Field):
         self.context = mpmath.MPContext()
         self.context.prec = bits
         self.context.convert = _refusing_arrays(self.context.convert)
+        self.context.mpf.__bases__, self.context.mpf.field = (_Number,), self
+
+    @property
+    def number_type(self) -> type:
+        return cast(type, self.context.mpf)
 
     def __reduce__(self) -> tuple[type[Field], tuple[int]]:
         return Multiprecision, (self.bits,)  # a private context does not pickle
@@ -50,6 +95,13 @@ class Multiprecision(Field):
         if value < 0:
             raise Breakdown("square root of a negative number")
         return self.context.sqrt(value)
+
+    def elementary(self, name: str, *values: mpmath.mpf) -> mpmath.mpf:
+        """mpmath may miss the last bit, so it computes many more."""
+        if name == "log" and values[0] <= 0:
+            raise Breakdown("logarithm of a number that is not positive")
+        wide = getattr(libmp, f"mpf_{name}")(*(value._mpf_ for value in values), 4 * self.bits + _SPARE_BITS)
+        return self.context.make_mpf(libmp.mpf_pos(wide, self.bits, libmp.round_nearest))
 
     def dot(self, u: Array, v: Array) -> mpmath.mpf:
         return self.context.fdot(u, v)

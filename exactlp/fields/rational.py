@@ -10,6 +10,7 @@ from exactlp.base.errors import Breakdown
 from exactlp.base.rationals import magnitude, power_of_two, to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, LinearMap
+from exactlp.fields.dispatch import tagged
 from exactlp.fields.field import Field
 from exactlp.fields.flint_support import to_fmpq
 from exactlp.fields.matrix import Matrix
@@ -28,6 +29,10 @@ class Rationals(Field):
     name = "rational"
     bits = None
 
+    @property
+    def number_type(self) -> type[fmpq]:
+        return fmpq  # type: ignore[no-any-return]
+
     def from_rational(self, value: mpq) -> fmpq:
         return to_fmpq(value)
 
@@ -42,7 +47,10 @@ class Rationals(Field):
         return RationalMatrix(self, rationals)
 
     def solve(self, matrix: Array, rhs: Array) -> Array:
-        return _solve(fmpq_mat(len(rhs), len(rhs), list(matrix.flat)), rhs)
+        return tagged(self, self.solve_many(matrix, np.asarray(rhs)))
+
+    def solve_many(self, matrix: Array, sides: Array) -> Array:
+        return _solve(fmpq_mat(len(sides), len(sides), list(matrix.flat)), sides)
 
 
 class RationalMatrix(Matrix):
@@ -74,6 +82,7 @@ class RationalMatrix(Matrix):
 
 def _solve(matrix: fmpq_mat, rhs: Array) -> Array:
     try:
-        return np.array(matrix.solve(fmpq_mat(len(rhs), 1, list(rhs))).entries(), dtype=object)
+        sides = fmpq_mat(len(rhs), rhs.shape[1] if rhs.ndim == 2 else 1, list(rhs.flat))
+        return np.array(matrix.solve(sides).entries(), dtype=object).reshape(rhs.shape)
     except ZeroDivisionError:
         raise Breakdown("the matrix is singular") from None

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from numbers import Real
 from random import Random
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -11,6 +11,11 @@ from gmpy2 import mpfr, mpq
 from exactlp.base.errors import Breakdown, InputError
 from exactlp.base.rationals import power_of_two, to_mpfr, to_rational
 from exactlp.fields.binary_format import Format
+from exactlp.fields.dispatch import FieldNumber
+from exactlp.fields.leaks.watch import note_entry, note_exit
+
+if TYPE_CHECKING:
+    from exactlp.fields.field import Field
 
 _DIRECTIONS = {"nearest": gmpy2.RoundToNearest, "up": gmpy2.RoundUp, "down": gmpy2.RoundDown}
 _SPARE_BITS = 64
@@ -20,19 +25,23 @@ _SPARE_BITS = 64
 class Rounder:
     """One format's arithmetic, with its stream of random numbers."""
 
-    def __init__(self, format: Format) -> None:
+    def __init__(self, format: Format, field: "Field") -> None:
         def context(direction: int) -> gmpy2.context:
             # MPFR's significands lie in [1/2, 1). The top of the range is left open, and checked in `finished`.
             gradual = {"emin": format.emin + 2 - format.precision, "subnormalize": True} if format.subnormals else {}
             return gmpy2.context(precision=format.precision, round=direction, **gradual)
 
-        self.format, self.random = format, Random(format.seed)
+        self.format, self.field, self.random = format, field, Random(format.seed)
         self.wide = gmpy2.context(precision=format.precision + _SPARE_BITS, round=gmpy2.RoundToZero)
         self.inward, self.outward = context(gmpy2.RoundToZero), context(gmpy2.RoundAwayZero)
         self.is_stochastic = format.mode == "stochastic"
         self.first = self.wide if self.is_stochastic else context(_DIRECTIONS.get(format.mode, gmpy2.RoundToZero))
         self.high, self.low = to_mpfr(format.largest, format.precision), to_mpfr(-format.largest, format.precision)
+        self.exact_integers = int(min(2**format.precision, format.largest))
+        """Up to this size an int needs no rounding."""
         self.least = None if format.subnormals else power_of_two(format.emin)
+        self.is_plain = format.subnormals and not self.is_stochastic
+        """Then a result within the range is finished as it is."""
 
     def finished(self, value: mpfr, chance: float | None = None) -> "Rounded":
         """Takes a result of `self.first`."""
@@ -48,8 +57,9 @@ class Rounder:
 
     def nearby(self, value: mpq, chance: float | None = None) -> "Rounded":
         """One division of two exact numbers, and so one rounding."""
-        top, bottom = (to_mpfr(part, max(2, part.bit_length())) for part in (value.numerator, value.denominator))
-        return self.finished(self.first.div(top, bottom), chance)
+        top, bottom = value.numerator, value.denominator
+        quotient = self.first.div(to_mpfr(top, top.bit_length() + 2), to_mpfr(bottom, bottom.bit_length() + 2))
+        return self.finished(quotient, chance)
 
 
 def _arithmetic(name: str, *, swapped: bool = False) -> Callable[["Rounded", "Rounded | int"], "Rounded"]:
@@ -57,27 +67,38 @@ def _arithmetic(name: str, *, swapped: bool = False) -> Callable[["Rounded", "Ro
 
     def method(self: "Rounded", other: "Rounded | int") -> "Rounded":
         rounder = self.rounder
-        if not isinstance(other, Rounded):
-            if not isinstance(other, Real):
-                return NotImplemented  # type: ignore[no-any-return]
-            other = rounder.nearby(to_rational(other))
-        elif other.rounder is not rounder and other.rounder.format != rounder.format:
-            raise InputError(f"{rounder.format.name} meets {other.rounder.format.name}; convert with field.number")
-        left, right = (other.value, self.value) if swapped else (self.value, other.value)
-        if divides and not right:
+        if isinstance(other, Rounded):
+            if other.rounder is not rounder and other.rounder.format != rounder.format:
+                raise InputError(f"{rounder.format.name} meets {other.rounder.format.name}; convert with field.number")
+            value = other.value
+        elif type(other) is int and abs(other) <= rounder.exact_integers:
+            value = other
+        elif isinstance(other, Real):
+            note_entry(other)
+            value = rounder.nearby(to_rational(other)).value
+        else:
+            return NotImplemented  # type: ignore[no-any-return]
+        if divides and not (self.value if swapped else value):
             raise Breakdown("division by zero")
-        return rounder.finished(operation(rounder.first, left, right))
+        result = operation(rounder.first, value, self.value) if swapped else operation(rounder.first, self.value, value)
+        if rounder.is_plain and rounder.low <= result <= rounder.high:
+            return Rounded(result, rounder)
+        return rounder.finished(result)
 
     return method
 
 
-class Rounded:
+class Rounded(FieldNumber):
     """Always finite. An int or a float that meets one is first rounded into its format, as hardware would have it."""
 
     __slots__ = ("rounder", "value")
 
     def __init__(self, value: mpfr | float, rounder: Rounder) -> None:
         self.value, self.rounder = value, rounder
+
+    @property
+    def field(self) -> "Field":
+        return self.rounder.field
 
     __add__ = __radd__ = _arithmetic("add")
     __mul__ = __rmul__ = _arithmetic("mul")
@@ -106,8 +127,6 @@ class Rounded:
     def __pos__(self) -> Self:
         return self
 
-    conjugate = __pos__
-
     def __lt__(self, other: "Rounded | float") -> bool:
         return self.value < (other.value if isinstance(other, Rounded) else other)
 
@@ -133,6 +152,7 @@ class Rounded:
         return bool(self.value)
 
     def __float__(self) -> float:
+        note_exit()
         with gmpy2.context():  # MPFR would round in the caller's direction
             return float(self.value)
 
@@ -140,8 +160,11 @@ class Rounded:
         top, bottom = self.value.as_integer_ratio()
         return int(top), int(bottom)
 
-    def __reduce__(self) -> tuple[Callable[[Format, mpq], "Rounded"], tuple[Format, mpq]]:
-        return _restored, (self.rounder.format, to_rational(self))
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Callable[[mpq], object], tuple[mpq]]:
+        return self.field.from_rational, (to_rational(self),)
 
     def __format__(self, specification: str) -> str:
         with gmpy2.context():
@@ -149,7 +172,3 @@ class Rounded:
 
     def __repr__(self) -> str:
         return format(self, f".{self.rounder.format.precision * 3 // 10 + 2}g")
-
-
-def _restored(format: Format, value: mpq) -> Rounded:
-    return Rounder(format).nearby(value)

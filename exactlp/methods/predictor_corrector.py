@@ -32,8 +32,8 @@ class System:
     def __init__(self, form: StandardForm, field: Field, tolerance: mpq, A: Matrix, refinements: int) -> None:
         self.field, self.n, self.refinements = field, len(form.c), refinements
         self.bounded = np.array([j for j, bound in enumerate(form.upper) if bound is not None], dtype=np.intp)
-        self.A, self.b, self.c = A, field.array(form.b), field.array(form.c)
-        self.u = field.array([bound for bound in form.upper if bound is not None])
+        self.A, self.b, self.c = A, field.bare_array(form.b), field.bare_array(form.c)
+        self.u = field.bare_array([bound for bound in form.upper if bound is not None])
         origins = [j for j, _ in form.substitution.origins]
         self.free = np.array([k for k, (i, j) in enumerate(pairwise(origins)) if i == j], dtype=np.intp)
         """The positive halves of the free variables; each negative half comes next."""
@@ -150,7 +150,7 @@ class System:
         if self.field.bits is not None:
             return values
         exact = self.field.exact_vector(values)
-        return self.field.array([mpq(to_mpfr(value, self.working_bits)) for value in exact])
+        return self.field.bare_array([mpq(to_mpfr(value, self.working_bits)) for value in exact])
 
     def _refined(self, solve: LinearMap, theta: Array, dx: Array, rb: Array, enough: Scalar) -> tuple[Array, Array]:
         """Add theta A'dy to dx so that A dx = rb: conjugate gradients, preconditioned by the factorisation."""

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from exactlp.base.rationals import ONE, ZERO, power_of_two
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields import Field
-from exactlp.fields.arrays import Array
+from exactlp.fields.arrays import Array, filled
 from exactlp.fields.matrix import Matrix
 
 
@@ -35,11 +35,11 @@ class Tableau:
         self.rationals = SparseMatrix(self.height, columns)
         self.matrix = field.matrix(self.rationals)
         artificials = len(columns) - self.width
-        self.costs = field.array([c + [ZERO] * artificials, [ZERO] * self.width + [ONE] * artificials])
+        self.costs = field.bare_array([c + [ZERO] * artificials, [ZERO] * self.width + [ONE] * artificials])
         self.entries = np.vstack([self.matrix.dense(), self.costs])
         for i in self.artificial_rows():
             self.entries[-1] -= self.entries[i]
-        self.b = field.array([abs(value) for value in b])
+        self.b = field.bare_array([abs(value) for value in b])
         self.values = self.b.copy()
         self.epsilon = field.number(field.epsilon)
         self.value_noise = self.values * (16 * self.epsilon)
@@ -71,7 +71,7 @@ class Tableau:
         solved = self.field.solve_many(A[:, self.basis], np.column_stack([A, self.b]))
         self.entries[:height], self.values = solved[:, :-1], solved[:, -1].copy()
         self.entries[height:] = self.costs - self.costs[:, self.basis] @ solved[:, :-1]
-        self.entries[:, self.basis] = self.field.array(np.eye(height + 2, height, dtype=int))
+        self.entries[:, self.basis] = self.field.bare_array(np.eye(height + 2, height, dtype=int))
         self.value_noise = self.values * 0 + abs(self.values).max() * self.epsilon
         self.values[self.values <= self.value_noise] = self.field.number(0)
 
@@ -85,7 +85,7 @@ class Tableau:
         neighbours = T[: self.height, column] if row < self.height else self.costs[row - self.height]
         if not self.epsilon or abs(entry) > self.small * (1 + abs(neighbours).max()):
             return False
-        edge = self.field.full(T.shape[1], 0)
+        edge = filled(self.field, T.shape[1:], 0)
         edge[self.basis], edge[column] = -T[: self.height, column], self.field.number(1)
         residual, size = self.matrix @ edge, self._magnitudes @ abs(edge)
         inverse_row, error = T[row, self.identity], self.field.number(0)

@@ -128,6 +128,8 @@ def test_sums_run_left_to_right():
     half, wide = get_field("float16"), get_field("mp:11")
     ones = half.full(4096, 1)
     assert ones.sum() == half.dot(ones, ones) == 2048 and wide.dot(*[wide.full(4096, 1)] * 2) == 4096
+    ones = wide.full(4096, 1)
+    assert ones.sum() == ones @ ones == 2048
 
 
 def sample(density):

@@ -66,14 +66,14 @@ def iterates(
 ) -> Iterator[SimplexPoint]:
     """The run from the centre. It ends at a cost of zero, and stops when the potential fails to fall by delta."""
     n = len(c)
-    matrix, cost, length = field.matrix(A), field.array(c), field.number(alpha)
+    matrix, cost, length = field.matrix(A), field.bare_array(c), field.number(alpha)
     factor = promised_factor(n, alpha)
     rounding = None
     if field.bits is None:
         rounding = FeasibleRounding(
             SparseMatrix.from_rows([*A.rows, dict.fromkeys(range(n), ONE)], n), [ZERO] * A.height + [ONE]
         )
-    a = field.full(n, mpq(1, n))
+    a = field.bare_array([mpq(1, n)] * n)
     point = SimplexPoint(0, A, c, alpha, field.exact_vector(a))
     potential = _bracketed_potential(c, point.x)
     yield point
@@ -96,7 +96,7 @@ def iterates(
         else:
             short = next(filter(has_fallen, (rounding(x, unit) for unit in finer_grids(x))), None)
             fallen, x = short is not None, short or x
-            a = field.array(x)
+            a = field.bare_array(x)
         point = SimplexPoint(point.k + 1, A, c, alpha, x, fixed)
         yield point
         if not fallen:

@@ -47,7 +47,7 @@ def iterates(
     A, theta = mixed_matrix(field, pair.A, factor, refine), field.number(THETA)
     sigma = steps.centring(field, len(pair.x), theta)
     rounding = FeasibleRounding(pair.A, pair.b) if field.bits is None else None
-    x, y, z = map(field.array, (pair.x, pair.y, pair.z))
+    x, y, z = map(field.bare_array, (pair.x, pair.y, pair.z))
     yield PathPoint(k, pair, THETA, sigma, x, y, z)
     while True:
         direction = dx, dy, dz = steps.newton_direction(field, A, x, z, sigma)
@@ -64,7 +64,7 @@ def _shortened(field: Field, pair: ArtificialPair, rounding: FeasibleRounding, p
     for unit in finer_grids([abs(value) for value in x + z if value]):
         short_y = on_grid(y, unit)
         short_z = [cost - price for cost, price in zip(pair.c, pair.A.transposed_times(short_y), strict=True)]
-        short = Point(*map(field.array, (rounding(x, unit), short_y, short_z)))
+        short = Point(*map(field.bare_array, (rounding(x, unit), short_y, short_z)))
         change = abs(field.exact(field.dot(short.x, short.z) / field.dot(point.x, point.z)) - 1)
         if change < mpq(1, 2**20) and steps.in_neighbourhood(field, short.x, short.z, field.number(THETA)):
             return short
@@ -77,6 +77,10 @@ class ShortStepIterate(PathPoint):
 
     distance: mpq | float = FAR
     source: tuple[StandardForm, Field] | None = None
+
+    @property
+    def is_start(self) -> bool:
+        return self.step is None
 
     def estimate(self) -> Estimate:
         assert self.source
@@ -107,7 +111,7 @@ def short_step(
     k, settled = 0, max(tolerance, mpq(1, 10**8))
     for _ in range(_STARTS):
         pair = centred_start(form.A, form.b, form.c, rho)
-        b, c = field.array(pair.b), field.array(pair.c)
+        b, c = field.bare_array(pair.b), field.bare_array(pair.c)
         least, least_at = FAR, k
         for point in iterates(field, pair, k, factor, refine):
             k, x, z = point.k, point.x, point.z

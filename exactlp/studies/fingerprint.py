@@ -43,6 +43,8 @@ def fingerprint(item: object) -> str | None:
 
 def _is_library(name: str | None) -> bool:
     root = (name or "").partition(".")[0]
+    if root == "__main__":  # the user's, even where a library's launcher was the first file to run
+        return False
     place = getattr(sys.modules.get(root), "__file__", None) or ""
     return root == "exactlp" or root in sys.stdlib_module_names or place.startswith(_LIBRARIES)
 

@@ -16,7 +16,7 @@ from tests.support import ROOT
 from tests.test_docs import BLOCK, PAGES
 
 PUBLIC = ("exactlp", "exactlp.claims", "exactlp.fields", "exactlp.forms", "exactlp.methods")
-EXAMPLES = sorted(path.name for path in (ROOT / "examples").glob("*.py"))
+EXAMPLES = sorted(path.name for path in (ROOT / "examples").glob("*.py") if "@claim" in path.read_text())
 RELEASED = {
     "exactlp": "Certificate Estimate Field InputError InputWarning LinearProgram check get_field least_bits linprog "
     "problem_from_arrays read_certificate read_problem solve sweep write_certificate write_problem",

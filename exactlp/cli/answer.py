@@ -39,6 +39,7 @@ class Answer(TypedDict):
     message: str
     residuals: dict[str, str] | None
     x: dict[str, str] | None
+    leak: str | None
     repeats: NotRequired[Spread]
     audit: NotRequired[list[dict[str, object]]]
 
@@ -64,6 +65,7 @@ def described(solution: Solution, problem: str, method: str, field: Field) -> An
         "message": solution.message,
         "residuals": {name: decimal_text(value, 3) for name, value in residuals.items()} or None,
         "x": None if solution.x is None else {name: text(value) for name, value in solution.x.items()},
+        "leak": solution.leak,
     }
 
 
@@ -75,6 +77,8 @@ def show(answer: Answer, in_full: bool, auditor: "Auditor | None") -> None:
         print(f"objective   {_shortened(answer['objective'], in_full)}")
     if answer["method"].strip().lower() != "exact":
         print(printable(f"iterations  {answer['iterations']} of {answer['method']} in {answer['field']}"))
+    if answer["leak"]:
+        print_wrapped(leak_finding(answer["leak"], answer["field"]), "leak        ", _INDENT)
     if answer["residuals"]:
         print("residuals   " + ", ".join(f"{name} {value}" for name, value in answer["residuals"].items()))
     print_wrapped(answer["message"], "reason      ", _INDENT)
@@ -93,6 +97,10 @@ def show(answer: Answer, in_full: bool, auditor: "Auditor | None") -> None:
     if auditor:
         print()
         print_wrapped(audit_finding(auditor))
+
+
+def leak_finding(place: str, field: str) -> str:
+    return f"Doubles from {place} entered the run, so these figures are not those of {field}."
 
 
 def audit_finding(auditor: "Auditor") -> str:

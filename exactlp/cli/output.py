@@ -2,13 +2,14 @@
 
 import json
 import logging
+import os
 import sys
 import textwrap
 import threading
 import time
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 
 from exactlp.base.errors import printable
 from exactlp.base.parallel import Progress, core_count
@@ -24,6 +25,24 @@ def print_json(document: Mapping[str, object]) -> None:
 
 def print_wrapped(text: str, first: str = "", rest: str = "") -> None:
     print(textwrap.fill(printable(text), WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False))
+
+
+@contextmanager
+def prints_aside(is_wanted: bool) -> Iterator[None]:
+    """What a user's code prints goes to standard error: from Python, from C, and from the workers started here."""
+    if not is_wanted:
+        yield
+        return
+    sys.stdout.flush()
+    kept = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 def jobs(options: Namespace) -> int:

@@ -3,22 +3,23 @@
 import math
 import os
 import sys
+import warnings
 from argparse import Namespace
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from gmpy2 import mpq
 
-from exactlp.base.errors import InputError, printable
+from exactlp.base.errors import InputError, InputWarning, printable
 from exactlp.base.files import write_atomically
 from exactlp.base.rationals import parse_rational
 from exactlp.certify.storage import write_certificate
 from exactlp.certify.vipr import vipr_text
 from exactlp.cli import answer
 from exactlp.cli.arguments import reading
-from exactlp.cli.output import print_json, stage_line
+from exactlp.cli.output import print_json, prints_aside, stage_line
 from exactlp.fields import Field
 from exactlp.formats import extension, read_problem
 from exactlp.methods.registry import Method, is_exact, method_name, resolved
@@ -27,9 +28,37 @@ from exactlp.solving.solution import ANSWERS, Solution, field_for, solve
 
 if TYPE_CHECKING:
     from exactlp.claims.auditing.audit import Auditor
+    from exactlp.studies.report import Study
+    from exactlp.studies.trace import StepRow
+
+
+class _Outcome(NamedTuple):
+    solution: Solution
+    result: answer.Answer
+    auditor: "Auditor | None"
+    study: "Study[StepRow] | None"
 
 
 def run(options: Namespace) -> int:
+    with prints_aside(options.json):
+        solution, result, auditor, study = _solved(options)
+    is_saved = options.certificate is None or _save(solution, options.certificate)
+    if options.json:
+        print_json(result)
+    else:
+        answer.show(result, options.values, auditor)
+    if study:
+        from exactlp.studies import report
+
+        report.write(study, options.out, options.command_line)
+        print(f"wrote {printable(options.out)}/report.html and its files", file=sys.stderr)
+    if not is_saved:
+        return 2
+    return int(solution.status not in ANSWERS or bool(options.audit and auditor and auditor.earliest_failure))
+
+
+def _solved(options: Namespace) -> _Outcome:
+    """All that may run a user's code."""
     method = resolved(options.method)
     field, tolerance = field_for(method, options.field), _tolerance(options.tolerance)
     _require_room(options.certificate, options.problem)
@@ -41,7 +70,7 @@ def run(options: Namespace) -> int:
         method, field, spread = _median_seed(problem, method, field, tolerance, options)
     auditor = _auditor(method, field, options.out is not None) if options.audit or options.out is not None else None
     if auditor and options.out is not None:
-        from exactlp.studies import folder, report, trace
+        from exactlp.studies import folder, trace
 
         folder.Folder(options.out, {"study": "trace"})
         tracer = trace.Tracer(problem, field, auditor, options.time_limit)
@@ -55,24 +84,19 @@ def run(options: Namespace) -> int:
             time_limit=options.time_limit,
             observe=tracer or auditor,
         )
-    is_saved = options.certificate is None or _save(solution, options.certificate)
     result = answer.described(solution, options.problem, method_name(method), field)
     if spread:
         result["repeats"] = spread
     if auditor:
         result["audit"] = [asdict(finding) for finding in auditor.findings]
-    if options.json:
-        print_json(result)
-    else:
-        answer.show(result, options.values, auditor)
+    study = None
     if auditor and tracer:
         findings = [f"Status {solution.status}: {solution.message}.", answer.audit_finding(auditor)]
+        if solution.leak:
+            findings.insert(0, answer.leak_finding(solution.leak, field.name))
         title = f"{result['method']} in {field.name}, on {problem.name or options.problem}"
-        report.write(tracer.study(title, findings), options.out, options.command_line)
-        print(f"wrote {printable(options.out)}/report.html and its files", file=sys.stderr)
-    if not is_saved:
-        return 2
-    return int(solution.status not in ANSWERS or bool(options.audit and auditor and auditor.earliest_failure))
+        study = tracer.study(title, findings, solution.leak)
+    return _Outcome(solution, result, auditor, study)
 
 
 def _median_seed(
@@ -84,7 +108,8 @@ def _median_seed(
     pairs = seeded(method, field, options.repeats)
     if len(pairs) == 1:
         raise InputError("--repeats needs something random, such as --field float16:round=stochastic")
-    runs = [(solve(problem, *pair, tolerance=tolerance, time_limit=options.time_limit), pair) for pair in pairs]
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the run that is shown gives them
+        runs = [(solve(problem, *pair, tolerance=tolerance, time_limit=options.time_limit), pair) for pair in pairs]
     runs.sort(key=lambda run: max(run[0].residuals or [math.inf]))
     solutions = [solution for solution, _ in runs]
     values = sorted(each.objective for each in solutions if each.objective is not None)

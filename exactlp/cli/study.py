@@ -6,17 +6,17 @@ from collections.abc import Callable
 
 from exactlp.base.errors import printable
 from exactlp.base.parallel import dask_executor
-from exactlp.cli.output import WIDTH, jobs, print_json, print_wrapped, progress_bar
+from exactlp.cli.output import WIDTH, jobs, print_json, print_wrapped, prints_aside, progress_bar
 from exactlp.studies import report
 from exactlp.studies.rows import Row
 from exactlp.studies.runner import Runner
 
-_NO_RESULT = ("failed", "worker_lost", "not_reached")
+_NO_RESULT = ("failed", "worker_lost", "not_reached", "leaked")
 
 
 def conduct(options: Namespace, make: Callable[[Runner], report.Study[Row]]) -> int:
     """A run that stalls or meets its time limit is a result of the study; one that crashes is not."""
-    with dask_executor(options.scheduler) as executor, progress_bar("runs") as progress:
+    with prints_aside(options.json), dask_executor(options.scheduler) as executor, progress_bar("runs") as progress:
         study = make(Runner(options.out, options.time_limit, jobs(options), executor, progress))
     if options.out is not None:
         report.write(study, options.out, options.command_line)

@@ -27,10 +27,13 @@ class Measured(NamedTuple):
 
 
 def measured(problem: LinearProgram, field: Field, iterate: Iterate) -> Measured:
+    return _measured(problem, field, iterate.estimate())
+
+
+def _measured(problem: LinearProgram, field: Field, estimate: Estimate) -> Measured:
     def exact(values: Iterable[Scalar]) -> list[mpq]:
         return [to_rational(value) if hasattr(value, "denominator") else field.exact(value) for value in values]
 
-    estimate = iterate.estimate()
     x, y = exact(estimate.x), exact(estimate.y)
     if (len(y), len(x)) != problem.shape:
         raise InputError(f"the method gave {len(x)} values and {len(y)} duals for {problem!r}")
@@ -46,6 +49,8 @@ class Keeper(ABC):
     """Where a run may stop: the tolerance, or far less if it is to use up its precision."""
     exhaust: bool
     accepted: Measured | None = None
+    estimate: Estimate | None = None
+    """The best point as a user's method gave it."""
 
     @abstractmethod
     def is_enough(self, iterate: Iterate) -> bool:
@@ -104,7 +109,7 @@ class ByMeasure(Keeper):
             raise InputError(f"a method yields exactlp.Estimate(x, y), not a {type(iterate).__name__}")
         self.idle += 1
         if isinstance(iterate, Estimate) or iterate.distance != FAR:
-            self._consider(measured(self.problem, self.field, iterate))
+            self._consider(iterate)
         if self.accepted:
             is_used_up = not self.field.bits or not any(self.accepted.residuals) or 0 < iterate.distance <= self.target
             return not self.exhaust or is_used_up or self.idle >= PATIENCE_ONCE_ACCEPTED
@@ -115,11 +120,13 @@ class ByMeasure(Keeper):
     def best(self) -> Measured | None:
         return self.kept[1] if self.kept else None
 
-    def _consider(self, point: Measured) -> None:
+    def _consider(self, iterate: Iterate) -> None:
+        estimate = iterate.estimate()
+        point = _measured(self.problem, self.field, estimate)
         worst = max(point.residuals)
         error = self.error(point) if self.error else worst
         if self.kept is None or (worst > self.tolerance, error) <= self.kept[0]:
-            self.kept = (worst > self.tolerance, error), point
+            self.kept, self.estimate = ((worst > self.tolerance, error), point), estimate
             self.accepted = point if worst <= self.tolerance else None
         if error + worst < self.milestone / 2:
             self.milestone, self.idle = error + worst, 0

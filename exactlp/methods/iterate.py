@@ -1,15 +1,15 @@
 """What a method hands to whoever runs it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple, Protocol
 
 from gmpy2 import mpq
 
 from exactlp.base.errors import InputError
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields import Array, Field, Scalar
+from exactlp.fields import Array, Field, Matrix, Scalar
 
 FAR = math.inf
 
@@ -36,6 +36,9 @@ class Estimate:
     x: Sequence[Scalar] | Array
     y: Sequence[Scalar] | Array
     distance: mpq | float = 0
+    _: KW_ONLY
+    watch: Mapping[str, Scalar | float | Array | Matrix] | None = None
+    """For a trace, by name: numbers, and matrices whose condition numbers are wanted."""
 
     def estimate(self) -> "Estimate":
         return self

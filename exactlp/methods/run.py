@@ -1,6 +1,7 @@
 """Running a method until exactly measured residuals meet the tolerance, or it cannot go on."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -13,13 +14,16 @@ from exactlp.base.errors import Breakdown, InputError, Overflow, Undecided
 from exactlp.base.rationals import decimal_text, power_of_two
 from exactlp.fields import Field
 from exactlp.methods.best_point import ByDistance, ByMeasure, Keeper, Measured
+from exactlp.methods.guard import Guard
 from exactlp.methods.iterate import Stop
-from exactlp.methods.registry import Method, get_method, method_name, resolved
+from exactlp.methods.registry import Method, get_method, resolved
 from exactlp.problems.program import LinearProgram
 from exactlp.problems.standard_form import Contradiction
 
 Observer: TypeAlias = Callable[[Any], None]
 """Takes each iterate, whose attributes are the method's own."""
+_LOST_PIVOT = re.compile("singular|positive definite", re.IGNORECASE)
+"""Tells LAPACK's breakdowns in float64 from a slip in a matrix's shape, for which numpy raises the same error."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class Run:
     iterations: int
     point: Measured | None
     """The best iterate, whatever the status, if there was any."""
+    leak: str | None = None
+    """FILE:LINE, if doubles from there entered the run of a user's method."""
 
 
 def default_tolerance(field: Field) -> mpq:
@@ -56,16 +62,19 @@ def run(
         raise InputError("the tolerance must be positive")
     target = min(tolerance, field.epsilon * 2 ** min(6, field.bits // 4)) if exhaust and field.bits else tolerance
     keeper: Keeper = ByDistance(problem, field, tolerance, target, exhaust)
+    guard = None
     if callable(method):
-        keeper = ByMeasure(problem, field, tolerance, target, exhaust, error=error)
+        keeper, guard = ByMeasure(problem, field, tolerance, target, exhaust, error=error), Guard(method, field)
+
+    def result(status: str, message: str, point: Measured | None) -> Run:
+        return Run(status, message, iterations, point, guard.leak(keeper.estimate) if guard else None)
+
     iterations, failing_step = 0, 0
     ending = Stop("precision_exhausted", "the method ended")
     try:
         # In numpy's own types, an overflow surfaces when its result is read.
         with np.errstate(all="ignore"), enforced() if callable(method) else nullcontext():
-            iterates = get_method(method)(problem, field, target)
-            if not isinstance(iterates, Iterable):
-                raise InputError(f"{method_name(method)} must yield its estimates, and not return one")
+            iterates = guard.iterates(problem, target) if guard else get_method(method)(problem, field, target)
             for index, iterate in enumerate(iterates):
                 iterations = failing_step = getattr(iterate, "k", index)
                 if observe:
@@ -80,23 +89,25 @@ def run(
     except Contradiction as contradiction:
         ending = Stop("infeasible", str(contradiction))
     except OutOfTime as limit:
-        return Run(limit.status, limit.message, iterations, keeper.best())
+        return result(limit.status, limit.message, keeper.best())
     except Undecided as doubt:
         ending = Stop("undecided", str(doubt))
-    except (Breakdown, ZeroDivisionError, OverflowError) as breakdown:
+    except (Breakdown, ZeroDivisionError, OverflowError, np.linalg.LinAlgError) as breakdown:
+        if not isinstance(breakdown, ArithmeticError) and not _LOST_PIVOT.search(str(breakdown)):
+            raise
         ending = _broken(breakdown, failing_step)
         if note_breakdown := getattr(observe, "note_breakdown", None):
             note_breakdown(failing_step, str(breakdown) or "division by zero")
     point, message = keeper.best(), str(ending)
     if keeper.accepted:
-        return Run("optimal", "the residuals meet the tolerance", iterations, point)
+        return result("optimal", "the residuals meet the tolerance", point)
     if point and ending.status in ("precision_exhausted", "stalled", "overflow"):
         message += f"; the best point has residual {decimal_text(max(point.residuals), 2)}"
         message += f" against a tolerance of {decimal_text(tolerance, 2)}"
-    return Run(ending.status, message, iterations, point)
+    return result(ending.status, message, point)
 
 
-def _broken(breakdown: ArithmeticError, step: int) -> Stop:
+def _broken(breakdown: Exception, step: int) -> Stop:
     if isinstance(breakdown, Overflow | OverflowError):
         return Stop("overflow", f"overflow in step {step}{'' if step else ' (the data or the start)'}: {breakdown}")
     return Stop("precision_exhausted", str(breakdown) or "division by zero")

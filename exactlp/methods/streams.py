@@ -9,7 +9,8 @@ from gmpy2 import mpq
 from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields import Field, get_field
-from exactlp.methods.registry import Method, get_method
+from exactlp.fields.watched import watched
+from exactlp.methods.registry import Method, get_method, resolved
 from exactlp.methods.run import default_tolerance
 from exactlp.problems.program import LinearProgram
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 def iterates(problem: LinearProgram, method: str | Method, field: str | Field = "float64") -> Iterator[Any]:
     """Every iterate, with the attributes of docs/methods.md. The run may be endless, or end in Stop."""
     arithmetic = get_field(field).for_run()
+    if callable(resolved(method)):
+        arithmetic = watched(arithmetic)
     return iter(get_method(method)(problem, arithmetic, default_tolerance(arithmetic)))
 
 

@@ -20,6 +20,7 @@ from exactlp.certify.farkas import describe_conflict
 from exactlp.fields import Field, get_field
 from exactlp.fields.settings import default_settings
 from exactlp.formats import read_problem
+from exactlp.methods.guard import warn_of_leaks
 from exactlp.methods.registry import Method, is_exact, method_name
 from exactlp.methods.residuals import Residuals
 from exactlp.methods.run import Observer, Run, run
@@ -44,6 +45,7 @@ class Solution:
     certificate: Certificate | None = None
     residuals: Residuals | None = None
     _point: tuple[list[mpq], list[mpq], mpq] | None = None
+    leak: str | None = None
 
     @property
     def certified(self) -> bool:
@@ -68,6 +70,8 @@ class Solution:
 
     def __repr__(self) -> str:
         detail = f"objective {brief_text(self._point[2])}" if self._point else self.message
+        if self.leak:
+            detail += f"; a leak at {self.leak}"
         return f"<Solution: {self.status}, {'' if self.certified else 'not '}certified, {detail}>"
 
 
@@ -96,7 +100,7 @@ def solve(
     arithmetic = field_for(method, field)
     tolerance = None if tolerance is None else to_rational(tolerance)
     program = problem if isinstance(problem, LinearProgram) else read_problem(problem)
-    iterations = 0
+    iterations, leak = 0, None
     try:
         with deadline.time_limit(time_limit):
             if is_exact(method):
@@ -105,10 +109,11 @@ def solve(
                 with default_settings():
                     return _certified(program, *solve_exactly(program))
             result = run(program, method, arithmetic, tolerance, observe=observe)
-            iterations = result.iterations
-            return _settled(program, result, method_name(method), certify)
+            iterations, leak = result.iterations, result.leak
+            warn_of_leaks([leak] if leak else [], stacklevel=2)
+            return replace(_settled(program, result, method_name(method), certify), leak=leak)
     except deadline.OutOfTime as limit:
-        return Solution(program, limit.status, limit.message, None, iterations)
+        return Solution(program, limit.status, limit.message, None, iterations, leak=leak)
 
 
 def _certified(problem: LinearProgram, certificate: Certificate, iterations: int) -> Solution:

@@ -1,6 +1,7 @@
 """One problem, one method, one field: a run, measured against exact optima."""
 
 import math
+import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -58,6 +59,8 @@ class Cell:
             row.update({"status": "refused", "message": str(error)})
         except Exception as error:
             row.update({"status": "failed", "message": str(blamed(error) or f"{type(error).__name__}: {error}")})
+        if sys.stdout:
+            sys.stdout.flush()  # a worker is killed when the sweep ends, and what the method printed would be lost
         return row
 
     def _fill(self, row: Row) -> None:
@@ -70,7 +73,7 @@ class Cell:
             row["seconds"] = round(time.perf_counter() - started - (auditor.pause.seconds if auditor else 0), 4)
         row["status"] = row["method_status"] = result.status
         row["message"], row["iterations"] = result.message, result.iterations
-        row["timed_out"] = result.status == "time_limit"
+        row["timed_out"], row["leak"] = result.status == "time_limit", result.leak
         if auditor and (first := auditor.earliest_failure):
             row["first_failure"], row["failed_claim"] = first.first_failure, first.id
         with suppress(OutOfTime), time_limit(reference_seconds(self.time_limit)):

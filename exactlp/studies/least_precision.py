@@ -35,6 +35,10 @@ class Search:
             if rung not in rows:
                 rows[rung] = replace(self.cell, field=field_of(self.ladder[rung]))()
             row = rows[rung]
+            if row["leak"]:
+                del rows[rung]  # its digits are not those of this precision
+                message = f"doubles from {row['leak']} entered the run in {row['field']}, so no precision is found"
+                raise _Hopeless(self.blank_row() | {"status": "leaked", "message": message, "leak": row["leak"]})
             if row["status"] in ("refused", "failed", "time_limit") or row["exact_status"] != "optimal":
                 raise _Hopeless(row)
             return (row["digits"] or 0) >= self.cell.wanted_digits

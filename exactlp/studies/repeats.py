@@ -31,6 +31,7 @@ def median_row(rows: list[Row]) -> Row:
     ranked = sorted(rows, key=lambda row: math.inf if (error := compared_error(row)) is None else Decimal(error))
     row, best, worst = ranked[len(rows) // 2].copy(), ranked[0], ranked[-1]
     row["method"], row["field"] = rows[0]["method"], rows[0]["field"]
+    row["leak"] = next((each["leak"] for each in rows if each["leak"]), None)
     row["repeats"], row["statuses"] = len(rows), dict(Counter(each["status"] for each in rows))
     row["digits_low"], row["digits_high"] = worst["digits"], best["digits"]
     row["error_low"], row["error_high"] = compared_error(best), compared_error(worst)

@@ -38,6 +38,7 @@ class Row(TypedDict):
     method_status: str | None
     wrong_verdict: bool | None
     timed_out: bool
+    leak: str | None
     # With repeats:
     repeats: NotRequired[int]
     statuses: NotRequired[dict[str, int]]
@@ -67,7 +68,7 @@ def blank_row(problem: str, method: str, field: str | None, bits: int | None) ->
 
 
 def magnitude_of(value: mpq) -> Magnitude:
-    return float(value) if not value or 1e-300 < value < 1e300 else decimal_text(value, 17)
+    return float(value) if not value or 1e-300 < abs(value) < 1e300 else decimal_text(value, 17)
 
 
 def compared_error(row: Row) -> Magnitude | None:

@@ -13,6 +13,7 @@ from exactlp.base.files import PathLike
 from exactlp.base.parallel import Progress, Workers
 from exactlp.base.rationals import RationalLike, to_rational
 from exactlp.fields import Field, get_field
+from exactlp.methods.guard import warn_of_leaks
 from exactlp.methods.registry import is_exact, method_name
 from exactlp.studies import report
 from exactlp.studies.cell import Cell
@@ -39,9 +40,10 @@ DEFAULT_BITS = "24,53,113"
 DEFAULT_LADDER = "8..4096"
 COLUMNS = (
     "problem", "method", "bits", "status", "exact_status", "iterations", "error", "data_error", "method_error",
-    "objective_error", "digits", "digits_low", "digits_high", "first_failure", "failed_claim", "seconds",
+    "objective_error", "digits", "digits_low", "digits_high", "first_failure", "failed_claim", "leak",
+    "seconds",
 )  # fmt: skip
-_SEARCH_COLUMNS = ("problem", "method", "bits", "status", "digits", "confirmed", "lucky", "seconds")
+_SEARCH_COLUMNS = ("problem", "method", "bits", "status", "digits", "confirmed", "lucky", "leak", "seconds")
 
 
 def sweep(
@@ -106,6 +108,7 @@ def sweep_study(
         for field in ([get_field("rational")] if is_exact(method) else fields)
     ]
     rows = repeated_rows(runner, cells, _settings("sweep", stop_at, audit), repeats)
+    warn_of_leaks((row["leak"] for row in rows if row["leak"]), stacklevel=3)
     by_bits = all(field.bits is None or field.name == field_name(field.bits) for field in fields)
     columns = [name if name != "bits" or by_bits else "field" for name in columns_for(rows)]
     return Study("Precision sweep", Table(rows, columns), list(remarks(rows)), draw=partial(_draw, rows))
@@ -150,6 +153,7 @@ def search_study(
         for method in chosen
     ]
     rows = runner.rows([Search(cell, ladder) for cell in cells], settings, list(map(cost, cells)))
+    warn_of_leaks((row["leak"] for row in rows if row["leak"]), stacklevel=3)
     remark = (
         f"Each precision gives {digits:g} correct digits, as do the next {NEIGHBOURS} (confirmed), and the one below "
         "it does not. Lucky ones lie a little lower and succeed alone."
@@ -190,6 +194,8 @@ def remarks(rows: list[Row]) -> Iterator[str]:
         yield f"The optimum is not unique, so only the objective is compared, in: {', '.join(names)}."
     if counts := {row["repeats"] for row in rows if "repeats" in row}:
         yield f"A stochastic row is the median of {max(counts)} seeds; digits low and high are the worst and the best."
+    if places := dict.fromkeys(row["leak"] for row in rows if row["leak"]):
+        yield f"A row with a leak was partly computed in doubles, and says nothing of its field: {', '.join(places)}."
     for row in rows:
         place = f"{short[row['problem']]}, {row['method']}, {row['field']}"
         if row["wrong_verdict"]:

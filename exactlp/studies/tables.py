@@ -37,7 +37,8 @@ class Table(list[LineT], Generic[LineT]):
 
     def __init__(self, rows: Iterable[LineT], columns: Sequence[str]) -> None:
         super().__init__(rows)
-        self.columns = [name for name in columns if any(row.get(name) not in (None, [], "") for row in self)]
+        lines = list(map(_flattened, self))
+        self.columns = [name for name in columns if any(line.get(name) not in (None, [], "") for line in lines)]
 
     def __repr__(self) -> str:
         return self.text()
@@ -89,11 +90,21 @@ class Table(list[LineT], Generic[LineT]):
                 printable(short[name][str(row.get(name))]) if name in short else cell_text(row, name)
                 for name in self.columns
             ]
-            for row in self
+            for row in map(_flattened, self)
         ]
 
     def _numeric(self) -> list[bool]:
-        return [any(type(row.get(name)) in (int, float) for row in self) for name in self.columns]
+        lines = list(map(_flattened, self))
+        return [any(type(line.get(name)) in (int, float) for line in lines) for name in self.columns]
+
+
+def _flattened(row: Line) -> Line:
+    """With a column for each quantity that a trace watches."""
+    watch = row.get("watch")
+    if not isinstance(watch, dict):
+        return row
+    others = {key: value for key, value in row.items() if key != "watch"}
+    return others | {f"watch:{name}": value for name, value in watch.items()}
 
 
 def _padded(texts: list[str], is_numeric: bool) -> list[str]:
@@ -118,6 +129,10 @@ def cell_text(row: Line, column: str) -> str:
         return "exact"
     if value is None:
         return "-"
+    if column == "leak":
+        filename, _, line = str(value).rpartition(":")
+        is_named = str(row.get("method")).startswith(f"{filename}::")
+        return f"line {line}" if is_named else printable(PurePath(str(value)).name)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
@@ -139,10 +154,11 @@ def csv_text(rows: Sequence[Line]) -> str:
         if isinstance(value, list | dict | bool):
             return json.dumps(value)
         if isinstance(value, str):
-            return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+            is_formula = value.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(value)
+            return f"'{printable(value)}" if is_formula else printable(value)
         return value
 
-    stream = io.StringIO()
+    stream, rows = io.StringIO(), list(map(_flattened, rows))
     writer = csv.DictWriter(stream, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n")
     writer.writeheader()
     writer.writerows({key: field(value) for key, value in row.items()} for row in rows)

@@ -1,6 +1,7 @@
 """Rows that tell the truth, and folders that reuse only what is current."""
 
 import json
+import re
 import shutil
 import time
 from functools import partial
@@ -17,8 +18,8 @@ from exactlp.claims import step_claim
 from exactlp.methods.iterate import LinearSystem
 from exactlp.studies import report
 from exactlp.studies.cell import Cell
+from exactlp.studies.conditioning import condition
 from exactlp.studies.fingerprint import fingerprint
-from exactlp.studies.trace import condition
 from tests.studies.test_sweeps import timeless
 from tests.support import ROOT, SMALL, Decimals, all_rows_tight
 
@@ -140,16 +141,32 @@ def test_a_study_grows(tmp_path, computed):
     assert len(rows) == len(computed) == 8
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_folder_opens_whole_and_grows(version, tmp_path, computed):
     folder = shutil.copytree(ROOT / "tests" / "stored" / f"sweep-{version}", tmp_path / "sweep")
     stored = [json.loads(path.read_text())["row"] for path in (folder / "cells").iterdir()]
     for _ in range(2):
         rows = sweep(["hilbert:3", SMALL], "simplex", [24, 53], out=folder)
         assert all(any(row.items() >= old.items() for row in rows) for old in stored)
-        assert {row["exact_status"] for row in rows} == {"optimal"} and len(computed) == len(stored) == 2
+        assert {(row["exact_status"], row["leak"]) for row in rows} == {("optimal", None)}
+        assert len(computed) == len(stored) == 2
     changed = exactlp.LinearProgram(**vars(SMALL) | {"maximize": True})
     assert sweep(changed, "simplex", 24, out=folder)[0]["error"] == 0 and len(computed) == 3
+
+
+@pytest.mark.filterwarnings("ignore:a leak")
+def test_a_row_of_a_users_method_from_before_leaks_were_seen_is_computed_again(tmp_path, computed):
+    def leaking(problem, field, tolerance):
+        yield Estimate([float(field.number(1))], [2])
+
+    grid = "hilbert:1", [leaking, "simplex"], [24, Decimals()]
+    first = timeless(sweep(*grid, out=tmp_path))
+    assert timeless(sweep(*grid, out=tmp_path)) == first and len(computed) == 4 and first[0]["leak"]
+    for path in (tmp_path / "cells").iterdir():
+        path.write_text(re.sub(r', "leak": [^}]*', "", path.read_text()))
+    (tmp_path / "study.json").write_text((ROOT / "tests" / "stored" / "sweep-2" / "study.json").read_text())
+    assert timeless(sweep(*grid, out=tmp_path)) == first
+    assert [cell.method for cell in computed[4:]] == [leaking, leaking]
 
 
 def test_repeats_give_the_median_and_the_spread_at_any_jobs():

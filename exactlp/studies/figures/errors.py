@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import cast
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
 from exactlp.formats import family_spelling
 from exactlp.studies.figures.digits import digits_map
 from exactlp.studies.figures.style import (
+    ALARM,
+    LEAK,
+    Stroke,
     exponent,
     fields_by_bits,
     grouped,
@@ -30,6 +35,9 @@ from exactlp.studies.tables import short_names
 _KEY = (
     " A hollow marker is a run that did not reach its tolerance, at its best point; a cross, one that ran out of time."
 )
+_LEAK = Stroke(color=ALARM, marker="o", markersize=12, linestyle="", markerfacecolor="none")
+_SPREAD = 7
+"""In points, between the markers of runs that gave no point."""
 
 
 def sweep_pictures(rows: list[Row]) -> Iterator[Picture]:
@@ -52,6 +60,8 @@ def search_pictures(rows: list[Row]) -> Iterator[Picture]:
     figure, (axes,) = panels()
     for index, (method, found) in enumerate(grouped(rows, lambda row: row["method"]).items()):
         axes.plot([row["bits"] or math.nan for row in found], label=literal(method), **series(index))
+        if leaked := [k for k, row in enumerate(found) if row["leak"]]:
+            axes.plot(leaked, [0] * len(leaked), clip_on=False, label=LEAK, **_LEAK)
     label_problems(axes, [row["problem"] for row in rows])
     axes.set(ylabel="bits needed", ylim=(0, None))
     legend(figure)
@@ -90,21 +100,34 @@ class _Scale:
 
 def _curves(axes: Axes, rows: list[Row], methods: list[str], position: Callable[[Row], float], scale: _Scale) -> None:
     rows = sorted(rows, key=position)
-    floor = {position(row): _data_error(row) for row in rows if row["data_status"]}
+    floor: dict[float, Magnitude | None] = dict.fromkeys(map(position, rows))
+    floor |= {position(row): _data_error(row) for row in rows if row["data_status"]}
     heights = [math.nan if value is None else scale.height(value) for value in floor.values()]
     axes.plot(list(floor), heights, color="0.62", linewidth=4, zorder=1.5, label="rounding the data alone", marker="_")
     for method, runs in grouped(rows, lambda row: row["method"]).items():
         style, errors = series(methods.index(method)), list(map(compared_error, runs))
-        joined = [math.nan if error is None else scale.height(error) for error in errors]
+        joined = [
+            math.nan if error is None or row["leak"] else scale.height(error)
+            for row, error in zip(runs, errors, strict=True)
+        ]
         good = [k for k, row in enumerate(runs) if row["status"] == "optimal"]
         axes.plot(list(map(position, runs)), joined, label=literal(method), markevery=good, **style)
         for row, error in zip(runs, errors, strict=True):
-            if row["status"] != "optimal":
+            place, colour = (position(row), scale.height(error)), style["color"]
+            beside = [each for each in rows if position(each) == place[0] and compared_error(each) is None]
+            shift = _SPREAD * (beside.index(row) - (len(beside) - 1) / 2) if error is None else 0
+            moved = offset_copy(axes.transData, cast(Figure, axes.figure), x=shift, units="points")
+            if row["status"] != "optimal" or row["leak"]:
                 marker = "x" if row["status"] == "time_limit" else style["marker"]
-                axes.plot(position(row), scale.height(error), color=style["color"], marker=marker, mfc="white", ms=6)
+                face = colour if row["status"] == "optimal" else "white"
+                axes.update_datalim([place])
+                axes.plot(*place, color=colour, marker=marker, mfc=face, ms=6, transform=moved)
+            if row["leak"]:
+                axes.plot(*place, transform=moved, label=LEAK, **_LEAK)
             if "repeats" in row:
                 ends = scale.height(row["error_low"]), scale.height(row["error_high"])
-                axes.vlines(position(row), *ends, color=style["color"], linewidth=3, alpha=0.35)
+                axes.vlines(place[0], *ends, color=colour, linewidth=3, alpha=0.35)
+    axes.margins(x=0.1)
     scale.label(axes)
     whole_numbers(axes.xaxis)
 
@@ -118,6 +141,8 @@ def _finish(figure: Figure, rows: list[Row], along: str, across: int) -> Figure:
     extra = [
         Line2D([], [], color="0.2", marker=marker, mfc="white", ls="", label=text) for text, marker in keys.items()
     ]
+    if any("repeats" in row for row in rows):
+        extra.append(Line2D([], [], color="0.6", marker="|", ms=13, mew=3, ls="", label="best to worst seed"))
     legend(figure, across, extra)
     return figure
 
@@ -130,7 +155,7 @@ def error_against_bits(rows: list[Row]) -> Figure:
     fields, by_name = fields_by_bits(rows)
     places = {name: place if by_name else bits for place, (name, bits) in enumerate(fields.items())}
     short, scale = short_names(problems), _Scale([row for runs in problems.values() for row in runs])
-    figure, axes = panels(len(problems), size=(3.0, 3.6 if by_name else 2.7), shares="y")
+    figure, axes = panels(len(problems), size=(3.0, 3.6 if by_name else 2.7), shares="xy")
     for each, (name, runs) in zip(axes, problems.items(), strict=True):
         _curves(each, runs, methods, lambda row: places[str(row["field"])], scale)
         each.set_title(literal(short[name], 26) + (" (objective)" if runs[0]["unique"] is False else ""), fontsize=10)
@@ -146,8 +171,9 @@ def size_of(row: Row) -> int:
 
 def error_against_size(rows: list[Row]) -> Figure:
     fields = some_of(grouped(rows, lambda row: str(row["field"])))
-    figure, axes = panels(len(fields))
+    scale = _Scale([row for runs in fields.values() for row in runs])
+    figure, axes = panels(len(fields), shares="xy")
     for each, (name, runs) in zip(axes, fields.items(), strict=True):
-        _curves(each, runs, list(dict.fromkeys(row["method"] for row in rows)), size_of, _Scale(runs))
+        _curves(each, runs, list(dict.fromkeys(row["method"] for row in rows)), size_of, scale)
         each.set_title(literal(name), fontsize=10)
     return _finish(figure, rows, "size n", 3 if len(fields) > 2 else 2)

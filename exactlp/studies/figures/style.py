@@ -27,9 +27,11 @@ class Stroke(TypedDict, total=False):
     linestyle: str | tuple[int, tuple[int, int]]
     markersize: float
     linewidth: float
+    markerfacecolor: str
 
 
 BOUND = Stroke(color="black", linewidth=1, linestyle=(0, (6, 3)))
+ALARM, LEAK = "#b00020", "a leak: partly computed in doubles"
 _MOST_PANELS = 8
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's, which stay apart for colour-blind readers. Markers and dashes do the same in grey print."""

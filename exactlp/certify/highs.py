@@ -24,6 +24,8 @@ _SMALL = 500_000
 _QUICK_ENTRIES = 10_000
 _CROWDED_ROW = 7
 _SIMPLEX_WORK = 100_000_000
+_SCALE_BITS, _MOST_SCALES = 32, 8
+"""A round of refinement sees only errors within so many bits of the largest. Past so many scales, pivots cost less."""
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
 
 
@@ -43,6 +45,7 @@ class Proposer:
         self.values = entries.scaled(by_row, by_column)
         self.units = np.concatenate([by_column, -by_row])
         """The binary exponent of the unit in which each variable, then each row, is measured."""
+        self._error_scales: set[int] = set()
 
     def propose(self) -> tuple[bool, list[int] | None]:
         """Whether HiGHS believes that it found an optimum, and its last basis."""
@@ -67,8 +70,11 @@ class Proposer:
                 status = _run(solver, 50 * (height + n))
         return status == highspy.HighsModelStatus.kOptimal, _statuses(solver)
 
-    def refine(self, basis: Basis, reduced: tuple[list[mpq], mpq]) -> list[int] | None:
-        """Move the origin to the basis's exact solution, magnify what is wrong with it, and solve again from there."""
+    def refine(self, basis: Basis) -> list[int] | None:
+        """Move the origin to the basis's exact solution, magnify what is wrong with it, and solve again from there.
+
+        None if HiGHS finds no basis, or the errors have had too many different sizes for this to end soon.
+        """
         (values, scale), height = basis.scaled_values, self.problem.shape[0]
         lower, upper = (
             _quotients(
@@ -78,9 +84,13 @@ class Proposer:
             )
             for side in (basis.lower, basis.upper)
         )
-        cost = _quotients(*reduced, self.units)
+        cost = _quotients(*basis.scaled_reduced_costs, self.units)
         wrong = [(lower if side < 0 else upper)[1][k] for k, side in basis.violations.items()]
-        zoom, cost_zoom = -max(wrong, default=0), -max(cost[1][basis.improving(reduced[0])], default=0)
+        wrong_costs = cost[1][basis.improving].tolist()
+        self._error_scales |= {exponent // _SCALE_BITS for exponent in wrong + wrong_costs}
+        if len(self._error_scales) > _MOST_SCALES:
+            return None
+        zoom, cost_zoom = -max(wrong, default=0), -max(wrong_costs, default=0)
         bounds = [np.nan_to_num(join(m, e + zoom), nan=side * np.inf) for side, (m, e) in ((-1, lower), (1, upper))]
         bounds = [
             np.where(np.abs(bound) > 1e9, side * np.inf, bound) for side, bound in zip((-1, 1), bounds, strict=True)

@@ -6,9 +6,9 @@ round it to doubles, let HiGHS pivot on it for a while, and begin again from whe
 As in basis.py, index k < n is a variable and index n + i is the activity of row i.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,23 +17,15 @@ from exactlp.base.stages import announce
 from exactlp.certify import highs
 from exactlp.certify.ball_basis import ZERO_BALL, BallData, Kernel, WideDoubles
 from exactlp.certify.basis import AT_LOWER, AT_UPPER, BASIC, resting_status, slack_statuses
+from exactlp.certify.proposal import Proposal
 from exactlp.fields.flint_support import precision
 from exactlp.problems.program import LinearProgram
 from exactlp.problems.scaling import Integers
 
 _FIRST_BITS, _MOST_BITS = 192, 1 << 15
-_ROUNDS = 300
+_ROUNDS, _MOST_SLOW_ROUNDS = 300, 3
 _PIVOTS = 1500
 _FAR = 1e10
-
-
-class Proposal(NamedTuple):
-    statuses: list[int]
-    status: str | None
-    """What the basis seems to prove. None when the rounds have stopped gaining."""
-    rounds: int
-    witness: int = -1
-    """The basic variable that cannot reach its bounds, or the non-basic one whose edge has no end."""
 
 
 class _Tableau:
@@ -143,6 +135,8 @@ class _Precision:
 def proposals(problem: LinearProgram, statuses: list[int]) -> Iterator[Proposal]:
     """To ask for another is to say that the last was wrong, and then the precision doubles."""
     working, pivots, seen, sound = _Precision(problem), _PIVOTS, set[bytes](), slack_statuses(problem)
+    # A round costs as much as some sparse pivots would: the more, the fewer entries the matrix has.
+    break_even, slow_rounds = 2 * (math.prod(problem.shape) // max(1, problem.matrix.nonzero_count) - 1), 0
     for rounds in range(1, _ROUNDS + 1):
         if (tableau := working.tableau(statuses)) is None:
             statuses, pivots = sound, max(1, pivots // 2)
@@ -160,6 +154,8 @@ def proposals(problem: LinearProgram, statuses: list[int]) -> Iterator[Proposal]
             pivots = max(1, pivots // 4) if bytes(statuses) in seen else pivots
             seen.add(bytes(statuses))
             statuses = tableau.pivoted(pivots) or statuses
-        if working.bits > _MOST_BITS:
+            exchanged = sum(now == BASIC != before for now, before in zip(statuses, sound, strict=True))
+            slow_rounds = slow_rounds + 1 if exchanged < break_even else 0
+        if working.bits > _MOST_BITS or slow_rounds == _MOST_SLOW_ROUNDS:
             break
     yield Proposal(sound, None, rounds)

@@ -13,8 +13,10 @@ from hypothesis import given, settings
 import exactlp
 from exactlp import check
 from exactlp.base.deadline import OutOfTime, abandonable, time_limit
-from exactlp.certify import basis, exact, pivoting
+from exactlp.certify import basis, pivoting
+from exactlp.certify.kernel import KernelSolver
 from exactlp.certify.rebasing import proposals
+from exactlp.certify.search import Search
 from tests.support import ROOT, by_enumeration, programs
 
 sys.path.append(str(ROOT / "benchmarks"))
@@ -33,8 +35,8 @@ HARD = {
 
 @pytest.mark.parametrize("name", HARD)
 def test_the_repair_alone_settles_it(name, monkeypatch, caplog):
-    monkeypatch.delattr(exact, "auxiliary")
-    monkeypatch.delattr(exact, "pivot_to_the_end")
+    for route in ("by_auxiliary_problems", "by_pivots_in_balls", "by_pivots_in_rationals"):
+        monkeypatch.delattr(Search, route)
     problem = named(name)
     with caplog.at_level(logging.INFO, "exactlp"):
         found = exactlp.solve(problem)
@@ -49,9 +51,9 @@ def test_its_first_proposal_agrees_with_vertex_enumeration(problem):
 
 def test_exact_pivots_update_their_factorisation(monkeypatch):
     problem, factored = exactlp.read_problem("klee-minty:6"), []
-    monkeypatch.setattr(pivoting, "solve_basis", lambda *given: factored.append(1) or basis.solve_basis(*given))
+    monkeypatch.setattr(pivoting, "KernelSolver", lambda *given: factored.append(1) or KernelSolver(*given))
     certificate, pivots = pivoting.pivot_to_the_end(basis.solve_basis(problem, basis.slack_statuses(problem)))
-    assert check(problem, certificate) and pivots > 60 and len(factored) == pivots // 30
+    assert check(problem, certificate) and pivots > 60 and len(factored) == pivots // 30 + 2  # the first, and the last
 
 
 @pytest.mark.parametrize("rows", [[[-1, -1]], [[1, -1]], [[1, 1]]])

@@ -1,11 +1,18 @@
-"""Ill-conditioned LPs with exact data, and variants of them that have no optimum."""
+"""Ill-conditioned LPs with exact data, dense and sparse, and variants of them that have no optimum."""
 
+import random
 from dataclasses import replace
 from fractions import Fraction
 
+from gmpy2 import mpq
+
 from exactlp import problem_from_arrays, read_problem
+from exactlp.base.rationals import ONE, ZERO
+from exactlp.base.sparse import SparseMatrix
+from exactlp.problems.program import LinearProgram, numbered
 
 FREE = (None, None)
+RARE = [mpq(1, 10**digits) for digits in (3, 9, 14)]
 
 
 def minimax(degree, points=None, error=None):
@@ -67,6 +74,78 @@ def hilbert_unbounded(n):
     rows, duals = problem.matrix.to_dense(), [1] * (n - 1) + [Fraction(-1, 10**n)]
     cost = [-sum(y * row[j] for y, row in zip(duals, rows, strict=True)) for j in range(n)]
     return problem_from_arrays(cost, rows, problem.row_upper, bounds=FREE)
+
+
+def decision_process(count, actions, *, best_is_largest):
+    """The LP that a model checker writes for the best values of states 0 to count - 1.
+
+    An action is a state, a reward, and pairs of a next state and its chance. States outside the range end the run.
+    """
+    rows = []
+    for state, _, moves in actions:
+        row = {state: ONE}
+        for target, chance in moves:
+            if 0 <= target < count:
+                row[target] = row.get(target, ZERO) - chance
+        rows.append(row)
+    rewards, unbounded = [mpq(reward) for _, reward, _ in actions], [None] * len(rows)
+    sides = (rewards, unbounded) if best_is_largest else (unbounded, rewards)
+    bounds, names = ([ZERO] * count, [None] * count), (numbered("r", len(rows)), numbered("v", count))
+    matrix = SparseMatrix.from_rows(rows, count)
+    return LinearProgram(matrix, [ONE] * count, *sides, *bounds, *names, maximize=not best_is_largest)
+
+
+def reachability(n):
+    """The best chance of getting to state n. A step forward is rare, and as rarely the run is lost."""
+    draw, actions = random.Random(n), []
+    for state in sorted([*range(n)] * 2):
+        rare, back, ahead = draw.choice(RARE), max(0, state - draw.randint(1, 3)), state + draw.randint(1, 3)
+        actions.append((state, rare if ahead >= n else 0, [(back, 1 - 2 * rare), (ahead, rare)]))
+    return decision_process(n, actions, best_is_largest=True)
+
+
+def expected_cost(n):
+    """The least expected cost of getting to state n. A step forward is rare, so costs are huge and nearly equal."""
+    draw, actions = random.Random(n), []
+    for state in sorted([*range(n)] * 2):
+        rare, back, ahead = draw.choice(RARE), max(0, state - draw.randint(1, 3)), state + draw.randint(1, 3)
+        actions.append((state, draw.randint(1, 9), [(back, 1 - rare), (ahead, rare)]))
+    return decision_process(n, actions, best_is_largest=False)
+
+
+def ruin(n):
+    """The least chance of ruin before a fortune of n, with a choice of three stakes that are rarely lost."""
+    draw, actions = random.Random(n), []
+    for fortune in range(n):
+        for stake in (1, 2, 3):
+            rare = draw.choice(RARE)
+            moves = [(fortune - stake, rare), (fortune + stake, 1 - rare)]
+            actions.append((fortune, rare if fortune < stake else 0, moves))
+    return decision_process(n, actions, best_is_largest=False)
+
+
+def reachability_infeasible(n):
+    """The first state's chance must be below that of a run of n of the rarest steps."""
+    return replace(reachability(n), upper=[min(RARE) ** n / 2] + [None] * (n - 1))
+
+
+def visits(problem):
+    """The dual of a `decision_process` whose best is largest: how often each action is taken. It is unbounded if
+    that is infeasible."""
+    height, width = problem.shape
+    caps = [(j, cap) for j, cap in enumerate(problem.upper) if cap is not None]
+    matrix = SparseMatrix(width, problem.matrix.rows + [{j: -ONE} for j, _ in caps])
+    count, gains = height + len(caps), problem.row_lower + [-cap for _, cap in caps]
+    bounds, names = ([ZERO] * count, [None] * count), (numbered("r", width), numbered("y", count))
+    return LinearProgram(matrix, gains, [None] * width, problem.cost, *bounds, *names, maximize=True)
+
+
+def reachability_dual(n):
+    return visits(reachability(n))
+
+
+def reachability_unbounded(n):
+    return visits(reachability_infeasible(n))
 
 
 def named(name):

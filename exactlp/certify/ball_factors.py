@@ -36,13 +36,14 @@ class BallFactors:
         for i, row in rows.items():
             for j in row:
                 self._holders[j].add(i)
-        self.steps: list[_Step] = []
+        self._steps: list[_Step] = []
         queue = sorted((self._fill(i), i) for i in rows)
         while rows:
             fill, i = heapq.heappop(queue)
             if i in rows and fill == self._fill(i):
                 for other in self._eliminate(i):
                     heapq.heappush(queue, (self._fill(other), other))
+        self._transposed_steps = [_Step(j, i, inverse, rest, below) for i, j, inverse, below, rest in self._steps]
 
     def _fill(self, i: int) -> int:
         return (len(self._rows[i]) - 1) * (len(self._holders[self._column_of[i]]) - 1)
@@ -71,7 +72,7 @@ class BallFactors:
                     holders[k].remove(other)
                 else:
                     target[k] = updated
-        self.steps.append(_Step(i, j, inverse, multiples, [(k, entry * factor) for k, entry in row.items()]))
+        self._steps.append(_Step(i, j, inverse, multiples, [(k, entry * factor) for k, entry in row.items()]))
         return (changed | holders[j]) - {i}
 
     def _swap(self, i: int, row: Vector) -> int:
@@ -85,29 +86,23 @@ class BallFactors:
         return taken
 
     def solve(self, activities: Vector) -> Vector:
-        rest, x = dict(activities), {}
-        for i, j, inverse, multiples, _ in self.steps:
-            if i in rest:
-                value = rest[i]
-                x[j] = value * inverse
-                for k, multiple in multiples:
-                    rest[k] = rest[k] + multiple * value if k in rest else multiple * value
-        for _, j, _, _, entries in reversed(self.steps):
-            for k, entry in entries:
-                if k in x:
-                    x[j] = x[j] + entry * x[k] if j in x else entry * x[k]
-        return x
+        return _substituted(self._steps, activities)
 
     def solve_transposed(self, costs: Vector) -> Vector:
-        rest, y = dict(costs), {}
-        for i, j, inverse, _, entries in self.steps:
-            if j in rest:
-                value = rest[j]
-                y[i] = value * inverse
-                for k, entry in entries:
-                    rest[k] = rest[k] + entry * value if k in rest else entry * value
-        for i, _, _, multiples, _ in reversed(self.steps):
+        return _substituted(self._transposed_steps, costs)
+
+
+def _substituted(steps: list[_Step], rhs: Vector) -> Vector:
+    """Forwards, then backwards. Entries that nothing reaches are left out."""
+    rhs, x = dict(rhs), {}
+    for i, j, inverse, multiples, _ in steps:
+        if i in rhs:
+            value = rhs[i]
+            x[j] = value * inverse
             for k, multiple in multiples:
-                if k in y:
-                    y[i] = y[i] + multiple * y[k] if i in y else multiple * y[k]
-        return y
+                rhs[k] = rhs[k] + multiple * value if k in rhs else multiple * value
+    for _, j, _, _, rest in reversed(steps):
+        for k, entry in rest:
+            if k in x:
+                x[j] = x[j] + entry * x[k] if j in x else entry * x[k]
+    return x

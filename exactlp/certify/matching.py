@@ -1,6 +1,7 @@
 """Which entries of a sparse matrix to pivot on, whatever the units of its rows and columns."""
 
 import heapq
+import random
 from collections.abc import Mapping
 
 from exactlp.base.deadline import check_deadline
@@ -15,7 +16,8 @@ def heaviest_matching(rows: Mapping[int, Mapping[int, float]]) -> dict[int, int]
     column_of: dict[int, int] = {}
     row_of: dict[int, int] = {}
     prices = {j: 0.0 for row in rows.values() for j in row}
-    for start, row in rows.items():
+    # In their own order, the rows of a band can each displace all that came before.
+    for start, row in random.Random(0).sample(list(rows.items()), len(rows)):
         check_deadline()
         # Among equal losses a free column comes first, which ends the search at once.
         frontier = sorted((prices[j] - weight, j in row_of, j, start) for j, weight in row.items())

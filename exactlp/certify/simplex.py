@@ -14,7 +14,7 @@ from exactlp.certify.basis import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, resting_st
 from exactlp.certify.ratio_test import Bounded, Limit, RatioTest
 from exactlp.certify.tableau import Tableau
 
-PIVOTS_PER_ROUND = 30
+_PIVOTS_PER_ROUND = 30
 _FEW_PIVOTS = 2
 """If a factorisation serves for fewer, more bits are cheaper than another one."""
 
@@ -56,7 +56,7 @@ class Simplex:
         self._choose_phase()
         is_dual = self._phase is _Phase.DUAL
         faulty, step = (self._primal, self._dual_step) if is_dual else (self._dual, self._primal_step)
-        for made in range(PIVOTS_PER_ROUND):
+        for made in range(_PIVOTS_PER_ROUND):
             check_deadline()
             try:
                 fault = faulty.worst()

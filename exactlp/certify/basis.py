@@ -8,6 +8,7 @@ from functools import cached_property
 
 from gmpy2 import mpq
 
+from exactlp.base.deadline import enforced
 from exactlp.base.rationals import ONE, ZERO, over_common_denominator
 from exactlp.certify.kernel import KernelSolver, Singular
 from exactlp.problems.program import Bound, LinearProgram
@@ -88,13 +89,15 @@ class Basis:
     @cached_property
     def scaled_values(self) -> tuple[list[mpq], mpq]:
         """Variables and activities, times the scale that comes with them."""
-        x, scale = over_common_denominator(self.values)
-        return x + self.problem.matrix.times(x), scale
+        with enforced():  # long numbers can make this take seconds
+            x, scale = over_common_denominator(self.values)
+            return x + self.problem.matrix.times(x), scale
 
     @cached_property
     def scaled_reduced_costs(self) -> tuple[list[mpq], mpq]:
-        duals, scale = over_common_denominator(self.duals)
-        prices = self.problem.matrix.transposed_times(duals)
+        with enforced():
+            duals, scale = over_common_denominator(self.duals)
+            prices = self.problem.matrix.transposed_times(duals)
         return [c * scale - price for c, price in zip(self.cost, prices, strict=True)] + duals, scale
 
     @cached_property

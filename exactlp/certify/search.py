@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable
 
-from exactlp.base.deadline import check_deadline
+from exactlp.base.deadline import enforced
 from exactlp.base.rationals import power_of_two
 from exactlp.base.stages import announce
 from exactlp.certify import auxiliary
 from exactlp.certify.basis import Basis, slack_statuses, solve_basis
 from exactlp.certify.certificate import Certificate
-from exactlp.certify.checker import check
+from exactlp.certify.checker import Check, check
 from exactlp.certify.highs import Proposer, is_dense
 from exactlp.certify.pivoting import pivot_to_the_end
 from exactlp.certify.proposal import Proposal, certificate_of
@@ -102,8 +102,7 @@ class Search:
 
     def _proved(self, status: str, witness: int = -1) -> Certificate | None:
         certificate = certificate_of(self._solved(), status, witness)
-        check_deadline()
-        return certificate if check(self.problem, certificate) else None
+        return certificate if _verdict(self.problem, certificate) else None
 
     def _solved(self) -> Basis:
         """The present basis, mended if it was singular."""
@@ -121,6 +120,11 @@ def suits_dense_tableau(problem: LinearProgram) -> bool:
 
 
 def checked(problem: LinearProgram, certificate: Certificate) -> Certificate:
-    if not (verdict := check(problem, certificate)):
+    if not (verdict := _verdict(problem, certificate)):
         raise AssertionError(f"the checker rejected the solver's certificate: {verdict.reason}")
     return certificate
+
+
+def _verdict(problem: LinearProgram, certificate: Certificate) -> Check:
+    with enforced():  # the checker knows no clock, and long numbers can take it seconds
+        return check(problem, certificate)

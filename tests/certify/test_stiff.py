@@ -1,9 +1,12 @@
 """Sparse, stiff problems, and the simplex method that solves them."""
 
+import heapq
 import itertools
 import logging
+import math
 import random
 import sys
+import threading
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -22,10 +25,11 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.certify import auxiliary, ball_pivoting
 from exactlp.certify.ball_factors import BallFactors
 from exactlp.certify.basis import BASIC, slack_statuses, solve_basis
+from exactlp.certify.certificate import Certificate
 from exactlp.certify.matching import heaviest_matching
 from exactlp.certify.pivoting import Rationals, pivot_to_the_end
 from exactlp.certify.proposal import certificate_of
-from exactlp.certify.search import Search, suits_dense_tableau
+from exactlp.certify.search import Search, checked, suits_dense_tableau
 from exactlp.certify.simplex import Simplex
 from exactlp.certify.tableau import Tableau
 from exactlp.fields.flint_support import precision
@@ -133,6 +137,12 @@ def test_the_time_limit_stops_the_pivots(monkeypatch, stages):
     assert stages.messages[-1].startswith("pivot 30 ")
 
 
+def test_the_time_limit_stops_a_long_check(monkeypatch):
+    monkeypatch.setattr("exactlp.certify.search.check", lambda *_: threading.Event().wait(10))
+    with pytest.raises(deadline.OutOfTime), deadline.time_limit(0.01):
+        checked(beale(), Certificate("infeasible"))
+
+
 def test_pivots_count_towards_the_iteration_limit():
     problem = named("reachability:80")
     with deadline.iteration_limit(10), pytest.raises(deadline.OutOfIterations):
@@ -207,6 +217,14 @@ def test_the_matching_is_the_heaviest(rows):
     matching = heaviest_matching(dict(enumerate(rows)))
     columns = tuple(matching[i] for i in range(5))
     assert columns in possible and weight(columns) == max(map(weight, possible))
+
+
+def test_matching_a_band_takes_a_few_steps_for_each_row(monkeypatch):
+    size, steps, pop = 300, [], heapq.heappop
+    columns = named(f"reachability:{size}").matrix.columns
+    rows = {j: {i // 2: math.log(abs(v)) for i, v in column.items() if i % 2} for j, column in enumerate(columns)}
+    monkeypatch.setattr(heapq, "heappop", lambda frontier: steps.append(1) or pop(frontier))
+    assert heaviest_matching(rows) == {j: j for j in range(size)} and len(steps) < 15 * size
 
 
 def factors(matrix):

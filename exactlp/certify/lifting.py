@@ -165,6 +165,7 @@ class _Expansion:
         half = mpz(1) << bits >> 1
         numerators: list[mpz] = []
         for value in expansions:
+            check_deadline()
             scaled = mpz(value) * denominator
             nearest = (scaled + half) >> bits
             if abs(error := scaled - (nearest << bits)) > half >> _SLACK:  # the probe lost a small factor
@@ -176,11 +177,15 @@ class _Expansion:
             numerators.append(nearest)
         vector = np.array(numerators, dtype=object)
         for start, end, target in zip(self.starts, self.starts[1:], self.rhs, strict=False):
+            check_deadline()
             if self.entries[start:end] @ vector[self.indices[start:end]] != target * denominator:
                 return None
         whole = denominator * self.denominator
-        pairs = zip(numerators, self.column_shifts, strict=True)
-        return [mpq(value << shift, whole) if value else ZERO for value, shift in pairs], denominator
+        solution = []
+        for value, shift in zip(numerators, self.column_shifts, strict=True):
+            check_deadline()  # each fraction takes a long gcd
+            solution.append(mpq(value << shift, whole) if value else ZERO)
+        return solution, denominator
 
 
 def _low_bits(integers: NDArray[np.object_]) -> Integers:
@@ -188,6 +193,7 @@ def _low_bits(integers: NDArray[np.object_]) -> Integers:
 
 
 def _joined(digits: list[tuple[Integers, int]]) -> tuple[NDArray[np.object_], int]:
+    check_deadline()
     if len(digits) == 1:
         return digits[0][0].astype(object), digits[0][1]
     (first, first_bits), (second, second_bits) = (

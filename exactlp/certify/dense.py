@@ -6,9 +6,9 @@ from flint import fmpq_mat
 from gmpy2 import mpq
 
 from exactlp.base.deadline import check_deadline
+from exactlp.base.flint_support import to_fmpq
 from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields.flint_support import to_fmpq
 
 
 class DenseSolver:

@@ -13,12 +13,12 @@ from contextlib import suppress
 import numpy as np
 
 from exactlp.base.deadline import check_deadline
+from exactlp.base.flint_support import precision
 from exactlp.base.stages import announce
 from exactlp.certify import highs
 from exactlp.certify.ball_basis import ZERO_BALL, BallData, Kernel, WideDoubles
 from exactlp.certify.basis import AT_LOWER, AT_UPPER, BASIC, resting_status, slack_statuses
 from exactlp.certify.proposal import Proposal
-from exactlp.fields.flint_support import precision
 from exactlp.problems.program import LinearProgram
 from exactlp.problems.scaling import Integers
 

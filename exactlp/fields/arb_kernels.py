@@ -11,9 +11,9 @@ import numpy as np
 from flint import arb, arb_mat
 
 from exactlp.base.deadline import check_deadline
+from exactlp.base.flint_support import arb_power_of_two
 from exactlp.fields.arb_projection import KeptRows, OrthogonalRows, packed, unpacked
 from exactlp.fields.arrays import Array, LinearMap
-from exactlp.fields.flint_support import arb_power_of_two
 from exactlp.fields.ldl import PivotRule
 from exactlp.fields.matrix import Matrix
 

@@ -6,8 +6,8 @@ import numpy as np
 from flint import arb, arb_mat
 
 from exactlp.base.errors import Breakdown
+from exactlp.base.flint_support import arb_power_of_two
 from exactlp.fields.arrays import Array
-from exactlp.fields.flint_support import arb_power_of_two
 
 _PANEL = 32
 _PASSES = 4

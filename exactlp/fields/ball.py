@@ -9,10 +9,10 @@ from flint import acb, arb, arb_mat
 from gmpy2 import mpq
 
 from exactlp.base.errors import Breakdown, Undecided
+from exactlp.base.flint_support import midpoint, precision, to_fmpq
 from exactlp.fields.arrays import Array, Scalar, adopted
 from exactlp.fields.dispatch import FieldNumber, tagged
 from exactlp.fields.field import Field
-from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 
 _Operation = Callable[[arb, arb], arb]
 

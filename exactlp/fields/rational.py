@@ -7,12 +7,12 @@ from flint import fmpq, fmpq_mat
 from gmpy2 import is_square, isqrt, mpq
 
 from exactlp.base.errors import Breakdown
+from exactlp.base.flint_support import to_fmpq
 from exactlp.base.rationals import magnitude, power_of_two, to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, LinearMap
 from exactlp.fields.dispatch import tagged
 from exactlp.fields.field import Field
-from exactlp.fields.flint_support import to_fmpq
 from exactlp.fields.matrix import Matrix
 
 

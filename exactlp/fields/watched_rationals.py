@@ -8,11 +8,11 @@ from flint import fmpq
 from gmpy2 import mpq
 
 from exactlp.base.errors import InputError
+from exactlp.base.flint_support import to_fmpq
 from exactlp.base.rationals import to_rational
 from exactlp.fields.arrays import Array, Scalar
 from exactlp.fields.dispatch import FieldNumber, tagged
 from exactlp.fields.field import Field
-from exactlp.fields.flint_support import to_fmpq
 from exactlp.fields.leaks.watch import note_entry, note_exit
 from exactlp.fields.rational import Rationals
 from exactlp.fields.watched import Watched

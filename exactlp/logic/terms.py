@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple, NoReturn, TypeAlias, TypeVar
 from weakref import WeakValueDictionary
@@ -289,6 +290,7 @@ def _reaches_out(part: Term, level: int) -> bool:
     return any(each.level >= level for each in part.loose)
 
 
+@lru_cache(maxsize=1 << 12)
 def _shifted(root: Term, by: int) -> Term:
     """For use under so many more lambdas."""
 
@@ -300,6 +302,7 @@ def _shifted(root: Term, by: int) -> Term:
     return _rewritten(root, _reaches_out, change) if by else root
 
 
+@lru_cache(maxsize=1 << 14)
 def _applied(function: Term, arguments: tuple[Term, ...]) -> Term:
     if not arguments:
         return function
@@ -315,6 +318,7 @@ def _applied(function: Term, arguments: tuple[Term, ...]) -> Term:
     return _applied(_rewritten(function.args[0], _reaches_out, change), arguments[1:])
 
 
+@lru_cache(maxsize=1 << 12)
 def bind(symbol: Symbol, body: Term) -> Term:
     """The body as a function of the symbol."""
     require(not body.loose, "a bound variable has no lambda")

@@ -7,8 +7,8 @@ import numpy as np
 from flint import arb, arb_mat
 from gmpy2 import context, mpq
 
+from exactlp.base.flint_support import midpoint, precision, to_fmpq
 from exactlp.base.rationals import ONE, magnitude, max_norm, power_of_two, to_mpfr
-from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 from exactlp.methods.iterate import LinearSystem
 
 _DOUBLES_ENTRIES, _INTERVAL_ROWS = 2_000_000, 150

@@ -21,6 +21,7 @@ from hypothesis import strategies as st
 import exactlp
 from exactlp import check, problem_from_arrays
 from exactlp.base import deadline
+from exactlp.base.flint_support import precision
 from exactlp.base.sparse import SparseMatrix
 from exactlp.certify import auxiliary, ball_pivoting
 from exactlp.certify.ball_factors import BallFactors
@@ -32,7 +33,6 @@ from exactlp.certify.proposal import certificate_of
 from exactlp.certify.search import Search, checked, suits_dense_tableau
 from exactlp.certify.simplex import Simplex
 from exactlp.certify.tableau import Tableau
-from exactlp.fields.flint_support import precision
 from tests.support import ROOT, by_enumeration, programs
 
 sys.path.append(str(ROOT / "benchmarks"))

@@ -22,6 +22,7 @@ from exactlp.claims.exact.unknowns import Symbolic, observer
 from exactlp.claims.exact.work import spend
 from exactlp.fields import Field
 from exactlp.fields.ball import Ball
+from exactlp.fields.dispatch import tagged
 from exactlp.fields.matrix import Matrix
 
 
@@ -131,7 +132,7 @@ def _rounded(field: Field, value: object) -> object:
     if isinstance(value, np.ndarray):
         if value.ndim == 2:
             return field.matrix(to_sparse(array(value)))
-        return np.array([_rounded(field, real(entry)) for entry in value], dtype=field.dtype)
+        return tagged(field, np.array([_rounded(field, real(entry)) for entry in value], dtype=field.dtype))
     return field.number(value.approximately(2 * (field.bits or 64))) if isinstance(value, Real) else value
 
 

@@ -9,10 +9,10 @@ from flint import arb
 from gmpy2 import RoundUp, context, mpfr, mpq
 
 from exactlp.base.errors import InputError
+from exactlp.base.flint_support import midpoint, precision, to_fmpq
 from exactlp.base.rationals import ONE, ZERO, to_mpfr
 from exactlp.base.sparse import SparseMatrix, dot
 from exactlp.fields import Field
-from exactlp.fields.flint_support import midpoint, precision, to_fmpq
 from exactlp.methods import karmarkar as steps
 from exactlp.methods.drivers.line_search import line_search
 from exactlp.methods.drivers.shortening import FeasibleRounding, finer_grids

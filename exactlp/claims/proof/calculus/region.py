@@ -152,7 +152,8 @@ class Region:
             point = {}
             for v, (low, high) in self.box.items():
                 value = _point_between(low, high, mpq(random.randrange(1, 1000), 1000))
-                value = mpq(round(value)) if v.sort == WHOLE and low <= round(value) <= high else value
+                nearest = mpq((2 * value + 1) // 2)
+                value = nearest if v.sort == WHOLE and low <= nearest <= high else value
                 point[v] = (value, value)
             if not any(each.fails_on(point) for each in self.hypotheses):
                 yield point

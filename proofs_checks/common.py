@@ -1,7 +1,9 @@
 """The thesis's notation, and what its topics share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, cast
+
+import numpy as np
 
 from exactlp import problem_from_arrays, solve
 from exactlp.claims import (
@@ -112,3 +114,7 @@ def optimum(A: Matrix, b: Vector, c: Vector, *, maximize: bool = False, equation
 def vector(entries: Iterable[object]) -> Vector:
     """`array`, where a type checker cannot see that the entries are numbers."""
     return cast(Vector, array(entries))
+
+
+def joined(*blocks: Vector | Sequence[Real | int]) -> Vector:
+    return cast(Vector, array(np.concatenate(cast(list[Vector], blocks))))

@@ -1,19 +1,23 @@
 """Polynomial against exponential growth."""
 
+import math
 from collections.abc import Iterator
-from math import comb, factorial
 
 from exactlp.claims import (
+    Lines,
     Real,
     Statement,
     Vector,
-    array,
+    arange,
     assume,
+    cite,
     dimensions,
+    factorial,
     floor,
     frac,
     implies,
     integers,
+    log,
     norm,
     reals,
     vectors,
@@ -27,10 +31,24 @@ def one_digit(value: int) -> Real:
     return floor(frac(value, unit) + frac(1, 2)) * unit
 
 
-@stated("example 1.2", c=vectors(dimensions(1, 12)), n=reals(1))
+@stated("example 1.2", c=vectors(dimensions(1, sampled=12)), n=reals(1))
 def example_1_2(c: Vector, n: Real) -> Statement:
     """For n >= 1, a polynomial of degree k is at most n^k times the sum of its coefficients' sizes."""
-    return abs(c @ array([n**i for i in range(len(c))])) <= norm(c, 1) * n ** (len(c) - 1)
+    return abs(c @ n ** arange(len(c))) <= norm(c, 1) * n ** (len(c) - 1)
+
+
+@example_1_2.proof
+def _(c: Vector, n: Real) -> Lines:
+    powers, highest = n ** arange(len(c)), n ** (len(c) - 1)
+    yield cite(powers_rise, n, arange(len(c)), len(c) - 1)
+    yield c * powers <= abs(c) * highest, -c * powers <= abs(c) * highest
+
+
+@stated("a supplement to example 1.2", base=reals(1), low=reals(), high=reals())
+def powers_rise(base: Real, low: Real, high: Real) -> Statement:
+    """A power of a number that is at least 1 rises with its exponent."""
+    assume(low <= high)
+    return base**low <= base**high
 
 
 @stated("table 1.1")
@@ -44,7 +62,7 @@ def table_1_1() -> Iterator[Statement]:
         100: "1e4 1e6 1e200 1e30 9e157",
     }
     for n, row in table.items():
-        for value, entry in zip((n**2, n**3, n**100, 2**n, factorial(n)), row.split(), strict=True):
+        for value, entry in zip((n**2, n**3, n**100, 2**n, math.factorial(n)), row.split(), strict=True):
             yield one_digit(value) == frac(entry)
 
 
@@ -52,7 +70,7 @@ def table_1_1() -> Iterator[Statement]:
 def table_1_2() -> Iterator[Statement]:
     """The values of C(2m, m): exact up to m = 10, then to one digit."""
     for m, count in {1: 2, 5: 252, 10: 184756}.items():
-        yield frac(comb(2 * m, m)) == count
+        yield frac(math.comb(2 * m, m)) == count
     for m, entry in {
         20: "1e11",
         50: "1e29",
@@ -62,10 +80,10 @@ def table_1_2() -> Iterator[Statement]:
         400: "2e239",
         500: "3e299",
     }.items():
-        yield one_digit(comb(2 * m, m)) == frac(entry)
+        yield one_digit(math.comb(2 * m, m)) == frac(entry)
 
 
-YEARS = frac(comb(100, 50), 10**9 * 365 * 24 * 3600)
+YEARS = frac(math.comb(100, 50), 10**9 * 365 * 24 * 3600)
 
 
 @stated("section 1.5")
@@ -94,8 +112,25 @@ def binomial_factor_as_printed(n: Real, m: Real, i: Real) -> Statement:
     return (n - i) / (m - i) > n / m
 
 
-@stated("section 1.5", n=integers(1, 300), m=integers(1, 150))
+def binomial(n: Real, m: Real) -> Real:
+    return factorial(n) / (factorial(m) * factorial(n - m))
+
+
+@stated("section 1.5", n=integers(1, sampled=300), m=integers(1, sampled=150))
 def binomial_bound(n: Real, m: Real) -> Statement:
     """For m <= n, C(n, m) >= (n/m)^m, which is at least 2^m once n >= 2m."""
     assume(m <= n)
-    return comb(n, m) >= (n / m) ** m, implies(n >= 2 * m, (n / m) ** m >= 2**m)
+    return binomial(n, m) >= (n / m) ** m, implies(n >= 2 * m, (n / m) ** m >= 2**m)
+
+
+@binomial_bound.proof
+def _(n: Real, m: Real) -> Lines:
+    yield implies(n >= 2 * m, log(n / m) >= log(2)), implies(n >= 2 * m, m * log(n / m) >= m * log(2))
+    if m == 1:
+        yield binomial(n, m) == n, m * log(n / m) == log(n)
+    else:
+        yield cite(binomial_bound, n - 1, m - 1)
+        yield binomial(n, m) == n / m * binomial(n - 1, m - 1)
+        yield (n - 1) / (m - 1) >= n / m, log((n - 1) / (m - 1)) >= log(n / m)
+        yield ((n - 1) / (m - 1)) ** (m - 1) >= (n / m) ** (m - 1)
+        yield binomial(n - 1, m - 1) >= (n / m) ** (m - 1)

@@ -7,25 +7,34 @@ import numpy as np
 
 from exactlp import forms
 from exactlp.claims import (
+    Array,
+    Lines,
     Matrix,
     Real,
     Statement,
     Vector,
+    arange,
     array,
     assume,
     ceil,
+    cite,
     det,
     dimensions,
     floor,
     frac,
     iff,
+    implies,
+    integers,
     log,
+    matrices,
     ones,
     rank,
     reals,
     solve,
     to_rationals,
     to_sparse,
+    vectors,
+    zeros,
 )
 from proofs_checks.common import STORED, optimum, printed, stated, whole_numbers
 
@@ -38,14 +47,16 @@ def size_of(A: Matrix, b: Vector, c: Vector) -> int:
 
 
 def size_by_logarithms(A: Matrix, b: Vector, c: Vector, bracket: Callable[[Real], Real] = floor) -> Real:
-    m, n = A.shape
-    return (
-        array([bracket(log_sum(part)) for part in (A.ravel(), b, c, array([n]), array([m]))]).sum() + m * n + n + m + 1
-    )
+    m, n = map(frac, A.shape)
+    return sum((bracket(log_sum(part)) for part in (A, b, c, array([n]), array([m]))), m * n + n + m + 1)
 
 
-def log_sum(entries: Vector) -> Real:
-    return log(abs(entries) + 1).sum() / log(2)
+def log_sum(entries: Array) -> Real:
+    return logarithms(entries) / log(2)
+
+
+def logarithms(entries: Array) -> Real:
+    return frac(log(abs(entries) + 1).sum())
 
 
 def vertices(A: Matrix, b: Vector) -> list[Vector]:
@@ -121,6 +132,49 @@ def lemma_3_8(A: Matrix, x: Vector, c: Vector) -> Iterator[Statement]:
         yield abs(c @ optimum(A, b, c, maximize=maximize).x) < 2 ** size_of(A, b, c)
 
 
+side = dimensions(1, sampled=6)
+
+
+@stated(
+    "the core of lemma 3.8",
+    B=matrices(side, side, whole=True),
+    b=vectors(side, whole=True),
+    j=integers(0, sampled=2),
+    probes=0,
+)
+def vertex_size(B: Matrix, b: Vector, j: Real) -> Statement:
+    """For a whole, non-singular B and a whole b, each entry of the solution of B x = b that is not 0 lies in size
+    between 2^-L and 2^L. Here L is that of B and b with no costs, and so at most that of an LP with this basis."""
+    assume(j < len(b), det(B) != 0)
+    entry, L = solve(B, b)[j], size_by_logarithms(B, b, zeros(1))
+    return abs(entry) < 2**L, implies(entry != 0, abs(entry) > 2**-L)
+
+
+@vertex_size.proof
+def _(B: Matrix, b: Vector, j: Real) -> Lines:
+    entry, L = solve(B, b)[j], size_by_logarithms(B, b, zeros(1))
+    C = array(np.where(arange(len(b)) == j, b[:, None], B))
+    yield entry * det(B) == det(C)  # Cramer's rule
+    yield floor(det(B)) == det(B), floor(det(C)) == det(C)
+    yield logarithms(b) >= 0, logarithms(C) <= logarithms(B) + logarithms(b)
+    yield floor(log_sum(array([len(b)]))) >= 0, log_sum(B) + log_sum(b) < L
+    yield logarithms(B) + logarithms(b) < L * log(2)
+    yield abs(det(B)) < 2**L, abs(det(C)) < 2**L
+    yield cite(whole_quotient, entry, det(C), det(B), 2**L)
+
+
+@stated("a supplement to lemma 3.8", x=reals(), p=integers(), q=integers(), limit=reals())
+def whole_quotient(x: Real, p: Real, q: Real, limit: Real) -> Statement:
+    """A quotient of whole numbers that are below a limit in size is 0, or lies between that and its inverse."""
+    assume(q != 0, abs(p) < limit, abs(q) < limit)
+    return implies(x * q == p, (abs(x) < limit) & implies(x != 0, abs(x) > 1 / limit))
+
+
+@whole_quotient.proof
+def _(p: Real, q: Real) -> Lines:
+    yield abs(q) >= 1, implies(p != 0, abs(p) >= 1)
+
+
 @printed("lemma 3.8", a=reals(0, 1, open="low"))
 def lemma_3_8_as_printed(a: Real) -> Statement:
     """The same for real data: here, for min x with a x = 1."""
@@ -131,7 +185,7 @@ def lemma_3_8_as_printed(a: Real) -> Statement:
 def stopping_rule(A: Matrix, c: Vector) -> Statement:
     """For integer data, the cost at a vertex of the normal form is 0 or larger in size than 2^-L."""
     A = array(np.column_stack([A, -A.sum(axis=1)]))
-    with_sum, zeros = array(np.vstack([A, ones(5)])), [0] * len(A)
+    with_sum = array(np.vstack([A, ones(5)]))
     assume(rank(with_sum) > len(A))
-    costs = [c @ vertex for vertex in vertices(with_sum, array([*zeros, 1]))]
-    return array([abs(cost) for cost in costs if cost != 0]) > frac(1, 2 ** size_of(A, array(zeros), c))
+    costs = [c @ vertex for vertex in vertices(with_sum, array([*zeros(len(A)), 1]))]
+    return array([abs(cost) for cost in costs if cost != 0]) > frac(1, 2 ** size_of(A, zeros(len(A)), c))

@@ -19,6 +19,7 @@ from exactlp.claims import (
     compute,
     dimensions,
     exp,
+    floor,
     frac,
     implies,
     integers,
@@ -29,11 +30,12 @@ from exactlp.claims import (
     reals,
     to_rationals,
     to_sparse,
+    zeros,
 )
 from exactlp.methods import Stop, karmarkar, normal_form_iterates
 from proofs_checks.common import beta, delta, exp_potential, fractions, stated
 from proofs_checks.common import potential as f
-from proofs_checks.input_sizes import size_of
+from proofs_checks.input_sizes import log_sum, logarithms, size_of
 from proofs_checks.potential_function import potential_decrease, potential_limit
 from proofs_checks.projective_step import interior_cost, step_feasible
 
@@ -121,7 +123,25 @@ def _(lp: NormalFormLP, alpha: Real, k: Real, L: Real) -> Lines:
     yield implies(log(lp.c @ x) <= -L * log(2), lp.c @ x <= 2**-L)
 
 
+def bits_of_costs(c: Vector) -> Real:
+    return floor(log_sum(c)) + 1
+
+
+@stated("theorem 3.12", lp=normal_form_lps(dimensions(2, sampled=24)), more=reals(0, 9), probes=0)
+def start_within_size(lp: NormalFormLP, more: Real) -> Statement:
+    """The size L of the problem has c.x_0 <= 2^L, as theorem 3.12 needs. So has any L that counts the bits of c."""
+    return lp.c.mean() <= 2 ** (bits_of_costs(lp.c) + more)
+
+
+@start_within_size.proof
+def _(lp: NormalFormLP, more: Real) -> Lines:
+    L = bits_of_costs(lp.c) + more
+    yield log_sum(lp.c) <= L, logarithms(lp.c) <= L * log(2)
+    yield log(abs(lp.c) + 1) >= 0, log(abs(lp.c) + 1) <= L * log(2)
+    yield abs(lp.c) + 1 <= 2**L, lp.c <= 2**L
+
+
 @stated("theorem 3.12", lp=normal_form_lps(dimensions(2, sampled=24)), probes=0)
-def start_within_size(lp: NormalFormLP) -> Statement:
-    """The size L of the problem has c.x_0 <= 2^L, as theorem 3.12 needs."""
-    return lp.c.mean() <= frac(2) ** size_of(lp.A, array([0] * len(lp.A)), lp.c)
+def start_within_size_code(lp: NormalFormLP) -> Statement:
+    """`input_size` counts the bits of c."""
+    return size_of(lp.A, zeros(len(lp.A)), lp.c) >= bits_of_costs(lp.c)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from exactlp import Field
 from exactlp.claims import (
     EXACT,
@@ -66,8 +68,7 @@ def T(lp: NormalFormLP, x: Vector) -> Vector:
 
 
 def B(lp: NormalFormLP) -> Matrix:
-    rows: list[Vector] = [*(lp.A * lp.a), ones(lp.n)]
-    return array(rows)
+    return array(np.vstack([lp.A * lp.a, ones(lp.n)]))
 
 
 def feasible_point(lp: NormalFormLP, t: Real) -> Vector:
@@ -144,17 +145,35 @@ def lemma_3_4(lp: NormalFormLP) -> Statement:
     return rank(B(lp)) == len(lp.A) + 1, det(B(lp) @ B(lp).T) != 0
 
 
+def level_cost(lp: NormalFormLP, v: Vector) -> Vector:
+    """Every cost with c_p = 0 and the minimum 0 has this form."""
+    c = (v - projected(EXACT, lp, v)) / lp.a
+    return c - (c @ lp.optimum) / ((1 / lp.a) @ lp.optimum) / lp.a
+
+
 @stated("lemma 3.5", lp=problems, v=vectors(), t=reals(0, 1))
 def lemma_3_5(lp: NormalFormLP, v: Vector, t: Real) -> Statement:
     """If the minimum is 0 and c_p = 0, the cost is 0 on the whole feasible set; otherwise c_p is not 0."""
-    c = (v - projected(EXACT, lp, v)) / lp.a  # every cost with c_p = 0 has this form
-    c = c - (c @ lp.optimum) / ((1 / lp.a) @ lp.optimum) / lp.a
+    c = level_cost(lp, v)
     return (
         projected(EXACT, lp, lp.a * c) == 0,
         c @ lp.a == 0,
         c @ feasible_point(lp, t) == 0,
         projected(EXACT, lp, lp.a * lp.c) != 0,
     )
+
+
+@lemma_3_5.proof
+def _(lp: NormalFormLP, v: Vector) -> Lines:
+    yield from images_exist(lp, lp.optimum)
+    p, c = projected(EXACT, lp, v), level_cost(lp, v)
+    c_p = projected(EXACT, lp, lp.a * c)
+    yield (lp.a * c) @ c_p == c_p @ c_p, v @ c_p == p @ c_p
+    yield c_p @ c_p == 0
+    yield ((v - p) / lp.a) @ lp.optimum == v.mean() * ((1 / lp.a) @ lp.optimum)
+    yield cite(projection_bound, lp)
+    Dc, q, r = lp.a * lp.c, projected(EXACT, lp, lp.a * lp.c), projected_cost(EXACT, lp)
+    yield Dc @ r == r @ r, Dc @ r == q @ r
 
 
 @stated("algorithm A", lp=normal_form_lps(dimensions(2, sampled=12)), alpha=fractions, probes=0)
@@ -303,6 +322,18 @@ def projection_formula(field: Field, lp: NormalFormLP, v: Vector) -> Statement:
     residual = c_p + lp.c @ lp.a / lp.n
     other = residual - lp.a * (lp.A.T @ v[: len(lp.A)])
     return c_p == projected(EXACT, lp, lp.a * lp.c), residual @ residual <= other @ other
+
+
+@projection_formula.proof
+def _(lp: NormalFormLP, v: Vector) -> Lines:
+    Dc = lp.a * lp.c
+    c_p, q = compute(EXACT, karmarkar.projected_cost, lp.A, lp.c, lp.a, projection="normal"), projected(EXACT, lp, Dc)
+    yield lp.A @ (lp.a * c_p) == 0, c_p.sum() == 0
+    yield Dc @ c_p == c_p @ c_p, Dc @ c_p == q @ c_p
+    yield Dc @ q == q @ q, Dc @ q == c_p @ q
+    yield norm(c_p - q) ** 2 == 0
+    change = lp.a * (lp.A.T @ v[: len(lp.A)])
+    yield change @ c_p == 0, change.sum() == 0
 
 
 @printed("section 3.6", lp=problems)

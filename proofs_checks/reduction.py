@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 from gmpy2 import mpq
 
 from exactlp.claims import (
@@ -17,6 +18,7 @@ from exactlp.claims import (
     composite,
     dimensions,
     frac,
+    identity,
     iff,
     implies,
     matrices,
@@ -26,9 +28,10 @@ from exactlp.claims import (
     to_rationals,
     to_sparse,
     vectors,
+    zeros,
 )
 from exactlp.forms import NormalForm, SparseMatrix, optimality_system, to_normal_form
-from proofs_checks.common import STORED, Optimum, optimum, printed, stated, vector, whole_numbers
+from proofs_checks.common import STORED, Optimum, joined, optimum, printed, stated, vector, whole_numbers
 
 
 class Primal(NamedTuple):
@@ -87,19 +90,42 @@ def eq_4_5(lp: Primal) -> Statement:
     return iff(lp.has_optimum(), optimum(A[:, :-1], rhs, 0 * lp.start).exists)
 
 
-@stated("equations 4.7, 4.9 and 4.14", lp=primals())
-def eq_4_7(lp: Primal) -> Iterator[Statement]:
+def lambda_column(lp: Primal, sign_of_r0: int) -> Vector:
+    height, width = lp.A0.shape
+    ends = [0, width, width + height, width + 2 * height, len(lp.start)]
+    v0, u0, s0, r0 = (lp.start[i:j] for i, j in pairwise(ends))
+    return joined(lp.b - lp.A0 @ v0 - s0, lp.d - lp.A0.T @ u0 + sign_of_r0 * r0, [lp.d @ v0 - lp.b @ u0])
+
+
+def written_system(lp: Primal) -> tuple[Matrix, Vector]:
+    """Equation 4.14 as the thesis writes it, in the unknowns (v, u, s, r, lambda)."""
+    A0, (k, l) = lp.A0, lp.A0.shape  # noqa: E741
+    rows = [
+        [A0, zeros((k, k)), identity(k), zeros((k, l))],
+        [zeros((l, l)), A0.T, zeros((l, k)), -identity(l)],
+        [-lp.d, lp.b, zeros(k), zeros(l)],
+    ]
+    return array(np.column_stack([np.block(rows), lambda_column(lp, 1)])), joined(lp.b, lp.d, [0])
+
+
+@stated(
+    "equations 4.7, 4.9 and 4.14",
+    A0=matrices(k, l),
+    **{name: vectors(k) for name in ("b", "u0", "s0")},
+    **{name: vectors(l) for name in ("d", "v0", "r0")},
+)
+def eq_4_7(A0: Matrix, b: Vector, d: Vector, v0: Vector, u0: Vector, s0: Vector, r0: Vector) -> Iterator[Statement]:
     """With the column (b - A0 v0 - s0, d - A0'u0 + r0, d.v0 - b.u0) for lambda, (v0, u0, s0, r0, 1) is feasible."""
-    (A, rhs), (height, width) = lp.system(), lp.A0.shape
-    yield A[:, -1] == lambda_column(lp, 1)
-    yield A @ array([*lp.start, 1]) == rhs
+    lp = Primal(A0, b, d, joined(v0, u0, s0, r0))
+    (A, rhs), (height, width) = written_system(lp), A0.shape
+    yield A @ joined(lp.start, [1]) == rhs
     yield array(A.shape) == array([height + width + 1, 2 * height + 2 * width + 1])
 
 
-def lambda_column(lp: Primal, sign_of_r0: int) -> Vector:
-    height, width = lp.A0.shape
-    v0, u0, s0, r0 = (lp.start[i:j] for i, j in pairwise([0, width, width + height, width + 2 * height, len(lp.start)]))
-    return vector([*(lp.b - lp.A0 @ v0 - s0), *(lp.d - lp.A0.T @ u0 + sign_of_r0 * r0), lp.d @ v0 - lp.b @ u0])
+@stated("equations 4.7, 4.9 and 4.14", lp=primals())
+def eq_4_7_code(lp: Primal) -> Statement:
+    """`forms.optimality_system` gives the system of `eq_4_7`."""
+    return [mine == written for mine, written in zip(lp.system(), written_system(lp), strict=True)]
 
 
 @printed("equations 4.7 and 4.9", lp=primals())
@@ -131,11 +157,11 @@ def rank_4_14_as_printed(lp: Primal) -> Statement:
 
 
 def to_simplex(a: Vector, x: Vector) -> Vector:
-    return vector([*(x / a), frac(1)]) / (1 + (x / a).sum())
+    return joined(x / a, [1]) / (1 + (x / a).sum())
 
 
 def to_orthant(a: Vector, y: Vector) -> Vector:
-    return vector(NormalForm(to_sparse(ones(1)[None, :]), [], to_rationals(a)).preimage(to_rationals(y)))
+    return a * y[:-1] / y[-1]
 
 
 @stated("section 4.2", a=vectors(low=0, open="low"), x=vectors(low=0), y=simplex_points())
@@ -147,6 +173,13 @@ def orthant_transform(a: Vector, x: Vector, y: Vector) -> Iterator[Statement]:
     yield to_simplex(a, a) == frac(1, len(a) + 1)
     if y[-1] > 0:
         yield to_simplex(a[1:], to_orthant(a[1:], y)) == y
+
+
+@stated("section 4.2", a=vectors(low=0, open="low"), y=simplex_points(boundary=False))
+def orthant_transform_code(a: Vector, y: Vector) -> Statement:
+    """`NormalForm.preimage` is the inverse of that T."""
+    form = NormalForm(to_sparse(ones(1)[None, :]), [], to_rationals(a[1:]))
+    return vector(form.preimage(to_rationals(y))) == to_orthant(a[1:], y)
 
 
 @printed("section 4.2", y=simplex_points())

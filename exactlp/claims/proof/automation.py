@@ -175,6 +175,8 @@ class Automation(Listener):
                 yield each.with_products(stage)
             if stage == 1 and over is None:
                 yield self._entry_by_entry(goal)
+        if effort == FULL and has_vectors and any(atom.kind == "sqrt" for atom in goal.atoms):
+            yield self._by_squares(goal, over)
         if effort == FULL and goal.op == "or" and not has_vectors:
             yield self._by_cases(goal, over, MEDIUM)
 
@@ -188,6 +190,17 @@ class Automation(Listener):
         )
         order = [*self.context.logarithms(*sides, 1), *self.context.logarithms(*sides[::-1], 1)]
         return shown and self.context.decided(goal, over, [shown, *order], "linear", BUDGET[MEDIUM])
+
+    def _by_squares(self, goal: Formula, over: Atom | None) -> Fact | None:
+        """Two norms are in the order of their squares."""
+        if goal.op not in (">", ">=") or len(goal.poly.terms) != 2:
+            return None
+        large, small = sorted(goal.poly.monomials(), key=lambda term: -max(term.terms.values()))
+        total = self.context.evident(compare(">=", large - small), over)
+        squares = compare(goal.op, self.algebra.product(large, large) - self.algebra.product(small, small))
+        shown = total and squares != goal and self.show(squares, over, MEDIUM)
+        roots = [each for atom in sorted(goal.atoms) if atom.kind == "sqrt" for each in definitions(self.context, atom)]
+        return self.context.decided(goal, over, [shown, *roots], "complete", BUDGET[MEDIUM]) if shown else None
 
     def _unfolded(self, goal: Formula, over: Atom | None) -> list[View]:
         """The same question with every name replaced by what it stands for, if that makes a difference."""

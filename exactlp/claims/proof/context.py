@@ -149,6 +149,14 @@ class Context:
         reasons = self.algebra.vanishes(poly)
         return reasons and Fact(compare("==", poly), over, "algebra", reasons)
 
+    def congruent(self, one: Atom, other: Atom) -> Fact | None:
+        """For two values of one function, if their arguments are evidently equal."""
+        a, b = one.args[0], other.args[0]
+        if not (same := self.evident(compare("==", a - b), None)) or one.over or other.over:
+            return None
+        rule = axiom("equal_values").at(f=lemmas.function_of(one.kind), a=a.term, b=b.term)
+        return Fact(compare("==", one.poly - other.poly), None, "algebra", lambda: [rule, same.proof()])
+
     def unfolding(self, formula: Formula) -> Reading:
         return self.algebra.mapped_formula(formula, self.algebra.unfold)
 

@@ -8,6 +8,7 @@ from exactlp.claims.proof.calculus.statements import by_calculus
 from exactlp.claims.proof.citing import Cited, Clause
 from exactlp.claims.proof.context import Fact
 from exactlp.claims.proof.goals import by_induction, is_closed_to_automation, prove, taken_apart
+from exactlp.claims.proof.indices.ranges import compares_wholes
 from exactlp.claims.proof.inferences import Inference, Lazy, conjunction, linear, suppose
 from exactlp.claims.proof.notation import Notation
 from exactlp.claims.proof.polynomials import FALSE, Atom, Formula, Unsupported, generic_index
@@ -20,7 +21,7 @@ from exactlp.claims.statements.trace import Path, Step
 from exactlp.claims.symbols.sizes import canonical
 from exactlp.logic import terms
 from exactlp.logic.definedness import conditions, own_conditions
-from exactlp.logic.terms import Term, equal, implies, make, subterms
+from exactlp.logic.terms import Symbol, Term, equal, implies, make, subterms
 
 _FOR_CALCULUS = {"exp", "power", "sin", "cos"}
 
@@ -99,6 +100,10 @@ class Derivation:
         if refutation:
             raise Impossible(_contradiction(fact, refutation))
         self._branches.append((fact, opposite))
+        if step.formula.op == "==" and compares_wholes(step.formula) and step.formula.args[1].value in (0, 1):
+            variable, value = step.formula.args
+            if isinstance(variable.head, Symbol) and generic_index(variable) not in self.scope.ranges.sizes:
+                self.scope.ranges.values[variable.head] = value
         if step.kind == "branch":
             self._unsettled.append((entry, step.formula))
 
@@ -127,7 +132,8 @@ class Derivation:
         """On all that is stated here at once, since one part may be needed to carry another."""
         stated = [step.formula for step in takewhile(lambda step: step.kind == "state", steps)]
         parts = [each for statement in stated for each in (*conditions(statement), statement)]
-        if any(part.op == "iterate" for part in subterms(*stated)):
+        counts = [part.args[0] for part in subterms(*stated) if part.op == "iterate"]
+        if any(not count.free <= self.scope.ranges.values.keys() for count in counts):
             proof = by_induction(self.scope, terms.both(*parts))
             for part in parts if proof else ():
                 self.scope.known[part] = Lazy(lambda part=part: linear(part, proof()))  # type: ignore[misc]

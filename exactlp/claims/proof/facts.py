@@ -124,6 +124,7 @@ class Pool:
             for size in sorted(sizes & own if stage == 1 and sizes & own else sizes):
                 self._sums(size, is_bold=stage > 1)
             self._define()
+            self._equal_arguments()
             self._instances()
 
     def _congruences(self) -> None:
@@ -137,6 +138,11 @@ class Pool:
                 )
                 if (gap := atom.poly - twin.scaled(lead)).terms:
                     self.add(self.context.identity(gap, atom.over or index_set(gap)))
+
+    def _equal_arguments(self) -> None:
+        factorials = [atom for atom in self._atoms() if atom.kind == "factorial"]
+        for one, other in combinations(factorials[:_MOST_SOURCES], 2):
+            self.add(self.context.congruent(one, other))
 
     def _logarithms(self, count: int) -> None:
         atoms = self._atoms()

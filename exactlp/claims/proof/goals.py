@@ -15,7 +15,7 @@ from exactlp.claims.proof.reader import is_about_iterates
 from exactlp.claims.proof.scope import Proven, Scope
 from exactlp.claims.proof.selection import FULL, QUICK
 from exactlp.claims.symbols.sizes import canonical, linear_form
-from exactlp.logic.terms import MATRIX, Symbol, Term, bind, equal, fresh, make, subterms, term, unequal, within
+from exactlp.logic.terms import FALSE, MATRIX, Symbol, Term, bind, equal, fresh, make, subterms, term, unequal, within
 
 _HIGHEST_START = 3
 """Of an induction."""
@@ -62,6 +62,9 @@ def _ways_apart(scope: Scope, goal: Term, effort: int) -> Iterator[Proven | None
         premise, conclusion = goal.args
         shown = prove(scope.supposing(premise), conclusion, effort)
         yield shown and Lazy(lambda: shown().discharged(premise))
+    elif goal.op == "not":
+        absurd = prove(scope.supposing(goal.args[0]), FALSE, effort)
+        yield absurd and Lazy(lambda: linear(goal, absurd().discharged(goal.args[0])))
     elif is_about_iterates(goal):
         yield _by_last_step(scope, goal, effort)
     elif goal.op == "all":
@@ -166,9 +169,9 @@ def _is_series(part: Term) -> bool:
     """A sum or a product of a formula in its index, such as 1/(j + 1)."""
     if part.op not in ("sum", "prod") or part.loose:
         return False
-    return any(
-        arg.op == "bound" for each in subterms(part) if not array_of(each) and each.op != "==" for arg in each.args
-    )
+    inside = list(subterms(part))
+    has_index = any(arg.op == "bound" and not arg.args for each in inside if each.op != "==" for arg in each.args)
+    return has_index and not any(map(array_of, inside))
 
 
 def _generalised(part: Term, variable: Term, index: Term) -> Term:

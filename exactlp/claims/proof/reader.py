@@ -221,7 +221,7 @@ class Reader:
             return algebra.combined(self._polynomial(term), lambda: term, lambda: self._parts(*args))
         if op in _FUNCTIONS:
             return self._function(op, self.value(args[0]))
-        if op != "named" and has_index_arithmetic(term) and (plain := self.blocks.simplified(term)).right is not term:
+        if op != "named" and self.blocks.may_change(term) and (plain := self.blocks.simplified(term)).right is not term:
             return self._by(plain)
         if array_of(term):
             self._met[term] = lambda watcher: watcher.saw_entry(term)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Hashable, Iterable, Set
 from contextlib import suppress
 from functools import partial
 
@@ -11,11 +11,12 @@ from exactlp.claims.proof.automation import Automation
 from exactlp.claims.proof.context import Context, Fact
 from exactlp.claims.proof.definitions import definitions
 from exactlp.claims.proof.facts import deep_atoms
+from exactlp.claims.proof.indices.blocks import REDUCTIONS
 from exactlp.claims.proof.indices.laws import Laws, array_of
-from exactlp.claims.proof.indices.partial_sums import within_longer
+from exactlp.claims.proof.indices.partial_sums import with_other_ranges
 from exactlp.claims.proof.indices.ranges import compares_wholes, conjuncts
 from exactlp.claims.proof.inferences import Inference, Lazy, axiom, generalised, linear, suppose
-from exactlp.claims.proof.matrices.facts import MatrixFacts
+from exactlp.claims.proof.matrices.facts import MatrixFacts, of_determinants
 from exactlp.claims.proof.matrices.networks import Matrix
 from exactlp.claims.proof.polynomials import Atom, Formula, Poly, Unsupported, compare
 from exactlp.claims.proof.reader import Reader
@@ -160,24 +161,42 @@ class Scope:
     def prepare(self, goal: Term) -> None:
         """Read it, and take the facts that join what it speaks of."""
         self.reader.formula(goal)
+        for fact in of_determinants(goal):
+            self._offer(fact.formula, lambda fact=fact: fact, "matrices")  # type: ignore[misc]
         for _ in range(2):
             self._take_matrix_facts(for_goal=True)
             self._join_partial_sums(goal)
 
     def _join_partial_sums(self, goal: Term) -> None:
-        sizes, derived = list(self.context.algebra.generic_sizes.values()), self.automation.hints.derived
-        if not (any(each.kind == "size" for each in sizes) or self.reader.counts or self.laws.single_entries):
+        """Of the sums that were written, and not of those that come of joining them."""
+        has_slices = any(each.kind == "size" for each in self.context.algebra.generic_sizes.values())
+        if not (has_slices or self.reader.counts or self.laws.single_entries):
             return
-        formulas = [self.reader.formula(goal).formula, *(fact.formula for fact in self.automation.facts)]
-        for atom in deep_atoms(atom for each in formulas for atom in each.atoms):
-            key = atom, len(sizes), len(self.laws.single_entries)
-            if atom.kind in ("sum", "prod", "max") and key not in derived:
-                derived[key], (body, size) = None, atom.args
-                longer = [each.term for each in sizes if self._is_range_of(body.term, each, size)]
-                for equation in within_longer(
-                    atom.kind, size.term, size.index, size.function(body), self.ranges, longer
+        formulas = [
+            self.reader.formula(goal).formula,
+            *(each.formula for each in self.automation.facts if each.rule != "slices"),
+        ]
+        atoms = [atom for atom in deep_atoms(a for each in formulas for a in each.atoms) if atom.kind in REDUCTIONS]
+        for atom in atoms:
+            body, size = atom.args
+            near = [
+                each
+                for each in self.context.algebra.generic_sizes.values()
+                if (each.poly - size.poly).constant in (1, -1)
+            ]
+            alike = [
+                each.args[1] for each in atoms if each.kind == atom.kind and _arrays(each.args[0]) == _arrays(body)
+            ]
+            written = {each.args[1] for each in atoms}
+            others = tuple(
+                dict.fromkeys(each.term for each in (*alike, *near) if each.kind != "size" or each in written)
+            )
+            if (key := (atom, others, len(self.laws.single_entries))) not in self.automation.hints.derived:
+                self.automation.hints.derived[key] = None
+                for equation in with_other_ranges(
+                    atom.kind, size.term, size.index, size.function(body), self.ranges, others
                 ):
-                    self._offer(equation.formula, lambda each=equation: each, "sum")  # type: ignore[misc]
+                    self._offer(equation.formula, lambda each=equation: each, "slices")  # type: ignore[misc]
                 if atom.kind == "sum":
                     self._bound_by_sum(body, size)
 
@@ -187,7 +206,7 @@ class Scope:
             for bound in definitions(self.context, body.atom):
                 if bound.formula.is_comparison:
                     self.automation.note(self.context.summed(bound, size))
-        arrays = {array for array, _ in filter(None, map(array_of, subterms(body.term)))}
+        arrays = _arrays(body)
         places = [place for array, place in self.laws.single_entries if array in arrays]
         if places and (sign := self.context.evident(compare(">=", body), size)):
             entries = at_all(linear(body.term >= 0, sign.proof()), size)
@@ -195,12 +214,6 @@ class Scope:
                 if is_within := self.ranges.shown(within(place, size.term)):
                     rule = axiom("sum_bounds_entry").at(n=size.term, u=size.function(body), j=place)
                     self._offer(rule.right, partial(rule.given, entries, is_within), "sum")
-
-    def _is_range_of(self, entry: Term, size: Atom, own: Atom) -> bool:
-        arrays = [array for array, _ in filter(None, map(array_of, subterms(entry)))]
-        return (size.poly - own.poly).constant is not None or any(
-            self.laws.has_met(each, size.index()) for each in arrays
-        )
 
     def shown(self, goal: Formula, effort: int, over: Atom | None = None) -> Fact | None:
         with self.automation.budget(_GOAL_BUDGET // (1 if effort == FULL else 3)):
@@ -220,3 +233,7 @@ class Scope:
     def by_ranges(self, statement: Term) -> Proven | None:
         found = self.ranges.shown(statement) if all(map(compares_wholes, conjuncts(statement))) else None
         return found and (lambda: found)
+
+
+def _arrays(entry: Poly) -> set[Hashable]:
+    return {array for array, _ in filter(None, map(array_of, subterms(entry.term)))}

@@ -15,7 +15,6 @@ from exactlp.claims.statements.claim import Claim, Instance
 from exactlp.claims.symbols import array_functions  # noqa: F401  (they enter themselves in a table)
 from exactlp.claims.symbols.arrays import COLUMN, ROW, Dense, UnknownArray, UnknownMatrix, UnknownVector
 from exactlp.claims.symbols.numbers import Unknown, to_term
-from exactlp.claims.symbols.sizes import Dimension
 from exactlp.logic.reading import SYMBOL_NAME
 from exactlp.logic.terms import MATRIX, REAL, VECTOR, WHOLE, Sort, Symbol, Term, equal, function, make, term
 
@@ -59,7 +58,8 @@ class Unknowns:
         key = int(size) if isinstance(size, int | Real) else size if getattr(size, "is_shared", False) else object()
         if key not in self.sizes:
             argument, self._argument = self._argument, self._arguments.get(key, self._argument)
-            self.sizes[key] = Dimension(self._symbol(self._arguments.get(key, name), WHOLE)())
+            self.sizes[key] = found = Unknown(self._symbol(self._arguments.get(key, name), WHOLE)())
+            found.is_dimension = True
             self._argument = argument
         return self.sizes[key]
 

@@ -18,7 +18,7 @@ from exactlp.claims.exact.real import ONE, Real, coerce, real
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.unknowns import Symbolic, spoil
 from exactlp.claims.symbols.numbers import Every, Unknown, formula, to_term
-from exactlp.claims.symbols.sizes import Dimension, as_number, as_whole, canonical, is_same_size, need, place, span
+from exactlp.claims.symbols.sizes import as_number, as_whole, canonical, is_same_size, need, place, span
 from exactlp.logic.terms import WHOLE, Symbol, Term, bind, equal, fresh, make, substitute, term
 
 ROW, COLUMN = Symbol("#row", WHOLE), Symbol("#column", WHOLE)
@@ -276,7 +276,7 @@ def as_vector(value: object) -> UnknownVector:
 
 def _ones(size: Unknown) -> Any:
     count = as_number(as_whole(size))
-    if not isinstance(size, Dimension):
+    if not size.is_dimension:
         need(term(0) <= to_term(count))
     return UnknownVector(ONE, count)
 

@@ -46,6 +46,8 @@ class Unknown(SymbolicNumber):
 
     vector_of_ones: ClassVar[Callable[["Unknown"], Any]]
     """arrays.py fills this in."""
+    is_dimension = False
+    """Whether it is the size of an argument, which the domain says is not negative."""
 
     def __init__(self, term: Term) -> None:
         self.term = term

@@ -12,10 +12,6 @@ from exactlp.logic.terms import WHOLE, Symbol, Term, both, term
 ONE = term(1)
 
 
-class Dimension(Unknown):
-    """The size of an argument. The domain says that it is not negative."""
-
-
 @lru_cache(maxsize=1 << 12)
 def linear_form(whole: Term) -> dict[Term, int]:
     """The coefficient of each part that is no sum or multiple. The constant is that of 1."""

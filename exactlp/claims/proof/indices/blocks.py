@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from exactlp.claims.proof.indices import lemmas
 from exactlp.claims.proof.indices.ranges import Ranges, compares_wholes
-from exactlp.claims.proof.inferences import Inference, axiom, generalised, linear, suppose
+from exactlp.claims.proof.inferences import Inference, algebra, axiom, generalised, linear, suppose
 from exactlp.claims.proof.lemmas import chain, choice, same
 from exactlp.claims.symbols.sizes import canonical, linear_form
 from exactlp.logic.terms import (
@@ -18,6 +18,7 @@ from exactlp.logic.terms import (
     fresh,
     function,
     make,
+    substitute,
     subterms,
     unequal,
     within,
@@ -96,18 +97,24 @@ class Blocks:
     def simplified(self, part: Term) -> Inference:
         """An equation with the part on its left."""
         if part not in self._done:
-            found = self._done[part] = self._rewritten(part) if has_index_arithmetic(part) else same(part)
+            found = self._done[part] = self._rewritten(part) if self.may_change(part) else same(part)
             if found.right not in self._done:
                 self._done[found.right] = same(found.right)
         return self._done[part]
+
+    def may_change(self, part: Term) -> bool:
+        return has_index_arithmetic(part) or not part.free.isdisjoint(self.ranges.values)
 
     def _then(self, equation: Inference) -> Inference:
         return chain(equation, self.simplified(equation.right))
 
     def _rewritten(self, part: Term) -> Inference:
         for place in index_places(part):
-            if (plain := canonical(old := part.args[place])) is not old:
-                return self._then(lemmas.at_equal_indices(with_argument(part, place), old, plain))
+            old = part.args[place]
+            plain = canonical(substitute(old, self.ranges.values))
+            is_equal = algebra(equal(old, plain)) if plain is canonical(old) else self.ranges.shown(equal(old, plain))
+            if plain is not old and is_equal:
+                return self._then(lemmas.at_equal_indices(with_argument(part, place), is_equal))
         if part.op in REDUCTIONS:
             return self._reduction(part)
         if part.op == "min":

@@ -92,9 +92,6 @@ class Laws:
         found = (each for each in map(array_of, self._entries) if each and len(each[1]) == 1)
         return [(array, index) for array, (index,) in found if index.free and not self._ranges.indices_in(index)]
 
-    def has_met(self, array: Hashable, index: Term) -> bool:
-        return any(array_of(entry) == (array, (index,)) for entry in self._entries)
-
     def _instances(self, law: Law, entry: Term) -> Iterator[tuple[Term, Proven]]:
         array, wanted = array_of(entry) or (None, ())
         for own in law.entries.get(array, ()):

@@ -29,9 +29,8 @@ def _equal_entries() -> Inference:
     return linear(implies(equal(i, j), equal(u(i), u(j))), rule)
 
 
-def at_equal_indices(entries: Term, old: Term, new: Term) -> Inference:
-    """For two spellings of one index."""
-    return _equal_entries().at(u=entries, i=old, j=new).given(algebra(equal(old, new)))
+def at_equal_indices(entries: Term, equation: Inference) -> Inference:
+    return _equal_entries().at(u=entries, i=equation.left, j=equation.right).given(equation)
 
 
 def holds_at_equal_index(statements: Term, old: Term, new: Term) -> Inference:

@@ -1,6 +1,6 @@
 """A sum over a slice is the sum over the whole vector, less what lies before and after it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from exactlp.claims.proof.indices.laws import array_of
 from exactlp.claims.proof.indices.ranges import Ranges
@@ -19,18 +19,21 @@ def _offset(entry: Term, index: Symbol) -> Term | None:
     return None if offset is None or index in offset.free else offset
 
 
-def within_longer(
-    op: str, size: Term, index: Symbol, entries: Term, ranges: Ranges, sizes: list[Term]
+def with_other_ranges(
+    op: str, size: Term, index: Symbol, entries: Term, ranges: Ranges, others: Sequence[Term]
 ) -> Iterator[Inference]:
-    """An equation for each longer range of which this sum, product or maximum covers a part."""
-    if (start := _offset(entries(index()), index)) is None:
-        return
-    whole = entries if start.value == 0 else function(lambda j: entries(j - start))
-    end, variables = canonical(start + size), [leaf for leaf in linear_form(size) if leaf.op == "symbol"]
-    for longer in dict.fromkeys([*sizes, *variables]):
-        if longer is size or not ranges.shown(both(start >= 0, size >= 0, end <= longer)):
+    """Equations that join a sum, a product or a maximum to those over the other ranges."""
+    start = _offset(entries(index()), index)
+    variables = [leaf for leaf in linear_form(size) if canonical(leaf - size).value is not None and leaf.op == "symbol"]
+    for other in dict.fromkeys([*others, *variables]):
+        if other is size or start is None:
             continue
-        for length, cut in ((longer, end), (end, start)):
-            rule = axiom(f"{op}_blocks").at(n=length, m=cut, k=canonical(length - cut), u=whole)
+        whole, end = entries if start.value == 0 else function(lambda j: entries(j - start)), canonical(start + size)
+        if ranges.shown(both(start >= 0, end <= other)):
+            splits = [(other, end, whole), (end, start, whole)]
+        else:
+            splits = [(size, other, entries)] * (canonical(size - other).value == 1)
+        for length, cut, parts in splits:
+            rule = axiom(f"{op}_blocks").at(n=length, m=cut, k=canonical(length - cut), u=parts)
             if cut is not length and cut.value != 0 and (premise := ranges.shown(rule.left)):
                 yield rule.given(premise)

@@ -26,6 +26,8 @@ class Ranges:
         self.facts: dict[Term, Callable[[], Inference]] = dict(parent.facts) if parent else {}
         self.symmetric: dict[Symbol, tuple[Term, Callable[[], Inference]]] = dict(parent.symmetric) if parent else {}
         """The size of each matrix that is, and that A(i, j) = A(j, i) for all i and j."""
+        self.values: dict[Symbol, Term] = dict(parent.values) if parent else {}
+        """Of the variables that a case has made 0 or 1, as at the start of an induction."""
         self._shown: dict[Term, Inference | None] = {}
 
     def learn(self, statement: Term, proof: Callable[[], Inference]) -> None:

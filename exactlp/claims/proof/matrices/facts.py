@@ -168,6 +168,16 @@ class MatrixFacts:
                 yield _instance(lemmas.semidefinite_product, *proofs, n=one.args[0], A=one.args[1], B=other.args[1])
 
 
+def of_determinants(goal: Term) -> Iterator[Inference]:
+    """Only for a goal that speaks of the size of one, or of one beside an entry of a solution."""
+    parts = [part for part in subterms(goal) if not part.loose]
+    for part in parts:
+        if part.op == "abs" and part.args[0].op == "det":
+            yield axiom("det_bound").at(**dict(zip("nA", part.args[0].args, strict=True)))
+        elif part.op == "solved" and any(each.op == "det" for each in parts):
+            yield axiom("cramer").at(**dict(zip("nAvk", part.args, strict=True)))
+
+
 def _instance(rule: Callable[[], Inference] | str, *premises: Proven, **values: Term) -> tuple[Hashable, Proven]:
     """A key that tells it from others, and a way to make it."""
 

@@ -1,4 +1,4 @@
-"""Showing that the rows of a matrix are independent, or that its determinant is not 0."""
+"""Showing that the rows of a matrix are independent, or that its determinant is not 0, or is whole."""
 
 from collections.abc import Callable
 from functools import partial
@@ -55,5 +55,16 @@ def _by_rank(goal: Term, scope: Scope, prove: Prove) -> Proven | None:
     return size and shown and Lazy(lambda: linear(goal, axiom("det_rank").at(n=n, A=A), size, shown()))
 
 
-REGULARITY = (_has_full_rank, _is_regular)
+def _is_whole(goal: Term) -> Attempt | None:
+    det = next((side for side in goal.args if side.op == "det"), None) if goal.op == "==" else None
+    return partial(_by_whole_entries, goal, det) if det is not None and make("floor", det) in goal.args else None
+
+
+def _by_whole_entries(goal: Term, det: Term, scope: Scope, prove: Prove) -> Proven | None:
+    rule = axiom("det_whole").at(n=det.args[0], A=det.args[1])
+    shown = prove(scope, rule.left)
+    return shown and Lazy(lambda: linear(goal, rule.given(shown())))
+
+
+REGULARITY = (_has_full_rank, _is_regular, _is_whole)
 """Each gives a way to show a goal, if the goal is of its kind."""

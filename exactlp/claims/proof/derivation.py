@@ -102,7 +102,8 @@ class Derivation:
         self._branches.append((fact, opposite))
         if step.formula.op == "==" and compares_wholes(step.formula) and step.formula.args[1].value in (0, 1):
             variable, value = step.formula.args
-            if isinstance(variable.head, Symbol) and generic_index(variable) not in self.scope.ranges.sizes:
+            is_count = variable in self.reader.counts or generic_index(variable) not in self.scope.ranges.sizes
+            if isinstance(variable.head, Symbol) and is_count:
                 self.scope.ranges.values[variable.head] = value
         if step.kind == "branch":
             self._unsettled.append((entry, step.formula))

@@ -11,6 +11,7 @@ from exactlp.claims.domains.lp import DUAL, best_dual
 from exactlp.claims.exact.expression import START_BITS, enclose
 from exactlp.claims.exact.real import Real
 from exactlp.claims.exact.relations import Relation
+from exactlp.claims.exact.spectra import Precedes
 from exactlp.claims.exact.transcript import Event, Transcript
 from exactlp.claims.exact.work import TooCostly, allowance
 from exactlp.claims.search.wording import describe, to_json
@@ -89,14 +90,20 @@ def _is_same(step: Step, traced: Relation, event: Event) -> bool:
     ours, theirs = ([leaf for leaf in each.leaves() if not leaf.is_mask] for each in (traced, direct))
     if [leaf.op for leaf in ours] == [leaf.op for leaf in theirs]:
         pairs = (
-            pair for one, other in zip(ours, theirs, strict=True) for pair in zip(one.parts, other.parts, strict=True)
+            pair
+            for one, other in zip(ours, theirs, strict=True)
+            for pair in zip(_sides(one), _sides(other), strict=False)
         )
         if not all(_may_be_equal(*pair) for pair in pairs):
             return False
-        if all(side.q is not None for leaf in theirs for side in leaf.parts):
+        if all(side.q is not None for leaf in theirs for side in _sides(leaf)):
             return traced.holds() == direct.holds()
         return True
     return traced.holds() == direct.holds()
+
+
+def _sides(leaf: Relation) -> Sequence[Real]:
+    return list((leaf.B - leaf.A).flat) if isinstance(leaf, Precedes) else leaf.parts
 
 
 def _may_be_equal(a: Real, b: Real) -> bool:

@@ -3,9 +3,11 @@
 Those named true_ are to be proved, those named holds_ are true, and the others are false.
 """
 
+import contextlib
 import functools
 import itertools
 import random
+import types
 
 import numpy as np
 
@@ -15,11 +17,17 @@ from exactlp.claims import (
     claim,
     dimensions,
     frac,
+    identity,
     integers,
     iterated,
+    matrices,
+    ones,
     pi,
     primal_dual_points,
+    psd_matrices,
     reals,
+    sqrtm,
+    trace,
     vectors,
 )
 
@@ -134,7 +142,7 @@ def dispatched(x):
 
 @claim(x=vectors())
 def true_on_both_sides_of_a_size(x):
-    if x.size / 2 > 5000 or x.shape[0] - 1 > 10**6 or not len(x):
+    if x.size // 2 > 5000 or x.shape[0] - 1 > 10**6 or not len(x):
         return x @ x + 1 > 0
     return x @ x >= 0
 
@@ -153,3 +161,85 @@ def importing_numpy(n):
     import numpy
 
     return frac(numpy.arange(1, int(n) + 1).prod()) == 0
+
+
+@claim(x=vectors())
+def list_is_not_broadcast(x):
+    assume(~np.array_equal(x, [pi]))
+    return (x - pi).any()
+
+
+@claim(A=psd_matrices(), t=reals())
+def order_as_a_number(A, t):
+    return frac(sum(map(lambda B: 1 * (0 << B), [-((t - pi) ** 2) * identity(len(A))]))) == 0  # noqa: C417
+
+
+@claim(A=matrices(), t=reals())
+def order_needs_symmetry(A, t):
+    M = np.where(t == pi, 1, 0) * A
+    return M << M
+
+
+@claim(k=integers(0))
+def counter_in_a_namespace(k):
+    memo = types.SimpleNamespace(calls=0)
+
+    def step(x):
+        memo.calls += 1
+        return x if memo.calls < 50000 else x + 1
+
+    return iterated(k, step, frac(0)) == 0
+
+
+@claim(k=integers(0))
+def counter_behind_a_cache(k):
+    calls = []
+    tick = functools.lru_cache(maxsize=0)(lambda: calls.append(0) or len(calls))
+    return iterated(k, lambda x: x if tick() < 50000 else x + 1, frac(0)) == 0
+
+
+@claim(x=vectors())
+def inverted_size(x):
+    return 0 * x.sum() + len(x) <= 5000 if ~(len(x) > 5000) else x @ x >= 0
+
+
+@claim(k=integers(0))
+def true_int_state_is_exact(k):
+    return iterated(k, lambda x: x / 2, 1) > 0
+
+
+@claim(x=vectors(), k=integers(0))
+def caught_in_a_step(x, k):
+    def step(t):
+        if len(x) > 5000:
+            with contextlib.suppress(TypeError):
+                return x.sum(keepdims=True)[0] * 0 - 1
+        return t
+
+    return iterated(k, step, frac(0)) == 0
+
+
+@claim(x=vectors(dimensions(2, 7000, sampled=20)))
+def unused_entry(x):
+    try:
+        ones(7000 - len(x))[0]
+    except IndexError:
+        return x @ x < 0
+    return x @ x >= 0
+
+
+@claim(x=vectors(), A=matrices())
+def holds_outer_of_any_shape(x, A):
+    return np.multiply.outer(x, 2) == 2 * x, np.multiply.outer(x, A).sum() == x.sum() * A.sum()
+
+
+@claim(A=psd_matrices(2))
+def holds_for_a_reshaped_root(A):
+    R = sqrtm(A)
+    return (R.reshape(1, 4) @ R.reshape(4, 1))[0, 0] == trace(A)
+
+
+@claim(x=vectors(), k=integers(0, sampled=3))
+def true_step_with_plain_helpers(x, k):
+    settings = {"rate": frac(1, 2), "names": ("a", None, 1.5)}
+    return iterated(k, lambda v: np.maximum(v, 0) * settings["rate"] + np.sum(abs(v)), abs(x)) >= 0

@@ -23,7 +23,7 @@ def test_plain_pytest_runs_a_file_of_claims(pytester):
 def test_a_lemma_is_one_command_away_outside_the_checkout(pytester):
     result = pytester.runpytest_subprocess("--pyargs", "proofs_checks", "-k", "lemma_3_11", "--claim-examples=10")
     result.assert_outcomes(passed=5)
-    result.stdout.fnmatch_lines(["lemma_3_11: proved, for every dimension", "*If beta*", "*rounding breaks: float64*"])
+    result.stdout.fnmatch_lines(["lemma_3_11: proved, for every n >= 2", "*If beta*", "*rounding breaks: float64*"])
 
 
 MARKED = """

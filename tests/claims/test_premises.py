@@ -82,8 +82,10 @@ def test_a_keyword_is_refused_unless_its_meaning_is_kept(code):
 @pytest.mark.parametrize("name", [name for name, value in vars(disguises).items() if isinstance(value, Claim)])
 def test_what_python_does_on_numbers_is_not_lost_on_symbols(name):
     report = verify(replace(getattr(disguises, name), probes=0), examples=5)
-    assert (report.verdict == "proved") == name.startswith("true_"), report.unproved
-    assert report.verdict != "refuted" or not name.startswith("holds_")
+    if name.startswith("holds_"):
+        assert report.verdict != "refuted"
+    else:
+        assert (report.verdict == "proved") == name.startswith("true_"), report.unproved
 
 
 @pytest.mark.parametrize(

@@ -285,8 +285,16 @@ def matrices(
     """Matrices of m rows and n columns with entries as in `reals`, or `integers`."""
     interval = _interval(low, high, open, whole)
 
+    has_zero = all(fact.holds() for fact in interval.facts(real(0)))
+
     def build(draw: Draw) -> Any:
         height, width = size_of(draw, m), size_of(draw, n)
+        # Among the large ones, where no optimiser goes, the diagonal matrices are often the worst.
+        if has_zero and draw.reach(0, 3 * bool(draw.far.size), 3, None):
+            entries = [fmpq(0)] * (height * width)
+            for j, value in enumerate(numbers(draw, min(height, width), interval)):
+                entries[j * width + j] = value
+            return wrap(entries, height, width)
         return wrap(numbers(draw, height * width, interval), height, width)
 
     def facts(within: Membership, A: Matrix) -> Statement:

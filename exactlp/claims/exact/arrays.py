@@ -152,6 +152,10 @@ class Array(KnownToNumpy, _Base):
         def __matmul__(self, other):
             return NotImplemented if isinstance(other, Symbolic) else matmul(self, array(other, copy=False))
 
+    def __imatmul__(self, other: Any) -> Self:
+        self[...] = self @ other
+        return self
+
     def __lshift__(self, other: Array | int) -> Relation:
         return np.left_shift(self, other)  # type: ignore[return-value]
 
@@ -340,6 +344,6 @@ recent_roots: deque[tuple[list[Real], Matrix]] = deque(maxlen=8)
 def square_of(matrix: Array) -> Matrix | None:
     """The A for which this is sqrtm(A), if it is. No ball could show that their product is A."""
     for entries, square in recent_roots:
-        if len(entries) == matrix.size and all(map(operator.is_, entries, matrix.flat)):
+        if square.shape == matrix.shape and all(map(operator.is_, entries, matrix.flat)):
             return square
     return None

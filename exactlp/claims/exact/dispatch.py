@@ -141,7 +141,8 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
     elif method == "reduce" and ufunc in _REDUCTIONS:
         result = getattr(_exact(inputs[0]), _REDUCTIONS[ufunc])(axis)
     elif method == "outer":
-        result = _UFUNCS[ufunc](_exact(inputs[0])[..., None], inputs[1])
+        first, more = _exact(inputs[0]), (None,) * np.ndim(inputs[1])
+        result = _UFUNCS[ufunc](first[(..., *more)] if more and np.ndim(first) else first, inputs[1])
     elif method == "accumulate" and ufunc in _REDUCTIONS:
         result = array(np.frompyfunc(_UFUNCS[ufunc], 2, 1).accumulate(objects(inputs[0]), axis=axis, dtype=object))
     else:
@@ -179,9 +180,9 @@ def _filled(x: object, fill_value: object) -> Any:
 
 
 def _equal(x: Any, y: Any) -> Relation:
-    is_generic = isinstance(x, Symbolic) or isinstance(y, Symbolic)
-    may_agree = np.ndim(x) == np.ndim(y) and (is_generic or np.shape(x) == np.shape(y))
-    return All([_exact(x) == _exact(y)]) if may_agree else Either(())
+    if np.ndim(x) == np.ndim(y) and (symbolic := _symbolic_in([x, y])) is not None:
+        return symbolic.numpy_function("array_equal", [x, y])  # type: ignore[no-any-return]
+    return All([_exact(x) == _exact(y)]) if np.ndim(x) == np.ndim(y) and np.shape(x) == np.shape(y) else Either(())
 
 
 def _matrix_power(A: Any, n: Any) -> Any:

@@ -42,7 +42,7 @@ def zeros(shape: Number | tuple[Number, Number]) -> Any:
 def arange(start: Number, stop: Number | None = None) -> Vector:
     """The whole numbers from `start` up to but not including `stop`; or, given one number, from 0 up to that."""
     first, count = (ZERO, real(start)) if stop is None else (real(start), real(stop) - start)
-    if isinstance(unit := ones(count), Symbolic):
+    if isinstance(unit := ones(count if count.symbolic else max(int(count), 0)), Symbolic):
         places = unit.numpy_function("arange", [unit])
     else:
         places = array(range(len(unit)))
@@ -138,6 +138,8 @@ def solve(matrix: Matrix, rhs: A) -> A:
     """The x with matrix @ x == rhs, for a square matrix and any vector or matrix rhs."""
     if isinstance(matrix, Symbolic):
         return matrix.numpy_function("solve", [matrix, rhs])  # type: ignore[no-any-return]
+    if isinstance(rhs, Symbolic):
+        return rhs.numpy_function("solve", [matrix, rhs])  # type: ignore[no-any-return]
     matrix, right = as_matrix(matrix, "solve", square=True), array(rhs, copy=False)
     if len(right) != len(matrix):
         raise InputError(f"solve needs a right side of {len(matrix)} rows, not {len(right)}")

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from exactlp.base.errors import InputError
 
 _IMPORT = builtins.__import__
-_ADVICE = "make them exact before they grow, as in 2 ** array(np.arange(n)), or use Python's ints"
+_ADVICE = "make them exact before they grow, as in 2 ** arange(n) or 2 ** array(np.arange(n)), or use Python's ints"
 
 
 def require_unwrapped(values: object) -> None:

@@ -411,7 +411,7 @@ def coerce(value: object) -> Real | None:
     if isinstance(value, numbers.Complex):
         raise InputError(
             f"the float {value} entered a rigorous computation, and it may already be rounded; write frac(1, 3) or "
-            'frac("0.4"), and take sqrt, log, exp, pi, ones, zeros and identity from exactlp.claims'
+            'frac("0.4"), and take sqrt, log, exp, pi, zeros, ones and identity from exactlp.claims'
         )
     return None
 

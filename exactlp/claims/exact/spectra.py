@@ -250,7 +250,7 @@ class Precedes(Comparison):
 
     @cached_property
     def ordered(self) -> tuple[Real, Real]:
-        if undefined_entry(self.A, self.B) is not None:
+        if not self.A.size or undefined_entry(self.A, self.B) is not None:
             return ZERO, ZERO
         exact = np.array([[entry.approximately() for entry in side.flat] for side in (self.A, self.B)], dtype=object)
         A, B = (exact / (abs(exact).max() or 1)).astype(float).reshape(2, *self.A.shape)

@@ -124,7 +124,8 @@ class Derivation:
         if None in proofs:
             text = self.notation(step.formula).text
             self._give_up(
-                self.sheet.write("state", step.formula), f"an index or a slice needs {text}, which was not shown"
+                self.sheet.write("state", step.formula),
+                f"an index or a slice needs {text}, which was not shown; a variable never counts from the end",
             )
         elif proofs[-1]:
             self.scope.ranges.learn(step.formula, proofs[-1])

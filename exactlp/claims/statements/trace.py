@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Literal, NamedTuple
@@ -23,11 +24,11 @@ from exactlp.claims.statements.claim import Citation, Claim, Instance
 from exactlp.claims.statements.variables import Unknowns
 from exactlp.claims.symbols.arrays import COLUMN, UnknownArray, UnknownVector
 from exactlp.claims.symbols.interpretation import value_of
-from exactlp.claims.symbols.mentions import asks_for_a_bool_itself, names_in
+from exactlp.claims.symbols.mentions import asks_for_a_bool_itself, handles_exceptions, names_in
 from exactlp.claims.symbols.numbers import Unknown, formula, negation, to_term
 from exactlp.claims.symbols.sizes import is_same_size
 from exactlp.claims.symbols.stand_ins import builtins_for_symbols
-from exactlp.claims.symbols.tracer import Site, Tracer, observing
+from exactlp.claims.symbols.tracer import Site, Tracer, noting_errors, observing
 from exactlp.logic.terms import FALSE, REAL, WHOLE, Rejected, Symbol, Term, bind, both, implies, make
 
 _MOST_PATHS = 64
@@ -205,9 +206,15 @@ class _Walk:
         code, steps, error, spoilt = inspect.unwrap(function).__code__, [], None, len(self.tracer.spoilt)
 
         self.tracer.code, self.tracer.frames = code, {}
+        caught: list[BaseException] = []
         try:
-            with self.claim.watching_integers():
+            with (
+                self.claim.watching_integers(),
+                noting_errors(caught) if handles_exceptions(function) else nullcontext(),
+            ):
                 transcript.record(function, arguments)
+            if caught:
+                spoil(f"it catches an error that numbers may not raise: {cause_of(caught[0])}")
         except (OutOfTime, MemoryError):
             raise
         except (Exception, SystemExit) as raised:

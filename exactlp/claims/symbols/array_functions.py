@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactlp.claims.exact.real import ONE, Real, coerce
-from exactlp.claims.exact.relations import Relation
+from exactlp.claims.exact.relations import All, Relation
 from exactlp.claims.exact.unknowns import spoil
 from exactlp.claims.symbols.arrays import (
     COLUMN,
@@ -26,8 +26,8 @@ from exactlp.claims.symbols.arrays import (
     placed,
     unknown,
 )
-from exactlp.claims.symbols.numbers import Predicate, Unknown, to_term
-from exactlp.claims.symbols.sizes import as_number, is_same_size
+from exactlp.claims.symbols.numbers import Predicate, Unknown, formula, to_term
+from exactlp.claims.symbols.sizes import as_number, is_same_size, need
 from exactlp.logic.terms import make
 
 
@@ -97,6 +97,13 @@ def _outer(x: object, y: object) -> UnknownArray:
     return of_shape(placed(u.entry, {COLUMN: ROW()}) * v.entry, u.size, v.size)
 
 
+def _array_equal(x: object, y: object) -> Relation:
+    one, other = unknown(x), unknown(y)
+    if not all(map(is_same_size, one.shape, other.shape)):
+        spoil("it compares arrays whose sizes are not known to agree")
+    return All([one == other])
+
+
 def _diff(x: object) -> Any:
     vector = as_vector(x).copy()
     return vector[1:] - vector[:-1]
@@ -105,8 +112,8 @@ def _diff(x: object) -> Any:
 # Linear algebra
 
 
-def _solve(matrix: UnknownMatrix, rhs: object) -> UnknownVector:
-    if (factors := _as_normal(_as_matrix(matrix))) is not None:
+def _solve(given: object, rhs: object) -> UnknownVector:
+    if (factors := _as_normal(matrix := _as_matrix(given))) is not None:
         return factors[0].normal_solver(factors[1])(rhs)
     size, right = matrix.side(), as_vector(rhs)
     if not is_same_size(right.size, size):
@@ -132,6 +139,8 @@ def _precedes(A: object, B: object) -> Relation:
     sides = [_as_matrix(side) for side, skipped in zip((A, B), is_zero, strict=True) if not skipped]
     if not is_same_size(sides[0].side(), sides[-1].side()):
         spoil("it compares matrices whose sizes are not known to agree")
+    if len(sides) == 2:  # the second is then symmetric if the difference is
+        need(formula(sides[0] == sides[0].T))
     gap = sides[0] if is_zero[0] else -sides[0] if is_zero[1] else sides[1] - sides[0]
     return Predicate(make("semidefinite", to_term(gap.side()), gap.function))
 
@@ -144,6 +153,7 @@ def _measure(op: str, matrix: object) -> Real:
 FUNCTIONS.update(
     append=_append,
     arange=lambda unit: UnknownVector(Unknown(COLUMN()), unit.size),
+    array_equal=_array_equal,
     block=_block,
     column_stack=_column_stack,
     concatenate=concatenate,

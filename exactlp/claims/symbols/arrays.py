@@ -81,7 +81,10 @@ class UnknownArray(Symbolic):
     def part(self, index: object) -> Any:
         """As numpy gives it for whole numbers, slices and None: a view, which no step in place may change."""
         given = list(index) if isinstance(index, tuple) else [index]
-        given += [slice(None)] * (self.ndim - sum(each is not None for each in given))
+        gap = next((k for k, each in enumerate(given) if each is Ellipsis), len(given))
+        given[gap : gap + 1] = [slice(None)] * (
+            self.ndim - sum(each is not None and each is not Ellipsis for each in given)
+        )
         kept = sum(each is None or isinstance(each, slice) for each in given)
         if kept > 2 or sum(each is not None for each in given) > self.ndim:
             self._refuse("this index")
@@ -209,6 +212,7 @@ class UnknownVector(UnknownArray):
         if type(index) is not int:
             return self.part(index)
         size = to_term(self.size)
+        place(index, self.size)
         return Unknown(make("entry", size, self.function, index if index >= 0 else size + index))
 
     def copy(self) -> UnknownVector:
@@ -404,6 +408,10 @@ class UnknownMatrix(UnknownArray):
 
     def trace(self) -> Any:
         return self.diagonal().sum()
+
+    @property
+    def size(self) -> Real:
+        return self.shape[0] * self.shape[1]
 
     def side(self) -> Real:
         if not is_same_size(*self.shape):

@@ -10,7 +10,7 @@ from unittest.mock import patch
 import numpy as np
 
 from exactlp.claims.exact.arrays import Array
-from exactlp.claims.exact.real import real
+from exactlp.claims.exact.real import Comparison, real
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.unknowns import Opaque
 from exactlp.claims.symbols.stand_ins import replaced
@@ -52,23 +52,32 @@ class _Size(int):
         return bool(real(int(self)) != 0)
 
 
-def _exactly(operation: Callable[[object, object], object], is_reflected: bool) -> Callable[[_Size, object], object]:
+class _AsBool(Comparison):
+    def __invert__(self) -> Relation:
+        raise TypeError("on a plain call, ~ of a bool is an int that is never 0")
+
+
+def _computing(operation: Callable[[int, int], object], is_reflected: bool) -> Callable[[_Size, object], object]:
     def method(self: _Size, other: object) -> object:
         if not isinstance(other, int):
             return NotImplemented
-        operands = real(int(self)), real(int(other))
-        result = operation(*operands[:: -1 if is_reflected else 1])
-        is_whole = operation not in (operator.truediv, operator.pow) and not isinstance(result, Relation)
-        return _Size(result) if is_whole else result  # type: ignore[call-overload]
+        result = operation(*(int(self), int(other))[:: -1 if is_reflected else 1])
+        return _Size(result) if isinstance(result, int) else result
 
     return method
 
 
-for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow"):
-    setattr(_Size, f"__{_name}__", _exactly(getattr(operator, _name), False))
-    setattr(_Size, f"__r{_name}__", _exactly(getattr(operator, _name), True))
-for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
-    setattr(_Size, f"__{_name}__", _exactly(getattr(operator, _name), False))
+def _comparing(op: str) -> Callable[[_Size, object], object]:
+    return lambda self, other: (
+        _AsBool(real(int(self)), op, real(int(other))) if isinstance(other, int) else NotImplemented
+    )
+
+
+for _name in ("add", "sub", "mul", "floordiv", "mod", "pow"):
+    setattr(_Size, f"__{_name}__", _computing(getattr(operator, _name), False))
+    setattr(_Size, f"__r{_name}__", _computing(getattr(operator, _name), True))
+for _name, _op in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
+    setattr(_Size, f"__{_name}__", _comparing(_op))
 
 
 def _measured(measure: Callable[..., int | tuple[int, ...]]) -> Callable[[object], object]:

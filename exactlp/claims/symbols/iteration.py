@@ -45,9 +45,11 @@ def iterated(k: Number, function: Callable[..., State], start: State, *parameter
 
 
 def _own(state: object) -> object:
-    """A copy, since a step may work in place, and may return an array from outside it. A count becomes exact."""
+    """A copy, since a step may work in place, and may return an array from outside it. An int becomes exact."""
     if isinstance(state, tuple):
-        return _like(state, [real(part) if type(part) is int else _own(part) for part in state])
+        return _like(state, list(map(_own, state)))
+    if type(state) is int:
+        return real(state)
     return state.copy() if isinstance(state, Array | UnknownVector) else state
 
 
@@ -142,9 +144,7 @@ class _Iteration:
             spoil("the step of `iterated` does not give the same result each time")
         if any(state in each.free for each in self.needs):
             spoil("in the step of `iterated`, an index must be a part of the state that only counts, as j + 1 does")
-        need(
-            *[term(0) <= k.term] * bool(self.strides), *(make("all", k.term, bind(count, each)) for each in self.needs)
-        )
+        need(term(0) <= k.term, *(make("all", k.term, bind(count, each)) for each in self.needs))
         given = *self._joined(self.first), bind(count, bind(state, self._joined(once)[1]))
 
         def iterate(steps: Term) -> object:

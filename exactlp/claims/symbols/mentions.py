@@ -94,3 +94,9 @@ def asks_for_a_bool_itself(root: Callable[..., object]) -> bool:
     codes = (code for function in authors_functions(root) for code in _codes(function.__code__))
     pairs = (pair for code in codes for pair in pairwise(dis.get_instructions(code)))
     return any(isinstance(first.argval, bool) and second.opname == "IS_OP" for first, second in pairs)
+
+
+def handles_exceptions(root: Callable[..., object]) -> bool:
+    """By `except`, `finally` or `with`."""
+    codes = (code for function in authors_functions(root) for code in _codes(function.__code__))
+    return any(each.opname == "PUSH_EXC_INFO" for code in codes for each in dis.get_instructions(code))

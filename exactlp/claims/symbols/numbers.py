@@ -111,7 +111,7 @@ class Every(Relation):
     op, symbolic = "every", True
 
     def __init__(self, entry: Relation, size: Real, index: Symbol) -> None:
-        self.parts, self.index = (entry, size), index
+        self.parts, self.index = (entry, size if size.symbolic else Unknown(to_term(size))), index
 
     def holds(self) -> bool:
         spoil("a relation between variables was asked whether it holds; use it in `if`, or return it")
@@ -127,10 +127,14 @@ class Predicate(Relation):
     """A statement that the logic has a word for, such as that a matrix is semidefinite."""
 
     __slots__ = ("term",)
-    op, parts, symbolic = "predicate", (), True
+    op, symbolic = "predicate", True
 
     def __init__(self, term: Term) -> None:
         self.term = term
+
+    @property
+    def parts(self) -> tuple[Real]:
+        return (Unknown(make("where", self.term, 1, 0)),)
 
     def holds(self) -> bool:
         spoil("a relation between variables was asked whether it holds; use it in `if`, or return it")

@@ -1,15 +1,42 @@
 """Whether a function remembers its calls. A step that does cannot be traced once to stand for every iterate."""
 
+from abc import ABC
 from collections.abc import Callable, Iterator, Mapping
 from collections.abc import Set as AbstractSet
+from enum import Enum
 from functools import partial
-from types import FunctionType, MethodType, ModuleType
+from numbers import Number
+from types import (
+    FunctionType,
+    GetSetDescriptorType,
+    MemberDescriptorType,
+    MethodType,
+    ModuleType,
+    NoneType,
+    SimpleNamespace,
+)
+from typing import Generic
 
 import numpy as np
 
 from exactlp.claims.exact.unknowns import spoil
 from exactlp.claims.symbols.mentions import is_library, named_by
 
+_WITHOUT_MEMORY = (
+    NoneType,
+    Number,
+    str,
+    bytes,
+    range,
+    slice,
+    Enum,
+    ModuleType,
+    GetSetDescriptorType,
+    MemberDescriptorType,
+    np.ufunc,
+    np.generic,
+)
+_PURE_LIBRARIES = ("exactlp.", "flint", "gmpy2", "numpy.dtypes", "operator", "_abc", "typing", "dataclasses")
 _ADVICE = "put what it keeps into the state, which may be a tuple such as (x, count)"
 
 
@@ -56,7 +83,20 @@ def _parts(value: object) -> list[object]:
         return [] if is_library(value) else [*given, *named_by(value)]
     if type(value).__name__ in ("builtin_function_or_method", "method-wrapper"):
         return [] if isinstance(owner := getattr(value, "__self__", None), ModuleType) else [owner]
-    if isinstance(value, ModuleType) or is_library(value if isinstance(value, type) else type(value)):
+    if isinstance(value, type):
+        return [] if is_library(value) else [*value.__bases__, *vars(value).values()]
+    if isinstance(value, _WITHOUT_MEMORY) or type(value).__module__.startswith(_PURE_LIBRARIES):
         return []
-    slots = [getattr(value, name, None) for name in getattr(type(value), "__slots__", ())]
+    if callable(value) and getattr(value, "__module__", None) in ("numpy", "numpy.linalg"):
+        return []
+    if isinstance(value, bytearray):
+        return [bytes(value)]
+    if hasattr(value, "cache_info"):
+        return [repr(value.cache_info()).encode(), value.__wrapped__]  # type: ignore[attr-defined]
+    if isinstance(value, property | staticmethod | classmethod):
+        return [value.fget if isinstance(value, property) else value.__func__]
+    kinds = type(value).__mro__[:-1]
+    if any(is_library(kind) and kind not in (SimpleNamespace, ABC, Generic) for kind in kinds):
+        spoil(f"the step of `iterated` can reach a {type(value).__name__}, which may remember its calls; {_ADVICE}")
+    slots = [getattr(value, name, None) for kind in kinds for name in getattr(kind, "__slots__", ())]
     return [type(value), *slots, *getattr(value, "__dict__", {}).values()]

@@ -60,7 +60,9 @@ def need(*conditions: Term) -> None:
     """Make these a part of what the claim states. Where they fail, a plain call would fail or do something else."""
     transcript, tracer = current.get(), active_tracer()
     wanted = [each for each in conditions if not _is_plain(each)]
-    if wanted and transcript and not (tracer and tracer.is_hinting):
+    if wanted and not (tracer and tracer.is_hinting):
+        if transcript is None:
+            spoil("it takes a slice outside the claim's own run, as in another thread")
         transcript.events.append(Event("need", both(*wanted)))
 
 

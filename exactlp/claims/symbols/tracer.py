@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from inspect import CO_GENERATOR
 from types import CodeType, FrameType
+from typing import Any
 
+from exactlp.base.errors import InputError
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.unknowns import Observer, Opaque, observer
 from exactlp.logic.terms import Term
@@ -82,3 +84,20 @@ def observing(new: Observer) -> Iterator[None]:
         yield
     finally:
         observer.reset(token)
+
+
+@contextmanager
+def noting_errors(raised: list[BaseException]) -> Iterator[None]:
+    """Each that reaches an author's code and that only a symbol may have caused, whether or not it is then caught."""
+
+    def watch(frame: FrameType, event: str, details: Any) -> Any:
+        if event == "exception" and isinstance(details[1], TypeError | AttributeError | ValueError | InputError):
+            raised.append(details[1])
+        return watch if is_authors_frame(frame) else None
+
+    before = sys.gettrace()
+    sys.settrace(watch)
+    try:
+        yield
+    finally:
+        sys.settrace(before)

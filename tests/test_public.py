@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -86,8 +87,9 @@ def test_the_version_is_the_same_everywhere():
 def test_an_example_holds_and_its_twin_is_refuted(name, cli):
     outcome = cli("verify", shutil.copy(ROOT / "examples" / name, name), "--json", "--jobs", 1)
     scopes = {row["scope"] or row["verdict"] for row in outcome.json["claims"]}
-    is_proved = name in ("long_step.py", "mizuno_todd_ye.py", "tanabe_todd_ye.py")
-    assert outcome.code == 0 and scopes == {"refuted", "every dimension" if is_proved else "passed"}
+    sampled = {"passed"} if name in ("gradient_descent.py", "quadratic_convergence.py", "semidefinite.py") else set()
+    proved = set() if name in ("gradient_descent.py", "quadratic_convergence.py") else {"every dimension"}
+    assert outcome.code == 0 and scopes - {"every value"} == {"refuted", *sampled, *proved}
 
 
 def test_the_examples_method_is_solved_audited_and_swept(cli):
@@ -164,3 +166,9 @@ def test_mypy_passes_the_manuals_examples_and_flags_misuse(tmp_path):
     )
     ran = subprocess.run([sys.executable, "-m", "mypy", "."], cwd=tmp_path, capture_output=True, text=True, check=False)
     assert re.findall(r"^(\S+): error", ran.stdout, re.M) == [f"wrong.py:{line}" for line in range(6, 13)], ran.stdout
+
+
+def test_the_rounding_example_names_the_hypothesis_that_underflow_breaks(capsys):
+    runpy.run_path(str(ROOT / "examples" / "rounding_errors.py"), run_name="__main__")
+    failures = [int(count) for count in re.findall(r"failed at (\d+)", capsys.readouterr().out)]
+    assert [count > 0 for count in failures] == [False, False, False, True, False, True]

@@ -21,6 +21,9 @@ def orthogonal(A, w, n):
     return remembered(lambda i: remembered(lambda j: entry(i, j)))
 
 
+OF_MATRICES = ("projection", "semidefinite", "norm", "solved", "rank", "det", "cramer")  # which are slow to evaluate
+
+
 def instances(name, count):
     random, axiom = Random(name), AXIOMS[name]
     for _ in range(count):
@@ -38,7 +41,7 @@ def instances(name, count):
 @pytest.mark.parametrize("name", AXIOMS)
 def test_an_axiom_holds_on_numbers_and_not_only_for_want_of_its_premise(name):
     axiom, met, sizes = AXIOMS[name], 0, Counter()
-    for values in instances(name, 150 if name == "projection" else 400):
+    for values in instances(name, 100 if name.startswith(OF_MATRICES) else 400):
         assert value(axiom, values), {symbol.name: values[symbol] for symbol in values}
         met += axiom.op != "implies" or value(axiom.args[0], values)
         sizes.update(number for symbol, number in values.items() if symbol.name == "n" and symbol.sort == WHOLE)

@@ -85,7 +85,7 @@ def test_a_stored_file_of_version_1_is_accepted(cli):
 
 
 def test_check_prints_the_statement_and_loads_no_search(cli):
-    assert cli("verify", "lemma_5_6", "example_1_2", "table_1_1", "--examples", 5, "--out", "out").code == 0
+    assert cli("verify", "lemma_5_6", "input_size", "table_1_1", "--examples", 5, "--out", "out").code == 0
     assert [path.name for path in Path("out/proofs").iterdir()] == ["lemma_5_6.json"]
     code = "import sys; from exactlp.cli import main; main(['check', 'out/proofs/lemma_5_6.json']); print(*sys.modules)"
     out = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout

@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +22,13 @@ def pytest_cmdline_main(config):
     is_whole_run = not (config.option.keyword or config.option.file_or_dir or config.option.usepdb)
     if is_whole_run and getattr(config.option, "numprocesses", 0) is None and not hasattr(config, "workerinput"):
         config.option.numprocesses = "auto"
+
+
+def pytest_configure(config):
+    """One run shares the proofs that it finds, with its workers and subprocesses, and takes none from another."""
+    if not hasattr(config, "workerinput"):
+        os.environ["EXACTLP_CACHE"] = folder = tempfile.mkdtemp()
+        config.add_cleanup(lambda: shutil.rmtree(folder))
 
 
 def pytest_ignore_collect(collection_path, config):

@@ -5,6 +5,7 @@ import math
 import os
 import signal
 import sys
+import threading
 import time
 import warnings
 from collections import Counter
@@ -13,19 +14,24 @@ from contextlib import suppress
 from importlib import import_module
 from multiprocessing import Pipe
 from pathlib import Path
+from traceback import walk_stack
+from types import ModuleType
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 T = TypeVar("T")
 _GRACE = 0.5
 """A task that watches the clock gets this long to stop by itself."""
 _SLOW_TO_LOAD = ("z3", "sympy", "scipy.optimize", "highspy", "hypothesis.strategies")
+_IMPORT_SECONDS = 2
+_MEMORY_IN_USE = Path("/proc/self/statm")
 _wanted: Counter[str] = Counter()
 
 
 class Ending(NamedTuple, Generic[T]):
     last: T | None
     """What the task published last."""
-    cause: Literal["finished", "time", "memory", "died"]
+    cause: Literal["finished", "time", "memory", "died", "failed"]
+    """It failed if it raised an exception."""
     detail: str = ""
 
 
@@ -39,19 +45,21 @@ def isolated(task: Callable[[Callable[[T], None]], None], seconds: float, megaby
         import_module(name)  # what two children had to load, the next ones inherit
     reading, writing = Pipe(duplex=False)
     _flush()
+    _await_imports()
     with warnings.catch_warnings(action="ignore"):  # about threads, which the child does not use
         child = os.fork()
     if not child:
         code = 1
         try:
-            _confine(seconds, megabytes)
+            _forget_unfinished_imports()
+            _confine(seconds, megabytes, lambda: writing.send(("memory", "")))
             try:
                 task(lambda value: writing.send(("value", value)))
                 writing.send(("finished", [name for name in _SLOW_TO_LOAD if name in sys.modules]))
             except MemoryError:
                 writing.send(("memory", ""))
             except Exception as error:
-                writing.send(("died", f"an internal error, {type(error).__name__}: {error}"))
+                writing.send(("failed", f"{type(error).__name__}: {error}"))
             code = 0
         finally:
             _flush()
@@ -65,19 +73,53 @@ def isolated(task: Callable[[Callable[[T], None]], None], seconds: float, megaby
             kind, value = reading.recv()
             if kind != "value":
                 _wanted.update(value if kind == "finished" else ())
-                status = os.waitpid(child, 0)[1]
+                status = _reaped(child)
                 return Ending(last, kind, "" if kind == "finished" else value)
             last = value
         return Ending(last, "time")
     except (EOFError, OSError):
-        status = os.waitpid(child, 0)[1]
-        code = os.waitstatus_to_exitcode(status)
-        return Ending(last, "died", signal.Signals(-code).name if code < 0 else f"exit code {code}")
+        status = _reaped(child)
+        return Ending(last, "died", status)
     finally:
         reading.close()
         if status is None:
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+            with suppress(ProcessLookupError):
+                os.kill(child, signal.SIGKILL)
+            _reaped(child)
+
+
+def _reaped(child: int) -> str:
+    """How it ended."""
+    try:
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    except ChildProcessError:  # the caller ignores SIGCHLD, so the system has reaped it
+        return "an unknown cause"
+    return signal.Signals(-code).name if code < 0 else f"exit code {code}"
+
+
+def _imports_of_other_threads() -> list[str]:
+    frames = (frame for frame, _ in walk_stack(sys._getframe()))
+    ours = {frame.f_globals.get("__name__") for frame in frames if frame.f_code.co_name == "<module>"}
+    specs = [
+        (name, object.__getattribute__(module, "__dict__").get("__spec__"))
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType)
+    ]
+    return [name for name, spec in specs if getattr(spec, "_initializing", False) and name not in ours]
+
+
+def _await_imports() -> None:
+    patience = time.monotonic() + _IMPORT_SECONDS
+    while threading.active_count() > 1 and _imports_of_other_threads() and time.monotonic() < patience:
+        time.sleep(0.02)
+
+
+def _forget_unfinished_imports() -> None:
+    """Their threads were not copied, so their locks would never be released."""
+    locks = getattr(sys.modules.get("_frozen_importlib"), "_module_locks", {})
+    for name in _imports_of_other_threads() if locks else ():
+        del sys.modules[name]
+    locks.clear()
 
 
 def _flush() -> None:
@@ -86,7 +128,7 @@ def _flush() -> None:
             stream.flush()
 
 
-def _confine(seconds: float, megabytes: int | None) -> None:
+def _confine(seconds: float, megabytes: int | None, report_memory: Callable[[], None]) -> None:
     import faulthandler
     import resource
 
@@ -98,9 +140,23 @@ def _confine(seconds: float, megabytes: int | None) -> None:
     if seconds < 10**8:
         signal.alarm(math.ceil(seconds) + 5)  # in case the parent is gone by then
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    with suppress(OSError, ValueError):  # only Linux says how much is in use already
-        used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
-        if megabytes is not None:
-            resource.setrlimit(
-                resource.RLIMIT_AS, (used + (megabytes << 20), resource.getrlimit(resource.RLIMIT_AS)[1])
-            )
+    if megabytes is None:
+        return
+    try:  # only Linux says how much is in use already
+        used = int(_MEMORY_IN_USE.read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + (megabytes << 20), resource.getrlimit(resource.RLIMIT_AS)[1]))
+    except (OSError, ValueError):
+        threading.Thread(target=_watch_memory, args=(_peak_megabytes() + megabytes, report_memory), daemon=True).start()
+
+
+def _peak_megabytes() -> int:
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+
+
+def _watch_memory(most: int, report: Callable[[], None]) -> None:
+    while _peak_megabytes() <= most:
+        time.sleep(0.02)
+    report()
+    os._exit(0)

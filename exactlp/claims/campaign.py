@@ -68,7 +68,8 @@ def verify_all(
     with closing(finished([partial(_verify, each, options) for each in addresses], jobs, executor)) as outcomes:
         for index, outcome in outcomes:
             if error := outcome.exception():
-                reports[index] = replace(blank_report(addresses[index].claim()), reason=f"it did not finish: {error!r}")
+                reason = f"it did not finish: {error!r}"
+                reports[index] = replace(blank_report(addresses[index].claim()), reason=reason, error=reason)
             else:
                 reports[index] = outcome.result()
             if progress:

@@ -51,6 +51,14 @@ def verify(
     return report
 
 
+class InternalError(RuntimeError):
+    """A fault of exactlp's own."""
+
+
+def _ours(claim: Claim, cause: str) -> str:
+    return f"an internal error of exactlp, and no fault of {claim.id}; please report it ({cause})"
+
+
 class Options:
     def __init__(
         self,
@@ -95,6 +103,10 @@ class Options:
                 return examination.run()
         except deadline.OutOfTime:
             return self._cut_short(examination.report(), "time")
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            raise InternalError(_ours(claim, f"{type(error).__name__}: {error}")) from error
 
     def apart(self, claim: Claim, database: "ExampleDatabase | None" = None) -> Report:
         """Whatever the claim does, this returns a report."""
@@ -103,7 +115,7 @@ class Options:
             known = set(prover.derived)
             try:
                 report = self.here(claim, database, lambda interim: publish((interim, {}, set())))
-            except InputError as error:
+            except (InputError, InternalError) as error:
                 report = replace(blank_report(claim), reason=str(error), error=str(error))
             found = {key: proof for key, proof in prover.derived.items() if key not in known}
             publish((report, found, acceptance.checked))
@@ -112,13 +124,17 @@ class Options:
         report, derived, checked = last or (blank_report(claim), {}, set())
         acceptance.checked.update(checked)
         prover.derived.update(derived)
+        if cause == "failed":
+            return replace(blank_report(claim), reason=_ours(claim, detail), error=_ours(claim, detail))
         return report if cause == "finished" else self._cut_short(report, cause, detail)
 
     def _cut_short(self, report: Report, cause: str, detail: str = "") -> Report:
         limit = {
             "time": f"stopped at the time limit of {self.seconds:g} s",
             "memory": f"stopped at the memory limit of {self.megabytes} MB",
-            "died": f"its process ended by {detail}" + ", as GMP does when memory runs out" * (detail == "SIGABRT"),
+            "died": f"its process ended by {detail}"
+            + f", as may happen at the memory limit of {self.megabytes} MB"
+            * (detail in ("SIGABRT", "SIGSEGV", "SIGKILL")),
         }[cause]
         if report.verdict == "undecided" and not report.undecided:
             return replace(

@@ -179,7 +179,12 @@ class Examination:
             unmet = Prover(lambda *_: "").prove(checking.hypotheses_as_claim(self.claim))
             self.is_vacuous = not (unmet.obstacle or tally.silent or tally.costly)
             return
-        proof = Prover(self._disagreement).prove(self.claim)
+        prover = Prover(self._disagreement)
+        try:
+            proof = prover.prove(self.claim)
+        except OutOfTime:
+            self.proof = prover.unfinished.get(self.claim)
+            raise
         if self.claim.lines and proof.lines:
             self.proof = replace(proof, obstacle=proof.obstacle or "the lines of its proof were not yet sampled")
             self._sample_lines(proof)

@@ -67,7 +67,11 @@ def _within_limits(text: str, seconds: float) -> Finding:
             publish(_examined(text))
 
     finding, cause, detail = isolated(task, seconds, limits.PROOF_MEGABYTES)
-    why = {"memory": f"takes over {limits.PROOF_MEGABYTES} MB", "died": f"ended by {detail}"}
+    why = {
+        "memory": f"takes over {limits.PROOF_MEGABYTES} MB",
+        "died": f"ended by {detail}",
+        "failed": f"met an internal error of exactlp ({detail})",
+    }
     return finding or Finding(reason=f"checking it {why.get(cause, f'takes over {seconds:g} s (--time-limit)')}")
 
 

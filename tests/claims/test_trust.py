@@ -79,6 +79,7 @@ FAULTS = {  # the fault, a false claim that the automation then believes, and a 
 def test_a_fault_in_the_automation_loses_a_proof_and_gains_none(monkeypatch, name):
     fault, false, true = FAULTS[name]
     assert Prover(lambda *_: "").prove(false).obstacle
+    monkeypatch.setenv("EXACTLP_CACHE", "")
     monkeypatch.setattr(prover, "derived", {})
     plant(monkeypatch, *fault)
     for made in (false, true):

@@ -12,6 +12,7 @@ from exactlp.claims.proof.indices.ranges import compares_wholes
 from exactlp.claims.proof.inferences import Inference, Lazy, conjunction, linear, suppose
 from exactlp.claims.proof.notation import Notation
 from exactlp.claims.proof.polynomials import FALSE, Atom, Formula, Unsupported, generic_index
+from exactlp.claims.proof.record import Line
 from exactlp.claims.proof.scope import Proven, Scope
 from exactlp.claims.proof.selection import FULL, MEDIUM, QUICK
 from exactlp.claims.proof.smt import Solver
@@ -77,6 +78,16 @@ class Derivation:
             self.sheet.write("impossible", None).shown.append(impossible.contradiction)
         except Unsupported as error:
             self.obstacle = self.obstacle or str(error)
+
+    def unfinished(self) -> list[Line]:
+        """The lines so far, and the written ones that it did not come to."""
+        lines = self.sheet.lines
+        if lines and lines[-1].kind in ("line", "state") and lines[-1].status == "given":
+            lines[-1].status = "not reached"
+        waiting = [step for step in self.path.steps if step.kind in ("line", "cite")]
+        for step in waiting[sum(line.kind in ("line", "cite") for line in lines) :]:
+            lines.append(Line(step.kind, *self.notation(step.formula)[:2], "not reached", step.line))
+        return lines
 
     def conclusion(self) -> Inference:
         """All that was shown, each under the suppositions before it. It supposes nothing."""

@@ -44,6 +44,8 @@ def _reason(line: Line) -> str:
         return f"FALSE at {line.remark}"
     if line.status == "gap":
         return f"NOT SHOWN: {line.remark}" if line.remark else "NOT SHOWN"
+    if line.status == "not reached":
+        return "NOT REACHED in time"
     if line.status == "given":
         return ""
     grounds = [*[line.cites] * bool(line.cites), *map(str, line.uses), *line.rules]

@@ -2,12 +2,15 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from copy import deepcopy
 from typing import NamedTuple
 
+from exactlp.base.deadline import OutOfTime
 from exactlp.base.flint_support import precision
 from exactlp.claims.exact.expression import START_BITS
 from exactlp.claims.exact.work import TooCostly
+from exactlp.claims.proof import cache
 from exactlp.claims.proof.acceptance import accept
 from exactlp.claims.proof.citing import Cited, cited_at, measure_of, statement_of
 from exactlp.claims.proof.derivation import Derivation
@@ -18,6 +21,7 @@ from exactlp.claims.proof.sizes import ways_to_trace
 from exactlp.claims.proof.smt import Solver
 from exactlp.claims.statements.claim import Citation, Claim
 from exactlp.claims.statements.trace import Trace
+from exactlp.logic.checker import Accepted
 from exactlp.logic.definedness import obligation
 from exactlp.logic.proofs import Suppose, Theorem
 from exactlp.logic.terms import Rejected
@@ -48,6 +52,8 @@ class Prover:
         self._check = check
         self._stack: list[tuple[Claim, list[Trace]]] = []
         self._tried: dict[Claim, tuple[list[_Attempt], Iterator[list[Trace] | str]]] = {}
+        self.unfinished: dict[Claim, Proof] = {}
+        """How far it had come with a claim when time ran out."""
 
     def prove(self, claim: Claim) -> Proof:
         proofs = []
@@ -76,10 +82,27 @@ class Prover:
             self._stack.pop()
         lemmas = list({id(use.proof): use.proof for use in uses.values() if use.proof}.values())
         key = _digest(claim, traces, list(uses.values()))
+        source_lines = list(
+            dict.fromkeys(step.line for each in traces for path in each.paths for step in path.steps if step.line)
+        )
+        stored_as, key = (
+            key,
+            repr(
+                (
+                    key,
+                    source_lines,
+                    [(lemma.obstacle, hashlib.sha256(lemma.theorem.encode()).digest()) for lemma in lemmas],
+                )
+            ),
+        )
+        if key not in derived and (found := _replayed(cache.recalled(stored_as, source_lines), traces, lemmas)):
+            derived[key] = found
         if key not in derived:
-            derived[key] = _derive(claim, traces, uses, lemmas)
+            derived[key] = _derive(claim, traces, uses, lemmas, self.unfinished.__setitem__)
+            if not derived[key].obstacle:
+                cache.keep(stored_as, derived[key], source_lines)
         proof = deepcopy(derived[key])
-        proof.cited = [lemma for lemma in lemmas if any(line.cites == lemma.id for line in proof.lines)]
+        proof.cited = _used(proof, lemmas)
         proof.obstacle = proof.obstacle or self._check(claim, traces)
         return _Attempt(traces, proof)
 
@@ -97,11 +120,41 @@ class Prover:
         return next((each for each in uses if each.cited), uses[0])
 
 
+def _used(proof: Proof, lemmas: list[Proof]) -> list[Proof]:
+    return [lemma for lemma in lemmas if any(line.cites == lemma.id for line in proof.lines)]
+
+
+def _replayed(proof: Proof | None, traces: list[Trace], lemmas: list[Proof]) -> Proof | None:
+    """If the checker accepts it, as a proof of this statement from these lemmas."""
+    if proof is None or any(lemma.obstacle for lemma in _used(proof, lemmas)):
+        return None
+    with suppress(Rejected, ValueError, TypeError, RecursionError):
+        accepted = accept(statement_of(traces), proof.theorem, [lemma.theorem for lemma in _used(proof, lemmas)])
+        _add_scripts(proof, accepted)
+        return proof
+    return None
+
+
+def _add_scripts(proof: Proof, accepted: Accepted) -> None:
+    owners = {place: line for line in proof.lines for place in line.steps}
+    scripts = {
+        script.text: owners.get(place, proof.lines[-1]) for place, script in accepted.scripts.items() if proof.lines
+    }
+    for script, line in scripts.items():
+        line.scripts.append(script)
+
+
 def _why_not(lemma: Proof) -> str:
     return lemma.obstacle if "in a circle" in lemma.obstacle else f"it cites {lemma.id}, which is not proved"
 
 
-def _derive(claim: Claim, traces: list[Trace], uses: dict[int, _Use], lemmas: list[Proof]) -> Proof:
+def _derive(
+    claim: Claim,
+    traces: list[Trace],
+    uses: dict[int, _Use],
+    lemmas: list[Proof],
+    note_unfinished: Callable[[Claim, Proof], None],
+) -> Proof:
     proof, solver, derivations = Proof(claim.id), Solver(), list[Derivation]()
 
     def theorem_for(citation: Citation) -> Cited:
@@ -123,11 +176,16 @@ def _derive(claim: Claim, traces: list[Trace], uses: dict[int, _Use], lemmas: li
                 derivation.run()
             except (TooCostly, RecursionError, Rejected):
                 derivation.obstacle = "its terms are too large"
+            except OutOfTime:
+                note_unfinished(
+                    claim, Proof(claim.id, claim.statement, [*proof.cases, derivation.unfinished()], "time ran out")
+                )
+                raise
             proof.cases.append(derivation.sheet.lines)
             if derivation.obstacle:
                 proof.obstacle = derivation.obstacle
                 break
-        used = [lemma for lemma in lemmas if any(line.cites == lemma.id for line in proof.lines)]
+        used = _used(proof, lemmas)
         proof.obstacle = proof.obstacle or next((_why_not(lemma) for lemma in used if lemma.obstacle), "")
         try:
             owners = {inference: line for each in derivations for inference, line in each.sheet.give_reasons().items()}
@@ -152,12 +210,10 @@ def _submit(
     text = theorem_text(Theorem(name, statement, tuple(steps), measure_of(claim, traces)))
     accepted = accept(statement, text, [lemma.theorem for lemma in lemmas])
     proof.theorem = text
-    lines = {places[inference]: line for inference, line in owners.items() if inference in places}
-    scripts = {
-        script.text: lines.get(place, proof.lines[-1]) for place, script in accepted.scripts.items() if proof.lines
-    }
-    for script, line in scripts.items():
-        line.scripts.append(script)
+    for inference, line in owners.items():
+        if places.get(inference) in accepted.scripts:
+            line.steps.append(places[inference])
+    _add_scripts(proof, accepted)
 
 
 def _digest(claim: Claim, traces: list[Trace], uses: list[_Use]) -> str:
@@ -167,12 +223,10 @@ def _digest(claim: Claim, traces: list[Trace], uses: list[_Use]) -> str:
     ]
     formulas += [use.cited.instance().formula for use in uses if use.cited]
     layout = [
-        [(step.kind, step.line, step.reason, step.citation and step.citation.cited.id) for step in path.steps]
-        for path in paths
+        [(step.kind, step.reason, step.citation and step.citation.cited.id) for step in path.steps] for path in paths
     ]
     names = [[name.text for name in path.names.values()] for path in paths]
-    lemmas = [use.proof and (use.proof.obstacle, use.proof.theorem) for use in uses]
     text = theorem_text(
         Theorem(claim.id, statement_of(traces), tuple(map(Suppose, formulas)), measure_of(claim, traces))
     )
-    return hashlib.sha256(repr((text, layout, names, lemmas)).encode()).hexdigest()
+    return hashlib.sha256(repr((text, layout, names)).encode()).hexdigest()

@@ -5,7 +5,7 @@ from typing import Literal
 
 from exactlp.logic.writing import file_text
 
-Status = Literal["given", "proved", "gap", "false"]
+Status = Literal["given", "proved", "gap", "false", "not reached"]
 
 
 @dataclass
@@ -22,6 +22,8 @@ class Line:
     cites: str | None = None
     remark: str = ""
     """For a gap, what could not be shown. For a false line, an instance."""
+    steps: list[int] = field(default_factory=list)
+    """The places, in the theorem, of the steps of z3 that were made for it."""
     scripts: list[str] = field(default_factory=list)
     """In SMT-LIB, each step that z3 decided for it."""
 
@@ -43,7 +45,10 @@ class Proof:
         return [line for case in self.cases for line in case]
 
     def to_json(self) -> dict[str, object]:
-        cases = [list(map(asdict, case)) for case in self.cases]
+        cases = [
+            [{key: value for key, value in asdict(line).items() if key != "steps"} for line in case]
+            for case in self.cases
+        ]
         cited = [each.id for each in self.cited]
         return {"id": self.id, "statement": self.statement, "cases": cases, "obstacle": self.obstacle, "cited": cited}
 

@@ -26,7 +26,6 @@ _TACTICS = {
     "incremental": "(check-sat-using (using-params smt :arith.nl.nra false))",
     "complete": "(check-sat-using qfnra-nlsat)",
 }
-_NO_TIMEOUT = 2**32 - 1
 _PATIENCE = 10
 """Seconds. z3 does not count all that it does, and a few steps would never return."""
 
@@ -135,9 +134,10 @@ class Solver:
             text = text.partition("(assert")[0] + "".join(named)
         milliseconds = int(1000 * min(seconds_left(), _PATIENCE)) + 1
         tactic = _TACTICS[script.mode]
+        callers = _global_options()
         self._ask("(push)")
         try:
-            limits = f"(set-option :rlimit {budget})(set-option :timeout {milliseconds})"
+            limits = f"(set-option :rlimit {budget})(set-option :timeout {milliseconds})(set-option :ctrl_c false)"
             verdict = self._ask(f"{text}{limits}{tactic}")
             self._ask("(set-option :rlimit 0)")
             if not is_free:
@@ -153,7 +153,14 @@ class Solver:
                 return Answer("unknown", {}, [])
             return Answer("sat", {term: pair[1] for term, pair in zip(script.unknowns, pairs, strict=True)}, [])
         finally:
-            self._ask(f"(set-option :rlimit 0)(set-option :timeout {_NO_TIMEOUT})(pop)")
+            self._ask(f"(pop){callers}")
+
+
+def _global_options() -> str:
+    """The commands that restore them. A script's options are the whole process's, whatever its context."""
+    import z3
+
+    return "".join(f"(set-option :{name} {z3.get_param(name)})" for name in ("rlimit", "timeout", "ctrl_c"))
 
 
 def _parsed(text: str) -> Expression:

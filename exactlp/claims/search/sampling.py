@@ -1,10 +1,11 @@
 """Drawing instances: from a seeded generator, and through Hypothesis where a claim uses its strategies."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from random import Random
 
-from exactlp.base.errors import InputError
+from exactlp.base.errors import InputError, InputWarning
 from exactlp.claims.domains.tape import Draw, NeedsHypothesis
 from exactlp.claims.search.optimiser import Counterexample
 from exactlp.claims.statements.claim import Claim
@@ -41,8 +42,7 @@ def _through_hypothesis(
     from hypothesis import strategies as st
     from hypothesis.errors import Flaky, InvalidArgument, Unsatisfiable
 
-    from exactlp.claims.search.provider import BACKEND, source
-
+    backend, source = _seeded_backend()
     current: int | None = None
     raised: list[BaseException] = []
     shrinks = 0
@@ -73,7 +73,7 @@ def _through_hypothesis(
 
     test = settings(
         settings.get_profile("default"),
-        backend=BACKEND,
+        backend=backend,
         database=None,
         phases=[Phase.generate, Phase.shrink],
         max_examples=10**9,
@@ -89,3 +89,14 @@ def _through_hypothesis(
         raise InputError(f"claim {claim.id}: {error}") from None
     if raised:
         raise raised[0]
+
+
+def _seeded_backend() -> tuple[str, Random]:
+    """Hypothesis's interface for backends is provisional."""
+    try:
+        from exactlp.claims.search.provider import BACKEND, source
+    except ImportError:
+        message = "this Hypothesis takes no seeded backend, so instances of its strategies may differ between runs"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return "hypothesis", Random(0)
+    return BACKEND, source

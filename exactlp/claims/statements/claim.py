@@ -37,6 +37,10 @@ class Citation(NamedTuple):
     arguments: Instance
 
 
+class CitesFaultyClaim(InputError):
+    pass
+
+
 Lines: TypeAlias = Iterable["Statement | Citation | Lines"]
 """What a written proof yields."""
 
@@ -214,6 +218,8 @@ def cite(cited: Claim, /, *args: object, **kwargs: object) -> Citation:
     """In a proof: another claim, at these values. A claim about numbers may be given vectors, entry by entry."""
     if not isinstance(cited, Claim):
         raise InputError(f"cite takes a claim first, not a {type(cited).__name__}")
+    if cited.fault:
+        raise CitesFaultyClaim(f"the cited claim {cited.id} has an error: {cited.fault}")
     return Citation(cited, cited.named(args, kwargs))
 
 

@@ -20,7 +20,7 @@ from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.transcript import Event, Transcript
 from exactlp.claims.exact.unknowns import Opaque, spoil
 from exactlp.claims.exact.work import TooCostly, allowance
-from exactlp.claims.statements.claim import Citation, Claim, Instance
+from exactlp.claims.statements.claim import Citation, CitesFaultyClaim, Claim, Instance
 from exactlp.claims.statements.variables import Unknowns
 from exactlp.claims.symbols.arrays import COLUMN, UnknownArray, UnknownVector
 from exactlp.claims.symbols.interpretation import value_of
@@ -215,7 +215,7 @@ class _Walk:
                 transcript.record(function, arguments)
             if caught:
                 spoil(f"it catches an error that numbers may not raise: {cause_of(caught[0])}")
-        except (OutOfTime, MemoryError):
+        except (OutOfTime, MemoryError, CitesFaultyClaim):
             raise
         except (Exception, SystemExit) as raised:
             error = raised

@@ -1,0 +1,61 @@
+"""Proofs that were found before, on disk. An entry is only a proposal: the checker replays it."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+
+import exactlp
+from exactlp.base import limits
+from exactlp.claims.proof.record import Line, Proof
+
+_MOST_ENTRIES = 2000
+
+
+def _path(key: str) -> Path | None:
+    """None if EXACTLP_CACHE is set, and empty."""
+    folder = os.environ.get("EXACTLP_CACHE")
+    if folder is None:
+        folder = os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "exactlp")
+    return Path(folder, f"proof-{exactlp.__version__}-{key}.json") if folder else None
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def recalled(key: str, source_lines: list[int]) -> Proof | None:
+    """Not yet checked, and with no scripts. Its lines stand at these places in the file now."""
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        if (path := _path(key)) and path.stat().st_size <= 2 * limits.PROOF_BYTES:
+            checksum, _, text = path.read_text("utf-8").partition("\n")
+            if checksum == _checksum(text):
+                stored = json.loads(text)
+                moved = dict(zip(stored["source_lines"], source_lines, strict=True))
+                cases = [[Line(**line) for line in case] for case in stored["cases"]]
+                cases = [[replace(line, source_line=moved.get(line.source_line)) for line in case] for case in cases]
+                return Proof(cases=cases, theorem=str(stored["theorem"]))
+    return None
+
+
+def keep(key: str, proof: Proof, source_lines: list[int]) -> None:
+    """A folder that cannot be written only costs time."""
+    cases = [[asdict(replace(line, scripts=[])) for line in case] for case in proof.cases]
+    text = json.dumps({"source_lines": source_lines, "cases": cases, "theorem": proof.theorem})
+    with suppress(OSError, ValueError):
+        if path := _path(key):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with NamedTemporaryFile("w", encoding="utf-8", dir=path.parent, prefix="proof-", delete=False) as file:
+                file.write(f"{_checksum(text)}\n{text}")
+            os.replace(file.name, path)
+            _prune(path.parent)
+
+
+def _prune(folder: Path) -> None:
+    entries = list(folder.glob("proof-*-" + "[0-9a-f]" * 64 + ".json"))
+    if len(entries) > _MOST_ENTRIES:
+        for path in sorted(entries, key=lambda path: path.stat().st_mtime)[: len(entries) // 4]:
+            path.unlink()

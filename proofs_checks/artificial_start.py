@@ -33,8 +33,9 @@ def with_artificials(lp: PrimalDualPoint, x0: Vector, z0: Vector, K: Real, Lambd
     """The artificial pair at its stated point, as the thesis writes it. The start is (x0, lp.y, z0)."""
     p, h = lp.b - lp.A @ x0, lp.A.T @ lp.y + z0 - lp.c
     A = np.block([[lp.A, p[:, None], 0 * p[:, None]], [h, 0, 1]])
-    blocks = (lp.b, [Lambda]), (lp.c, [K, 0]), (x0, [1, Lambda - h @ x0]), (lp.y, [-1]), (z0, [K - p @ lp.y, 1])
-    return PrimalDualPoint(array(A), *(joined(*parts) for parts in blocks))
+    b, c = joined(lp.b, [Lambda]), joined(lp.c, [K, 0])
+    x, y, z = joined(x0, [1, Lambda - h @ x0]), joined(lp.y, [-1]), joined(z0, [K - p @ lp.y, 1])
+    return PrimalDualPoint(array(A), b, c, x, y, z)
 
 
 def roomy_pair(lp: PrimalDualPoint, x0: Vector, z0: Vector, room: Real) -> PrimalDualPoint:

@@ -68,7 +68,8 @@ def T(lp: NormalFormLP, x: Vector) -> Vector:
 
 
 def B(lp: NormalFormLP) -> Matrix:
-    return array(np.vstack([lp.A * lp.a, ones(lp.n)]))
+    rows: Matrix = array(np.vstack([lp.A * lp.a, ones(lp.n)]))
+    return rows
 
 
 def feasible_point(lp: NormalFormLP, t: Real) -> Vector:

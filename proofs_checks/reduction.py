@@ -111,8 +111,12 @@ def written_system(lp: Primal) -> tuple[Matrix, Vector]:
 @stated(
     "equations 4.7, 4.9 and 4.14",
     A0=matrices(k, l),
-    **{name: vectors(k) for name in ("b", "u0", "s0")},
-    **{name: vectors(l) for name in ("d", "v0", "r0")},
+    b=vectors(k),
+    d=vectors(l),
+    v0=vectors(l),
+    u0=vectors(k),
+    s0=vectors(k),
+    r0=vectors(l),
 )
 def eq_4_7(A0: Matrix, b: Vector, d: Vector, v0: Vector, u0: Vector, s0: Vector, r0: Vector) -> Iterator[Statement]:
     """With the column (b - A0 v0 - s0, d - A0'u0 + r0, d.v0 - b.u0) for lambda, (v0, u0, s0, r0, 1) is feasible."""

@@ -65,7 +65,7 @@ def test_large_sparse_problems_of_each_status(rows):
 
 
 def test_a_call_that_does_not_return_is_abandoned():
-    release = threading.Event()
+    release, before = threading.Event(), signal.signal(signal.SIGINT, signal.default_int_handler)  # it may be ignored
     try:
         with pytest.raises(OutOfTime), time_limit(0.01):
             abandonable(release.wait)
@@ -73,6 +73,7 @@ def test_a_call_that_does_not_return_is_abandoned():
             abandonable(lambda: (os.kill(os.getpid(), signal.SIGINT), release.wait()))
     finally:
         release.set()
+        signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,9 @@ from exactlp.claims.exact.real import Real, Residual
 from exactlp.claims.exact.relations import All, Relation
 from exactlp.claims.exact.transcript import Transcript
 from exactlp.claims.exact.unknowns import spoil
-from exactlp.claims.symbols.arrays import COLUMN, UnknownVector, is_same_size
+from exactlp.claims.symbols.arrays import COLUMN, UnknownVector
 from exactlp.claims.symbols.numbers import Every, Unknown, formula, to_term
+from exactlp.claims.symbols.sizes import is_same_size
 from exactlp.claims.symbols.stand_ins import builtins_for_symbols
 from exactlp.claims.symbols.tracer import Tracer, observing
 from exactlp.fields import Array, Field, Scalar

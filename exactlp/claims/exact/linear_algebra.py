@@ -139,7 +139,7 @@ def solve(matrix: Matrix, rhs: A) -> A:
     if isinstance(matrix, Symbolic):
         return matrix.numpy_function("solve", [matrix, rhs])  # type: ignore[no-any-return]
     if isinstance(rhs, Symbolic):
-        return rhs.numpy_function("solve", [matrix, rhs])  # type: ignore[no-any-return]
+        return rhs.numpy_function("solve", [matrix, rhs])
     matrix, right = as_matrix(matrix, "solve", square=True), array(rhs, copy=False)
     if len(right) != len(matrix):
         raise InputError(f"solve needs a right side of {len(matrix)} rows, not {len(right)}")

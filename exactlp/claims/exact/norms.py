@@ -8,7 +8,7 @@ import numpy as np
 
 from exactlp.base.errors import InputError
 from exactlp.claims.exact.arrays import Array, Matrix, array
-from exactlp.claims.exact.functions import maximum, sqrt, where
+from exactlp.claims.exact.functions import sqrt, where
 from exactlp.claims.exact.real import ZERO, Number, Real, is_infinite, real
 from exactlp.claims.exact.spectra import singular_norm
 from exactlp.claims.exact.unknowns import Symbolic
@@ -27,7 +27,7 @@ def norm(x: Array | Number | Iterable[Number], order: Number | str | float | Non
     if x.ndim == 2 and named != "fro":
         return _induced_norm(x, named)  # type: ignore[arg-type]
     if isinstance(x, Symbolic) and x.ndim == 2:
-        return sqrt(real(np.sum(np.multiply(x, x))))  # type: ignore[call-overload]
+        return sqrt(real(np.sum(np.multiply(x, x))))
     v: Any = x.ravel() if isinstance(x, Array) else x
     if named in ("fro", "2"):
         return sqrt(real(v @ v))
@@ -43,7 +43,7 @@ def norm(x: Array | Number | Iterable[Number], order: Number | str | float | Non
 def _induced_norm(matrix: Matrix, order: str) -> Real:
     if order in ("1", "inf"):
         sums = abs(matrix).sum(axis=int(order == "inf"))
-        return maximum(sums if isinstance(sums, Symbolic) else [0, *sums])  # type: ignore[no-any-return, call-overload]
+        return real(0 if isinstance(sums, Array) and not sums.size else sums.max())
     if order == "2" and isinstance(matrix, Symbolic):
         return real(matrix.numpy_function("operator_norm", [matrix]))
     if order in ("2", "nuc"):

@@ -97,6 +97,8 @@ class Automation(Listener):
         self._asked[goals[0]] = len(self.facts)
         near = set(deep_atoms(poly.atoms))
         facts = [fact for fact in self.facts if not near.isdisjoint(fact.formula.atoms)]
+        bounds = {atom for fact in facts if fact.over for atom in fact.formula.atoms if not atom.over}
+        facts += [fact for fact in self.facts if fact.formula.atoms <= bounds and fact not in facts]
         for goal in goals:
             if self.algebra.is_evident(goal):
                 return

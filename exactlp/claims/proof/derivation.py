@@ -9,11 +9,20 @@ from exactlp.claims.proof.citing import Cited, Clause
 from exactlp.claims.proof.context import Fact
 from exactlp.claims.proof.goals import by_induction, is_closed_to_automation, prove, taken_apart
 from exactlp.claims.proof.indices.ranges import compares_wholes
-from exactlp.claims.proof.inferences import Inference, Lazy, conjunction, linear, suppose
+from exactlp.claims.proof.inferences import (
+    Inference,
+    Lazy,
+    Proven,
+    conjunction,
+    linear,
+    part_of,
+    suppose,
+)
 from exactlp.claims.proof.notation import Notation
 from exactlp.claims.proof.polynomials import FALSE, Atom, Formula, Unsupported, generic_index
 from exactlp.claims.proof.record import Line
-from exactlp.claims.proof.scope import Proven, Scope
+from exactlp.claims.proof.routine import as_numbers, by_smaller_entries, by_zero_case, take_weighted_cauchy_schwarz
+from exactlp.claims.proof.scope import Scope
 from exactlp.claims.proof.selection import FULL, MEDIUM, QUICK
 from exactlp.claims.proof.smt import Solver
 from exactlp.claims.proof.worksheet import Entry, Worksheet
@@ -146,10 +155,9 @@ class Derivation:
         stated = [step.formula for step in takewhile(lambda step: step.kind == "state", steps)]
         parts = [each for statement in stated for each in (*conditions(statement), statement)]
         counts = [part.args[0] for part in subterms(*stated) if part.op == "iterate"]
-        if any(not count.free <= self.scope.ranges.values.keys() for count in counts):
-            proof = by_induction(self.scope, terms.both(*parts))
-            for part in parts if proof else ():
-                self.scope.known[part] = Lazy(lambda part=part: linear(part, proof()))  # type: ignore[misc]
+        is_open = any(not count.free <= self.scope.ranges.values.keys() for count in counts)
+        if is_open and (proof := by_induction(self.scope, terms.both(*parts))):
+            self.scope.known |= {part: part_of(part, proof) for part in parts}
 
     def _state(self, step: Step) -> None:
         entry = self.sheet.write(step.kind, step.formula, step.line)
@@ -178,6 +186,7 @@ class Derivation:
         first = QUICK if ops & _FOR_CALCULUS else MEDIUM if "log" in ops else FULL
         if known := self.scope.known.get(statement):
             yield self.context.read(reading, known, "given")
+        take_weighted_cauchy_schwarz(self.scope, statement)
         yield self.scope.shown(reading.formula, QUICK if is_closed_to_automation(statement) else first)
         proof = taken_apart(self.scope, statement, FULL)
         if not proof and not any(part.op == "iterate" for part in subterms(statement)):
@@ -190,6 +199,11 @@ class Derivation:
         if first != FULL:
             yield self.scope.shown(reading.formula, FULL)
         yield from by_calculus
+        for rule, proofs in (
+            ("entry by entry", _by_routine(self.scope, statement)),
+            ("calculus", as_numbers(self.scope, statement) if ops & {"log", *_FOR_CALCULUS} else ()),
+        ):
+            yield from (proof and self.context.read(reading, proof, rule) for proof in proofs)
 
     def _cite(self, step: Step) -> None:
         assert step.citation
@@ -291,6 +305,11 @@ class Derivation:
         line.status, line.remark = "gap", remark
         what = remark if line.kind != "line" and remark else f"{line.text} was not shown"
         self.obstacle = self.obstacle or (f"line {line.source_line}: {what}" if line.source_line else what)
+
+
+def _by_routine(scope: Scope, statement: Term) -> Iterator[Proven | None]:
+    yield by_smaller_entries(scope, statement)
+    yield by_zero_case(scope, statement)
 
 
 def _contradiction(fact: Fact, refutation: Fact) -> Proven:

@@ -183,9 +183,12 @@ class Pool:
         return [fact for fact in self.facts.values() if fact.over is not None and fact.formula.op in ops]
 
     def _linear_algebra(self, is_bold: bool) -> None:
-        """Equations between vectors, multiplied so that they speak of the sums and matrix products in use."""
+        """Relations between vectors, multiplied so that they speak of the sums and matrix products in use."""
         done = set[Atom]()
         equations = self._entry_facts("==")
+        bounds = [
+            fact for fact in self._entry_facts(">", ">=") if any(atom.kind == "apply" for atom in fact.formula.atoms)
+        ]
         reached = set(deep_atoms(self.goal.atoms)) if not is_bold else set(self._atoms())
         for _ in range(4):
             fresh = [atom for atom in sorted(reached) if atom.kind in ("sum", "apply") and atom not in done]
@@ -203,6 +206,15 @@ class Pool:
                                 self._once(self.context.summed, scaled, source)
                                 if is_sum
                                 else self._once(self.context.image, scaled, *atom.args[1:])
+                            )
+                for bound in bounds if atom.kind == "sum" else ():
+                    for factor in self._quotients(entry, bound.formula.poly) if bound.over == source else ():
+                        if factor.atoms and (sign := self.context.evident(compare(">=", factor), source)):
+                            product = self._once(self.context.multiplied, bound, sign)
+                            self.add(
+                                self._once(self.context.summed, product, source)
+                                if product.formula.is_comparison
+                                else None
                             )
                 for image, power in entry if atom.kind == "sum" else ():
                     if image.kind == "apply" and power > 0:

@@ -8,11 +8,18 @@ from exactlp.claims.proof.indices.blocks import has_index_arithmetic, tests_on
 from exactlp.claims.proof.indices.laws import array_of
 from exactlp.claims.proof.indices.lemmas import holds_at_equal_index
 from exactlp.claims.proof.indices.ranges import conjuncts
-from exactlp.claims.proof.inferences import Inference, Lazy, axiom, generalised, linear
-from exactlp.claims.proof.matrices.regularity import REGULARITY
+from exactlp.claims.proof.inferences import (
+    Inference,
+    Lazy,
+    Proven,
+    axiom,
+    generalised,
+    linear,
+)
 from exactlp.claims.proof.polynomials import Unsupported
 from exactlp.claims.proof.reader import is_about_iterates
-from exactlp.claims.proof.scope import Proven, Scope
+from exactlp.claims.proof.regularity import REGULARITY
+from exactlp.claims.proof.scope import Scope
 from exactlp.claims.proof.selection import FULL, QUICK
 from exactlp.claims.symbols.sizes import canonical, linear_form
 from exactlp.logic.terms import FALSE, MATRIX, Symbol, Term, bind, equal, fresh, make, subterms, term, unequal, within

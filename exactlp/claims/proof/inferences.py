@@ -68,6 +68,23 @@ class Inference:
         return Inference(implies(formula, self.formula), lambda fact: proofs.Discharge(fact, formula), self)
 
 
+Proven = Callable[[], Inference]
+"""A statement has been shown, and this writes the steps."""
+
+
+def ready(fact: Inference) -> Proven:
+    return lambda: fact
+
+
+def part_of(statement: Term, whole: Proven) -> Proven:
+    """For a statement that follows linearly from the other."""
+    return Lazy(lambda: linear(statement, whole()))
+
+
+def detached(rule: Inference, premise: Proven) -> Proven:
+    return Lazy(lambda: rule.given(premise()))
+
+
 @cache
 def axiom(name: str) -> Inference:
     return Inference(AXIOMS[name], lambda: proofs.Axiom(name))

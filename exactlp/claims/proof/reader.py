@@ -28,9 +28,11 @@ from exactlp.claims.proof.polynomials import (
     compare,
     either,
     implies,
+    index_set,
     positive,
 )
 from exactlp.claims.proof.ring import Value
+from exactlp.claims.proof.signs import Moment
 from exactlp.claims.symbols.sizes import canonical
 from exactlp.logic.terms import COMPARISONS, Symbol, Term, bind, equal, fresh, make, subterms
 
@@ -235,7 +237,7 @@ class Reader:
             case "named" if args[0].op != "power":  # that is how a power of a negative number is kept closed
                 return self._by(axiom("named").at(a=args[0]))
             case "larger" | "smaller":
-                return self._by(axiom(op).at(a=args[0], b=args[1]))
+                return self._extreme(op, *args)
             case "power":
                 return self._power(*args)
             case "where":
@@ -251,6 +253,25 @@ class Reader:
             case "operator_norm" | "det":
                 self._met[term] = lambda watcher: watcher.saw_measure(term)
         return self._opaque(term)
+
+    def _extreme(self, op: str, a: Term, b: Term) -> Value:
+        """The larger of two numbers is not negative if one is not, and likewise the smaller."""
+        rule, algebra = axiom(op).at(a=a, b=b), self.algebra
+        found, signs = self._by(rule), lemmas.NONNEGATIVE if op == "larger" else frozenset({-1, 0})
+        sides = (each for each in map(self.value, (a, b)) if index_set(each.poly) in (None, index_set(found.poly)))
+        if side := next((each for each in sides if algebra.signs(each.poly) <= signs), None):
+
+            def reasons(then: Moment) -> list[Inference]:
+                return [
+                    rule,
+                    axiom("abs").at(a=a - b),
+                    found.proof(),
+                    side.proof(),
+                    *then.sign_reasons(side.poly, signs),
+                ]
+
+            algebra.record(found.poly, signs, reasons)
+        return found
 
     def _variable(self, term: Term) -> Value:
         found, size = self.algebra.atom("variable", term, over=self.over(term)).poly, self._generic_size(term.head)
@@ -356,9 +377,9 @@ class Reader:
                 return self._by(rearranged) if rearranged.right is not term else self._opaque(term)
         kernel, vector = body.args
         is_transposed = kernel.op == "symbol" and kernel.args == (column(), row())
-        side, is_symmetric = self.algebra.ranges.symmetric.get(kernel.head, (None, None))  # type: ignore[arg-type]
-        if is_transposed and is_symmetric and side is rows.term is columns.term:
-            turned = entry_of(entry_of(is_symmetric(), column()), row())
+        side, symmetry = self.algebra.ranges.symmetry(kernel)
+        if is_transposed and symmetry and side is rows.term is columns.term:
+            turned = entry_of(entry_of(symmetry(), column()), row())
             entries = with_equal_arguments("mul", [turned, lemmas.same(vector)])
             return self._by(with_equal_entries("sum", entries, column, columns.term))
         self._met[term] = lambda watcher: watcher.saw_image(columns.term, bind(column, vector), kernel)

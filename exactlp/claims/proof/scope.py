@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Set
+from collections.abc import Hashable, Iterable, Set
 from contextlib import suppress
 from functools import partial
 
@@ -15,7 +15,18 @@ from exactlp.claims.proof.indices.blocks import REDUCTIONS
 from exactlp.claims.proof.indices.laws import Laws, array_of
 from exactlp.claims.proof.indices.partial_sums import with_other_ranges
 from exactlp.claims.proof.indices.ranges import compares_wholes, conjuncts
-from exactlp.claims.proof.inferences import Inference, Lazy, axiom, generalised, linear, suppose
+from exactlp.claims.proof.inferences import (
+    Inference,
+    Lazy,
+    Proven,
+    axiom,
+    detached,
+    generalised,
+    linear,
+    part_of,
+    ready,
+    suppose,
+)
 from exactlp.claims.proof.matrices.facts import MatrixFacts, of_determinants
 from exactlp.claims.proof.matrices.networks import Matrix
 from exactlp.claims.proof.polynomials import Atom, Formula, Poly, Unsupported, compare
@@ -25,7 +36,6 @@ from exactlp.claims.proof.smt import Solver
 from exactlp.claims.symbols.sizes import canonical
 from exactlp.logic.terms import VECTOR, Symbol, Term, fresh, subterms, whole_of, within
 
-Proven = Callable[[], Inference]
 _GOAL_BUDGET = 3_000_000
 _MOST_GENERATIONS = 2
 """An instance of a law speaks of further entries, and so may call for further instances."""
@@ -54,7 +64,7 @@ class Scope:
         inner = Scope(self.context.solver, self)
         inner.reader.counts |= counts
         for premise in premises:
-            inner.note(premise, lambda premise=premise: suppose(premise), "given")  # type: ignore[misc]
+            inner.note(premise, ready(suppose(premise)), "given")
         return inner
 
     # What is known
@@ -75,7 +85,7 @@ class Scope:
         if statement in self.known:
             return
         for part in dict.fromkeys([statement, *conjuncts(statement)]):
-            self.known.setdefault(part, lambda part=part: linear(part, proof()))  # type: ignore[misc]
+            self.known.setdefault(part, part_of(part, proof))
         self.ranges.learn(statement, proof)
         self.matrices.learn(statement, proof)
         first = len(self.laws.all)
@@ -101,7 +111,7 @@ class Scope:
 
     def _take_matrix_facts(self, for_goal: bool = False) -> None:
         for fact in self.matrices.news(for_goal):
-            self._offer(fact.formula, lambda fact=fact: fact, "matrices")  # type: ignore[misc]
+            self._offer(fact.formula, ready(fact), "matrices")
 
     def sum_up(self, length: Term) -> None:
         """Each fact about the entries of this range. A recurrence then telescopes."""
@@ -120,7 +130,7 @@ class Scope:
         if self._generation < _MOST_GENERATIONS:
             self._take(self.laws.meet(entry))
         if isinstance(entry.head, Symbol) and entry.head.sort == VECTOR and entry.args[0].head in self.ranges.sizes:
-            self.matrices.saw_variable(self.ranges.sizes[entry.args[0].head], whole_of(entry.head))  # type: ignore[index]
+            self.matrices.saw_variable(self.ranges.sizes[entry.args[0].head], whole_of(entry.head))
 
     def saw_row(self, equation: Inference) -> None:
         self._offer(equation.formula, lambda: equation, "entry")
@@ -154,7 +164,7 @@ class Scope:
         for ensures, rule in list(self._contracts.items()):
             if ensures in self._contracts and (proof := self.proven(rule.left, MEDIUM)):
                 self._contracts.pop(ensures, None)
-                self.note(ensures, Lazy(lambda rule=rule, proof=proof: rule.given(proof())), "contract")  # type: ignore[misc]
+                self.note(ensures, detached(rule, proof), "contract")
 
     # Showing things
 
@@ -162,7 +172,7 @@ class Scope:
         """Read it, and take the facts that join what it speaks of."""
         self.reader.formula(goal)
         for fact in of_determinants(goal):
-            self._offer(fact.formula, lambda fact=fact: fact, "matrices")  # type: ignore[misc]
+            self._offer(fact.formula, ready(fact), "matrices")
         for _ in range(2):
             self._take_matrix_facts(for_goal=True)
             self._join_partial_sums(goal)
@@ -196,7 +206,7 @@ class Scope:
                 for equation in with_other_ranges(
                     atom.kind, size.term, size.index, size.function(body), self.ranges, others
                 ):
-                    self._offer(equation.formula, lambda each=equation: each, "slices")  # type: ignore[misc]
+                    self._offer(equation.formula, ready(equation), "slices")
                 if atom.kind == "sum":
                     self._bound_by_sum(body, size)
 
@@ -232,7 +242,7 @@ class Scope:
 
     def by_ranges(self, statement: Term) -> Proven | None:
         found = self.ranges.shown(statement) if all(map(compares_wholes, conjuncts(statement))) else None
-        return found and (lambda: found)
+        return ready(found) if found else None
 
 
 def _arrays(entry: Poly) -> set[Hashable]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from exactlp.claims.exact.arrays import entrywise
 from exactlp.claims.exact.real import ONE, Real, coerce
 from exactlp.claims.exact.relations import All, Relation
 from exactlp.claims.exact.unknowns import spoil
@@ -101,7 +102,7 @@ def _array_equal(x: object, y: object) -> Relation:
     one, other = unknown(x), unknown(y)
     if not all(map(is_same_size, one.shape, other.shape)):
         spoil("it compares arrays whose sizes are not known to agree")
-    return All([one == other])
+    return All([entrywise(operator.eq, one, other)])
 
 
 def _diff(x: object) -> Any:
@@ -140,7 +141,7 @@ def _precedes(A: object, B: object) -> Relation:
     if not is_same_size(sides[0].side(), sides[-1].side()):
         spoil("it compares matrices whose sizes are not known to agree")
     if len(sides) == 2:  # the second is then symmetric if the difference is
-        need(formula(sides[0] == sides[0].T))
+        need(formula(entrywise(operator.eq, sides[0], sides[0].T)))
     gap = sides[0] if is_zero[0] else -sides[0] if is_zero[1] else sides[1] - sides[0]
     return Predicate(make("semidefinite", to_term(gap.side()), gap.function))
 
@@ -162,7 +163,7 @@ FUNCTIONS.update(
     diagonal=lambda A: _as_matrix(A).diagonal(),
     diff=_diff,
     hstack=_hstack,
-    inner=lambda x, y: unknown(x) @ unknown(y).T,
+    inner=lambda x, y: unknown(x).dot(unknown(y).T),
     operator_norm=lambda A: _measure("operator_norm", A),
     outer=_outer,
     precedes=_precedes,

@@ -17,7 +17,7 @@ from exactlp.claims.symbols.numbers import Unknown, formula, to_term
 from exactlp.claims.symbols.purity import remembering
 from exactlp.claims.symbols.sizes import canonical, is_same_size, need
 from exactlp.claims.symbols.tracer import Tracer, active_tracer, observing
-from exactlp.logic.terms import VECTOR, WHOLE, Term, bind, fresh, make, term
+from exactlp.logic.terms import VECTOR, WHOLE, Term, bind, fresh, make, term, whole_of
 
 State = TypeVar("State", bound="Vector | Number | tuple[Vector | Number, ...]")
 _MOST_BRANCHES = 6
@@ -56,7 +56,7 @@ def _own(state: object) -> object:
 def _like(state: object, parts: list[object]) -> object:
     if not isinstance(state, tuple):
         return parts[0]
-    return type(state)(*parts) if hasattr(state, "_fields") else tuple(parts)
+    return state._make(parts) if hasattr(state, "_make") else tuple(parts)
 
 
 class _Grows(Exception):
@@ -99,7 +99,7 @@ class _Iteration:
         if not whole:
             return {}
         counts, state = {k: fresh()() for k in whole}, fresh(VECTOR)
-        following = self._traced(lambda: self._state(state, counts), [])
+        following = self._traced(lambda: self._state(whole_of(state), counts), [])
         gaps = {k: canonical(following[k] - counts[k]) for k in whole if following[k].sort == WHOLE}
         self.needs.clear()
         return {k: gap for k, gap in gaps.items() if gap.value is not None}
@@ -139,7 +139,7 @@ class _Iteration:
 
     def after(self, k: Unknown, is_opened: bool) -> object:
         count, state = fresh(), fresh(VECTOR)
-        once, again = (self._traced(lambda: self._state(state, self._counts(count())), []) for _ in range(2))
+        once, again = (self._traced(lambda: self._state(whole_of(state), self._counts(count())), []) for _ in range(2))
         if once != again:
             spoil("the step of `iterated` does not give the same result each time")
         if any(state in each.free for each in self.needs):

@@ -1,6 +1,7 @@
 """Whether a function remembers its calls. A step that does cannot be traced once to stand for every iterate."""
 
 from abc import ABC
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from collections.abc import Set as AbstractSet
 from enum import Enum
@@ -72,8 +73,8 @@ def _parts(value: object) -> list[object]:
         return list(np.asarray(value).flat) if value.dtype == object else [value.tobytes()]
     if isinstance(value, Mapping):
         return [*value, *value.values()]
-    if isinstance(value, list | tuple | AbstractSet) or type(value).__name__ == "deque":
-        return list(value)  # type: ignore[call-overload]
+    if isinstance(value, list | tuple | deque | AbstractSet):
+        return list(value)
     if isinstance(value, partial):
         return [value.func, value.args, value.keywords]
     if isinstance(value, MethodType):

@@ -28,9 +28,13 @@ _ARITHMETIC = ("number", "add", "mul", "inverse", "power", "sqrt", "log", "exp",
 _KNOWN = {*_ARITHMETIC, *_SPLITS, *COMPARISONS, "and", "or", "not", "implies"}
 
 
+def is_arithmetic(part: Term) -> bool:
+    return part.op in _KNOWN
+
+
 def _variables(statement: Term) -> list[Term] | None:
     """None if anything in it is beyond these tactics."""
-    others = [part for part in subterms(statement) if part.op not in _KNOWN]
+    others = [part for part in subterms(statement) if not is_arithmetic(part)]
     return others if all(part.op == "symbol" and not part.args for part in others) else None
 
 

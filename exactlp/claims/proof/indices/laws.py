@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from exactlp.claims.proof.indices.blocks import INDEXED
 from exactlp.claims.proof.indices.ranges import Ranges, conjuncts
-from exactlp.claims.proof.inferences import Inference, Lazy, entry_of, linear
+from exactlp.claims.proof.inferences import Inference, Lazy, Proven, entry_of, part_of
 from exactlp.claims.proof.polynomials import generic_index
 from exactlp.claims.symbols.sizes import canonical, linear_form
 from exactlp.logic.terms import WHOLE, Symbol, Term, fresh, substitute, subterms, within
 
-Proven = Callable[[], Inference]
 _MOST_INSTANCES = 80
 
 
@@ -72,7 +71,7 @@ class Laws:
     def learn(self, statement: Term, proof: Proven) -> Iterator[tuple[Term, Proven]]:
         for part in conjuncts(statement):
             if part.op == "all":
-                self.all.append(law := Law.of(part, Lazy(lambda part=part: linear(part, proof()))))  # type: ignore[misc]
+                self.all.append(law := Law.of(part, part_of(part, proof)))
                 for entry in list(self._entries):
                     yield from self._instances(law, entry)
 
@@ -109,7 +108,7 @@ class Laws:
                 yield substitute(law.body, dict(zip(law.sizes, places, strict=True))), _at(law, places, ranges)
 
 
-def _at(law: Law, places: tuple[Term, ...], ranges: list[Inference | None]) -> Proven:
+def _at(law: Law, places: tuple[Term, ...], ranges: Sequence[Inference | None]) -> Proven:
     def proof() -> Inference:
         found = law.proof()
         for place, is_within in zip(places, ranges, strict=True):

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from exactlp.claims.proof.inferences import Inference, axiom, linear, suppose
+from exactlp.claims.proof.inferences import Inference, Proven, axiom, linear, part_of, suppose
 from exactlp.logic.arithmetic import require_unsatisfiable, script
 from exactlp.logic.terms import COMPARISONS, WHOLE, Rejected, Symbol, Term, subterms, within
 
@@ -23,18 +21,22 @@ class Ranges:
     def __init__(self, parent: Ranges | None = None) -> None:
         self.sizes: dict[Symbol, Term] = parent.sizes if parent else {}
         """An index is supposed to lie below its size, wherever it stands."""
-        self.facts: dict[Term, Callable[[], Inference]] = dict(parent.facts) if parent else {}
-        self.symmetric: dict[Symbol, tuple[Term, Callable[[], Inference]]] = dict(parent.symmetric) if parent else {}
+        self.facts: dict[Term, Proven] = dict(parent.facts) if parent else {}
+        self.symmetric: dict[Symbol, tuple[Term, Proven]] = dict(parent.symmetric) if parent else {}
         """The size of each matrix that is, and that A(i, j) = A(j, i) for all i and j."""
         self.values: dict[Symbol, Term] = dict(parent.values) if parent else {}
         """Of the variables that a case has made 0 or 1, as at the start of an induction."""
         self._shown: dict[Term, Inference | None] = {}
 
-    def learn(self, statement: Term, proof: Callable[[], Inference]) -> None:
+    def learn(self, statement: Term, proof: Proven) -> None:
         for part in conjuncts(statement):
             if compares_wholes(part) and part not in self.facts and part.free.isdisjoint(self.sizes):
-                self.facts[part] = lambda part=part: linear(part, proof())  # type: ignore[misc]
+                self.facts[part] = part_of(part, proof)
                 self._shown.clear()
+
+    def symmetry(self, entry: Term) -> tuple[Term | None, Proven | None]:
+        """Of the matrix that this is an entry of."""
+        return self.symmetric.get(entry.head, (None, None)) if isinstance(entry.head, Symbol) else (None, None)
 
     def indices_in(self, part: Term) -> list[Symbol]:
         return sorted((symbol for symbol in part.free if symbol in self.sizes), key=lambda symbol: symbol.name)

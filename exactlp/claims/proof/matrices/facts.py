@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from copy import copy
 from itertools import combinations, product
 
 from exactlp.claims.proof.indices.ranges import Ranges, conjuncts
-from exactlp.claims.proof.inferences import Inference, axiom, linear
+from exactlp.claims.proof.inferences import Inference, Proven, axiom, detached, linear, part_of, ready
 from exactlp.claims.proof.matrices import lemmas
 from exactlp.claims.proof.matrices.networks import Matrix
 from exactlp.claims.symbols.sizes import canonical
-from exactlp.logic.terms import MATRIX, WHOLE, Symbol, Term, implies, make, subterms
+from exactlp.logic import axioms
+from exactlp.logic.terms import MATRIX, WHOLE, Symbol, Term, implies, make, substitute, subterms, whole_of
 
-Proven = Callable[[], Inference]
+_SIZE, _MATRIX = Symbol("n", WHOLE), Symbol("A", MATRIX)
+"""As the axioms name them."""
 _MOST_VECTORS = 5
 _MOST_MATRICES = 4
 
@@ -55,30 +57,26 @@ class MatrixFacts:
 
     def learn(self, statement: Term, proof: Proven) -> None:
         for part in conjuncts(statement):
-            shown = lambda part=part: linear(part, proof())  # noqa: E731
+            shown = part_of(part, proof)
             if part.op == "semidefinite":
                 self._semidefinite[part] = shown
                 rule = lemmas.semidefinite_symmetric().at(n=part.args[0], A=part.args[1])
-                self._learn_symmetry(rule.right, lambda rule=rule, shown=shown: rule.given(shown()))  # type: ignore[misc]
+                self._learn_symmetry(rule.right, detached(rule, shown))
             elif part.op == "==" and part.args[0].op == "rank":
                 m, n, A = part.args[0].args
                 bounds = axiom("rank_bounds").at(m=m, n=n, A=A)
-                self.ranges.facts[bounds.formula] = lambda bounds=bounds: bounds  # type: ignore[misc]
+                self.ranges.facts[bounds.formula] = ready(bounds)
                 if part.args[1].sort == WHOLE and canonical(part.args[1] - m).value == 0:
                     self._ranks[part] = shown
             elif _equated(part) and not self._learn_symmetry(part, shown):
                 self._equations[part] = shown
 
     def _learn_symmetry(self, statement: Term, proof: Proven) -> bool:
-        (A, other), n = _equated(statement) or (None, None), statement.args[0]
-        entry = A and A.entries.args[0].args[0]
-        if not (A and other and isinstance(entry.head, Symbol) and A.columns is n and len(entry.loose) == 2):  # type: ignore[union-attr]
-            return False
-        if other.entries is not lemmas.transposed(A.entries) or any(arg.op != "bound" for arg in entry.args):  # type: ignore[union-attr]
-            return False
-        if entry.args[0].head.level == 1:  # type: ignore[union-attr]
-            self.ranges.symmetric.setdefault(entry.head, (n, proof))  # type: ignore[union-attr, arg-type]
-            return True
+        """Whether it says that of a matrix that is a variable."""
+        for symbol in (each for each in statement.free if each.sort == MATRIX):
+            if statement is substitute(axioms.symmetric, {_SIZE: statement.args[0], _MATRIX: whole_of(symbol)}):
+                self.ranges.symmetric.setdefault(symbol, (statement.args[0], proof))
+                return True
         return False
 
     def independence(self) -> Iterator[Inference]:
@@ -162,10 +160,12 @@ class MatrixFacts:
             for u in self.vectors(n, A):
                 if u.args[0].op != "solved" or u.args[0].args[2] is not v:
                     yield _instance("solved_once", n=n, A=A, v=v, u=u)
-        for one, other in combinations(self._semidefinite, 2) if self.is_wide else ():
-            if one.args[0] is other.args[0]:
-                proofs = self._semidefinite[one], self._semidefinite[other]
-                yield _instance(lemmas.semidefinite_product, *proofs, n=one.args[0], A=one.args[1], B=other.args[1])
+        for first, second in combinations(self._semidefinite, 2) if self.is_wide else ():
+            if first.args[0] is second.args[0]:
+                proofs = self._semidefinite[first], self._semidefinite[second]
+                yield _instance(
+                    lemmas.semidefinite_product, *proofs, n=first.args[0], A=first.args[1], B=second.args[1]
+                )
 
 
 def of_determinants(goal: Term) -> Iterator[Inference]:
@@ -178,7 +178,7 @@ def of_determinants(goal: Term) -> Iterator[Inference]:
             yield axiom("cramer").at(**dict(zip("nAvk", part.args, strict=True)))
 
 
-def _instance(rule: Callable[[], Inference] | str, *premises: Proven, **values: Term) -> tuple[Hashable, Proven]:
+def _instance(rule: Proven | str, *premises: Proven, **values: Term) -> tuple[Hashable, Proven]:
     """A key that tells it from others, and a way to make it."""
 
     def made() -> Inference:

@@ -83,17 +83,16 @@ class Networks:
 
     def _turned(self, factor: Term, order: tuple[Symbol, ...], part: Product) -> Term:
         """A symmetric matrix has the earlier index first."""
-        heads = [arg.head for arg in factor.args]
-        if factor.head not in self._ranges.symmetric or not all(head in order for head in heads):
-            return factor
-        is_square = all(part.sizes[head] is self._ranges.symmetric[factor.head][0] for head in heads)  # type: ignore[index]
-        is_late = is_square and order.index(heads[0]) > order.index(heads[1])
+        side, indices = self._ranges.symmetry(factor)[0], _indices_of(factor, part)
+        is_square = len(indices) == 2 and all(part.sizes[index] is side for index in indices)
+        is_late = is_square and order.index(indices[0]) > order.index(indices[1])
         return make("symbol", *factor.args[::-1], head=factor.head) if is_late else factor
 
     def _flip(self, factor: Term, order: tuple[Symbol, ...], part: Product) -> Inference | None:
-        if self._turned(factor, order, part) is factor:
+        symmetry = self._ranges.symmetry(factor)[1]
+        if symmetry is None or self._turned(factor, order, part) is factor:
             return None
-        return entry_of(entry_of(self._ranges.symmetric[factor.head][1](), factor.args[0]), factor.args[1])  # type: ignore[index]
+        return entry_of(entry_of(symmetry(), factor.args[0]), factor.args[1])
 
     def _spelling(self, part: Product, order: tuple[Symbol, ...]) -> Hashable:
         places = {index: Symbol(f"#place {k}", WHOLE)() for k, index in enumerate(order)}
@@ -130,16 +129,18 @@ def _independent_parts(whole: Product) -> Iterator[Product]:
         yield Product(tuple(factors), {index: waiting.pop(index) for index in list(waiting) if index in linked})
 
 
+def _indices_of(factor: Term, part: Product) -> list[Symbol]:
+    """If it is the entry of a variable at indices of the sum."""
+    indices = [arg.head for arg in factor.args if isinstance(arg.head, Symbol) and arg.head in part.sizes]
+    return indices if factor.op == "symbol" and len(indices) == len(factor.args) else []
+
+
 def _matrices_in(part: Product) -> list[Matrix]:
     links = [each for each in part.factors if len(each.free & part.sizes.keys()) == 2]
-    entries = [each for each in links if each.op == "symbol" and all(arg.head in part.sizes for arg in each.args)]
-    if len(links) < len(part.sizes):
+    if len(links) < len(part.sizes):  # it only passes vectors through matrices
         return []
-    return [
-        Matrix(part.sizes[i], part.sizes[j], bind(i, bind(j, each)))
-        for each in entries
-        for i, j in [[arg.head for arg in each.args]]
-    ]  # type: ignore[index, arg-type]
+    entries = {each: indices for each in links if len(indices := _indices_of(each, part)) == 2}
+    return [Matrix(part.sizes[i], part.sizes[j], bind(i, bind(j, entry))) for entry, (i, j) in entries.items()]
 
 
 def _replaced(summand: Term, equations: dict[Term, Inference]) -> Term:

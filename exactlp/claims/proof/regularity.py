@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from exactlp.claims.proof.inferences import Lazy, axiom, linear, suppose
+from exactlp.claims.proof.inferences import Lazy, Proven, axiom, detached, linear, ready, suppose
 from exactlp.claims.proof.lemmas import weighted_zeros
-from exactlp.claims.proof.scope import Proven, Scope
+from exactlp.claims.proof.scope import Scope
 from exactlp.claims.symbols.sizes import canonical
 from exactlp.logic.terms import WHOLE, Term, equal, function, make
 
@@ -34,7 +34,7 @@ def _by_no_dependence(goal: Term, rank: Term, scope: Scope, prove: Prove) -> Pro
         inner.note(zero.right, lambda: zero.given(suppose(rule.right)), "matrices")
     for part in list(inner.matrices.independence()):
         if premise := prove(inner, part.left):
-            inner.note(part.right, Lazy(lambda part=part, premise=premise: part.given(premise())), "given")  # type: ignore[misc]
+            inner.note(part.right, detached(part, premise), "given")
     shown = prove(inner, length <= 0)
     return shown and Lazy(lambda: linear(goal, rule, size, shown().discharged(rule.right)))
 
@@ -50,9 +50,9 @@ def _by_rank(goal: Term, scope: Scope, prove: Prove) -> Proven | None:
     for known in [each for each in scope.known if each.op == "==" and each.args[0].op == "rank"]:
         gram = axiom("rank_gram").at(**dict(zip("mnA", known.args[0].args, strict=True)))
         if gram.left is rank:
-            scope.note(gram.formula, lambda gram=gram: gram, "matrices")  # type: ignore[misc]
-    shown = size and prove(scope, equal(rank, n))
-    return size and shown and Lazy(lambda: linear(goal, axiom("det_rank").at(n=n, A=A), size, shown()))
+            scope.note(gram.formula, ready(gram), "matrices")
+    shown = prove(scope, equal(rank, n))
+    return Lazy(lambda: linear(goal, axiom("det_rank").at(n=n, A=A), size, shown())) if size and shown else None
 
 
 def _is_whole(goal: Term) -> Attempt | None:

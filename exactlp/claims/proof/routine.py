@@ -1,0 +1,153 @@
+"""Steps that a paper leaves out, found from how a statement is written. Each gives a proof of it, or None."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+from itertools import permutations
+
+from exactlp.claims.proof import lemmas
+from exactlp.claims.proof.calculus.region import replaced
+from exactlp.claims.proof.calculus.statements import by_calculus, is_arithmetic
+from exactlp.claims.proof.indices.lemmas import ordered_sums
+from exactlp.claims.proof.indices.ranges import conjuncts
+from exactlp.claims.proof.inferences import (
+    Inference,
+    Lazy,
+    Proven,
+    algebra,
+    axiom,
+    detached,
+    entry_of,
+    generalised,
+    linear,
+    nonlinear,
+    part_of,
+    suppose,
+)
+from exactlp.claims.proof.polynomials import generic_index
+from exactlp.claims.proof.scope import Scope
+from exactlp.claims.proof.selection import FULL, MEDIUM, QUICK
+from exactlp.logic.axioms import a, b, c, n, size, sqrt, squares, u, v
+from exactlp.logic.terms import REAL, Symbol, Term, both, equal, every, fresh, implies, make, subterms, term
+
+_MOST_SUMS = 5
+_MOST_ZERO_CASES = 2
+
+
+def _is_norm(part: Term) -> bool:
+    body = part.args[0].args[1].args[0] if part.op == "sqrt" and part.args[0].op == "sum" else part
+    return body is not part and not part.loose and body.op == "mul" and body.args == body.args[:1] * 2
+
+
+def _vector_in(norm: Term) -> Term:
+    function = norm.args[0].args[1]
+    return make("lambda", function.args[0].args[0], head=function.head)
+
+
+@cache
+def _smaller_norm() -> Inference:
+    j, premise = fresh(), every(n, lambda j: size(u(j)) <= c * size(v(j)))
+    signs = axiom("abs"), axiom("abs").at(a=b)
+    squared = nonlinear(implies(size(a) <= c * size(b), a * a <= c * c * (b * b)), *signs).at(a=u(j()), b=v(j()))
+    summed = ordered_sums(squared.given(entry_of(suppose(premise), j())), j, n)
+    roots = [rule.at(a=x) for x in (a, b) for rule in (axiom("sqrt"), axiom("abs"))]
+    rooted = nonlinear(implies(both(a >= 0, c >= 0, a <= c * c * b), sqrt(a) <= c * sqrt(b)), *roots)
+    nonnegative = (
+        axiom("sum_nonnegative").at(u=summed.left.args[1]).given(generalised(lemmas.square().at(a=u(j())), j, n))
+    )
+    facts = nonnegative, suppose(c >= 0), summed, algebra(equal(summed.right, c * c * squares(n, v)))
+    return rooted.at(a=squares(n, u), b=squares(n, v)).given(*facts).discharged(premise).discharged(c >= 0)
+
+
+def by_smaller_entries(scope: Scope, goal: Term) -> Proven | None:
+    """|u| <= c |v|, if that holds entry by entry."""
+    small, large = goal.args[:: 1 if goal.op == "<=" else -1] if goal.op in ("<=", ">=") else (goal, goal)
+    for norm in filter(_is_norm, subterms(large)) if _is_norm(small) else ():
+        factor, count = replaced(large, {norm: term(1)}), small.args[0].args[0]
+        if norm.args[0].args[0] is not count or not (is_linear := scope.proven(equal(large, factor * norm), QUICK)):
+            continue
+        rule = _smaller_norm().at(n=count, u=_vector_in(small), v=_vector_in(norm), c=factor)
+        if (sign := scope.proven(rule.left, MEDIUM)) and (entries := scope.proven(rule.right.args[0], FULL)):
+            return Lazy(lambda: linear(goal, rule.given(sign()).given(entries()), is_linear()))  # noqa: B023
+    return None
+
+
+def take_weighted_cauchy_schwarz(scope: Scope, goal: Term) -> None:
+    """For three of its sums, of f, g and h, where h^2 = f g and f or g is a quotient."""
+    sums = [part for part in subterms(goal) if part.op == "sum" and not part.loose][:_MOST_SUMS]
+    for f, g, h in permutations(sums, 3):
+        count = f.args[0]
+        is_weighted = any(part.op == "inverse" and part.loose for part in subterms(f))
+        if not (is_weighted and count is g.args[0] is h.args[0]):
+            continue
+        rule = lemmas.cauchy_schwarz().at(n=count, u=f.args[1], v=g.args[1], w=h.args[1])
+        identity = scope.reader.formula(rule.left.args[1](generic_index(count)()).args[-1]).formula
+        is_apt = not identity.is_comparison or scope.context.identity(identity.poly, scope.reader.size(count))
+        if is_apt and (premise := scope.proven(rule.left, MEDIUM)):
+            scope.note(rule.right, detached(rule, premise), "Cauchy-Schwarz")
+
+
+def by_zero_case(scope: Scope, goal: Term) -> Proven | None:
+    """Apart for where a norm that the author named is 0, as before dividing by it."""
+    named = [part for part in subterms(*scope.known) if part in scope.reader.names and _is_norm(part)]
+    return next(filter(None, (_by_whether_zero(scope, goal, norm) for norm in named[:_MOST_ZERO_CASES])), None)
+
+
+def _by_whether_zero(scope: Scope, goal: Term, norm: Term) -> Proven | None:
+    is_positive, is_zero, entries = norm > 0, equal(norm, 0), _vector_in(norm)
+    if scope.context.algebra.is_evident(scope.reader.formula(is_positive).formula):
+        return None
+    if not (beyond := scope.supposing(is_positive).proven(goal, FULL)):
+        return None
+    at_zero, vanishes = scope.supposing(is_zero), every(norm.args[0].args[0], lambda j: equal(entries(j), 0))
+    if shown := at_zero.proven(vanishes, FULL):
+        at_zero.note(vanishes, shown, "given")
+    there = at_zero.proven(goal, FULL)
+    return there and Lazy(
+        lambda: linear(goal, _root_sign(norm), beyond().discharged(is_positive), there().discharged(is_zero))
+    )
+
+
+def as_numbers(scope: Scope, goal: Term) -> Iterator[Proven | None]:
+    """By calculus, with a variable for each entry, each sum, and each thing that the author named."""
+    count, index = (goal.args[0], generic_index(goal.args[0])) if goal.op == "all" else (None, None)
+    wanted, variables = goal if index is None else goal.args[1](index()), dict[Term, Symbol]()
+
+    def abstracted(part: Term, may_add: bool) -> Term | None:
+        if part.free and (part in scope.reader.names or not is_arithmetic(part)):
+            if may_add and part not in variables:
+                variables[part] = fresh(REAL)
+            return variables[part]() if part in variables else None
+        args = [found for arg in part.args if (found := abstracted(arg, may_add)) is not None]
+        return make(part.op, *args, head=part.head) if len(args) == len(part.args) else None
+
+    conclusion, premises = abstracted(wanted, True), dict[Term, Proven]()
+    if conclusion is None or all(part.op == "symbol" and not part.args for part in variables):
+        return
+    facts: list[tuple[Term, Proven]] = [
+        (part >= 0, partial(_root_sign, part)) for part in variables if part.op == "sqrt"
+    ]
+    for statement, proof in scope.known.items():
+        if statement.op == "all" and statement.args[0] is count and index is not None:
+            facts.append((statement.args[1](index()), lambda proof=proof: entry_of(proof(), index())))  # type: ignore[misc]
+        elif statement.op != "and":
+            facts.append((statement, proof))
+    for statement, proof in facts:
+        for part in conjuncts(statement):
+            if (premise := abstracted(part, False)) is not None and premise.free:
+                premises[premise] = part_of(part, proof)
+
+    def concrete(shown: Proven) -> Inference:
+        found = shown()
+        for premise in premises:
+            found = found.discharged(premise)
+        found = found.instance({symbol: part for part, symbol in variables.items()})
+        for proof in reversed(premises.values()):
+            found = found.given(proof())
+        return found if index is None or count is None else generalised(found, index, count)
+
+    for shown in by_calculus(conclusion, {each: partial(suppose, each) for each in premises}, scope.context.solver):
+        yield shown and Lazy(partial(concrete, shown))
+
+
+def _root_sign(root: Term) -> Inference:
+    return axiom("sqrt").at(a=root.args[0])

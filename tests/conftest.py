@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -21,11 +22,12 @@ def pytest_cmdline_main(config):
     """A whole run uses every core, if xdist is there; a selection starts faster without."""
     is_whole_run = not (config.option.keyword or config.option.file_or_dir or config.option.usepdb)
     if is_whole_run and getattr(config.option, "numprocesses", 0) is None and not hasattr(config, "workerinput"):
-        config.option.numprocesses = "auto"
+        config.option.numprocesses, config.option.dist = "auto", "worksteal"
 
 
 def pytest_configure(config):
     """One run shares the proofs that it finds, with its workers and subprocesses, and takes none from another."""
+    gc.set_threshold(100_000)  # as in a claim's own process: there are millions of small objects, and few cycles
     if not hasattr(config, "workerinput"):
         os.environ["EXACTLP_CACHE"] = folder = tempfile.mkdtemp()
         config.add_cleanup(lambda: shutil.rmtree(folder))

@@ -17,6 +17,8 @@ from hypothesis import strategies as st
 
 from exactlp import Estimate, Field, LinearProgram, problem_from_arrays
 from exactlp.base.sparse import SparseMatrix
+from exactlp.claims import EXACT
+from exactlp.claims.examination import Examination
 from exactlp.claims.proof.derivation import Derivation
 from exactlp.claims.proof.polynomials import Unsupported
 from exactlp.claims.proof.prover import Prover
@@ -128,3 +130,8 @@ def prove(claim):
 
     with mock.patch.object(Derivation, "_give_up", stop):
         return not Prover(lambda *_: "").prove(claim).obstacle
+
+
+def searched(claim):
+    """The search alone, with no time spent on proving what is false."""
+    return Examination(claim, EXACT, 0, 200, stages="search").run()

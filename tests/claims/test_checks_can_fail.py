@@ -13,7 +13,7 @@ from exactlp.claims.catalogue import registered_claims, step_claims_for
 from exactlp.methods import karmarkar, predictor_corrector, short_step, simplex, tableau
 from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
-from tests.support import ROOT, plant
+from tests.support import ROOT, plant, searched
 
 CLAIMS = registered_claims()
 SHARPNESS = dict(
@@ -27,7 +27,7 @@ CENTRAL = ["lemma_2_1", "eq_3_4", "lemma_3_11", "lemma_5_6"]
 @pytest.mark.parametrize("name", SHARPNESS)
 def test_a_bound_strengthened_past_its_sharpness_is_refuted(name):
     stronger = CLAIMS[name].strengthened(frac(SHARPNESS[name]) * frac(99, 100))
-    assert verify(replace(stronger, probes=5000)).verdict == "refuted"
+    assert searched(replace(stronger, probes=5000)).verdict == "refuted"
 
 
 def test_the_table_of_sharpness_covers_the_central_lemmas():
@@ -64,7 +64,7 @@ FAULTS = {
 def test_a_planted_fault_is_refuted(monkeypatch, fault):
     *change, catchers = FAULTS[fault]
     plant(monkeypatch, *change)
-    assert any(verify(CLAIMS[name]).verdict == "refuted" for name in catchers.split())
+    assert any(searched(CLAIMS[name]).verdict == "refuted" for name in catchers.split())
 
 
 def failed_in_audit(method, field="float64", tolerance="1e-8", steps=30):

@@ -8,7 +8,7 @@ from exactlp.claims.proof.calculus.statements import by_calculus
 from exactlp.claims.proof.citing import Cited, Clause
 from exactlp.claims.proof.context import Fact
 from exactlp.claims.proof.goals import by_induction, is_closed_to_automation, prove, taken_apart
-from exactlp.claims.proof.indices.ranges import compares_wholes
+from exactlp.claims.proof.indices.ranges import compares_wholes, conjuncts
 from exactlp.claims.proof.inferences import (
     Inference,
     Lazy,
@@ -77,6 +77,8 @@ class Derivation:
                 if step.kind == "state" and self.path.steps[place - 1].kind != "state" and not self._is_written:
                     self._try_induction(self.path.steps[place:])
                 (kinds.get(step.kind) or getattr(self, f"_{step.kind}"))(step)
+                if self.obstacle and not self._is_written:
+                    return
                 self.scope.apply_contracts()
                 for fact, opposite in self._branches:
                     if refutation := self.context.evident(opposite, None):
@@ -188,7 +190,7 @@ class Derivation:
             yield self.context.read(reading, known, "given")
         take_weighted_cauchy_schwarz(self.scope, statement)
         yield self.scope.shown(reading.formula, QUICK if is_closed_to_automation(statement) else first)
-        proof = taken_apart(self.scope, statement, FULL)
+        proof = taken_apart(self.scope, statement, _effort_for_parts(statement))
         if not proof and not any(part.op == "iterate" for part in subterms(statement)):
             proof = by_induction(self.scope, statement)
         yield proof and self.context.read(reading, proof, "entry by entry")
@@ -284,7 +286,11 @@ class Derivation:
             reading = self.reader.formula(condition)
             self.scope.prepare(condition)
             fact = self.scope.shown(reading.formula, QUICK if is_closed_to_automation(condition) else FULL)
-            proof = self.scope.as_stated(condition, fact) if fact else taken_apart(self.scope, condition, FULL)
+            proof = (
+                self.scope.as_stated(condition, fact)
+                if fact
+                else taken_apart(self.scope, condition, _effort_for_parts(condition))
+            )
             proof = proof or next(filter(None, self._by_calculus(condition)), None)
             if proof is None:
                 return None
@@ -305,6 +311,11 @@ class Derivation:
         line.status, line.remark = "gap", remark
         what = remark if line.kind != "line" and remark else f"{line.text} was not shown"
         self.obstacle = self.obstacle or (f"line {line.source_line}: {what}" if line.source_line else what)
+
+
+def _effort_for_parts(statement: Term) -> int:
+    """Less, if the automation has already failed on the whole."""
+    return FULL if any(map(is_closed_to_automation, conjuncts(statement))) or statement.op == "not" else MEDIUM
 
 
 def _by_routine(scope: Scope, statement: Term) -> Iterator[Proven | None]:

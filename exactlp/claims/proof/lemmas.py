@@ -65,10 +65,12 @@ def has_signs(value: Term, signs: Signs) -> Term:
     return TRUE if signs == ANY else make(_COMPARISON[tuple(sorted(signs))], value, 0) if signs else FALSE
 
 
+@cache
 def product_signs(one: Signs, other: Signs) -> Signs:
     return frozenset(s * t for s in one for t in other)
 
 
+@cache
 def power_signs(signs: Signs, exponent: int) -> Signs:
     return signs if exponent % 2 else frozenset(s * s for s in signs)
 

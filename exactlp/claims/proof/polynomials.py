@@ -113,7 +113,7 @@ class Poly:
 
     @cached_property
     def _hash(self) -> int:
-        return hash(frozenset(self.terms.items()))
+        return hash(frozenset(self.terms))  # a rational is slow to hash
 
     @cached_property
     def atoms(self) -> frozenset[Atom]:
@@ -121,7 +121,7 @@ class Poly:
 
     @property
     def constant(self) -> mpq | None:
-        return None if self.atoms else self.terms.get((), ZERO)
+        return self.terms.get(()) if len(self.terms) == 1 else None if self.terms else ZERO
 
     @cached_property
     def atom(self) -> Atom | None:

@@ -96,7 +96,7 @@ def _by_whether_zero(scope: Scope, goal: Term, norm: Term) -> Proven | None:
     is_positive, is_zero, entries = norm > 0, equal(norm, 0), _vector_in(norm)
     if scope.context.algebra.is_evident(scope.reader.formula(is_positive).formula):
         return None
-    if not (beyond := scope.supposing(is_positive).proven(goal, FULL)):
+    if not (beyond := scope.supposing(is_positive).proven(goal, MEDIUM)):
         return None
     at_zero, vanishes = scope.supposing(is_zero), every(norm.args[0].args[0], lambda j: equal(entries(j), 0))
     if shown := at_zero.proven(vanishes, FULL):

@@ -1,8 +1,8 @@
 """Choosing the few facts from which z3 can decide a goal."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import combinations_with_replacement
+from functools import cache, partial
+from itertools import combinations_with_replacement, takewhile
 
 from gmpy2 import mpq
 
@@ -15,6 +15,7 @@ QUICK, MEDIUM, FULL = 0, 1, 2
 BUDGET = {QUICK: 30_000, MEDIUM: 100_000, FULL: 200_000}
 """For one call of z3, in its own units."""
 
+_MOST_MULTIPLES = 400
 _MOST_UNKNOWNS = {QUICK: 10, MEDIUM: 14, FULL: 18}
 _MOST_DEGREES = {QUICK: 80, MEDIUM: 120, FULL: 200}
 """Past these, z3's complete method may not keep to its budget."""
@@ -79,12 +80,12 @@ class View:
         found: dict[Formula, Fact] = {}
         for _ in range(2):
             fresh: list[Monomial] = []
-            for fact in plain:
+            for fact in takewhile(lambda _: len(found) < _MOST_MULTIPLES, plain):
                 for factor in dict.fromkeys(self._factors(fact.formula.poly, targets)):
                     sign = context.evident(compare(">=", factor), over) if fact.formula.op != "==" else None
                     if fact.formula.op == "==" or (sign and sign.formula.is_comparison and fact.formula.op != "!="):
                         made = context.multiplied(fact, sign) if sign else context.scaled(fact, factor)
-                        if made.formula not in found and len(found) < 400:
+                        if made.formula not in found and len(found) < _MOST_MULTIPLES:
                             found[made.formula] = made
                             fresh += made.formula.poly.terms
             targets = dict.fromkeys(term for term in fresh if term not in targets)
@@ -102,13 +103,13 @@ class View:
         return [*facts, *found.values()]
 
     def _factors(self, poly: Poly, targets: dict[tuple[tuple[Atom, int], ...], None]) -> Iterator[Poly]:
-        for term in poly.terms:
-            for target in targets if term else ():
-                powers = dict(target)
-                if target != term and all(atom in powers or k < 0 for atom, k in term):
-                    for atom, k in term:
-                        powers[atom] = powers.get(atom, 0) - k
-                    if all(k >= 0 or self.algebra.is_evident(compare("!=", atom.poly)) for atom, k in powers.items()):
+        tables, is_unit = [(target, dict(target)) for target in targets], cache(self.algebra.is_unit)
+        for term in filter(None, poly.terms):
+            needed = {atom for atom, k in term if k > 0}
+            for target, table in tables:
+                if table.keys() >= needed and target != term:
+                    powers = table | {atom: table.get(atom, 0) - k for atom, k in term}
+                    if all(k >= 0 or is_unit(atom) for atom, k in powers.items()):
                         yield Poly({tuple(sorted(pair for pair in powers.items() if pair[1])): mpq(1)})
 
     def _by_models(self, facts: list[Fact], effort: int) -> Fact | None:

@@ -88,7 +88,8 @@ class _Signs:
 
     def signs(self, poly: Poly) -> Signs:
         lead, primitive = poly.primitive
-        return self.signs_of_terms(poly) & _turned(self.recorded(primitive), lead)
+        recorded = self.recorded(primitive)
+        return self.signs_of_terms(poly) if recorded is ANY else self.signs_of_terms(poly) & _turned(recorded, lead)
 
     def is_evident(self, formula: Formula) -> bool:
         if formula.is_comparison:

@@ -21,11 +21,11 @@ def metric_is_semidefinite(A, eta, x, y):
     return metric(A, eta, x, y) >= 0
 
 
-@claim(A=matrices(m, n), eta=lengths, x=vectors(n), y=vectors(m), refuted=True)
+@claim(A=matrices(m, n, -2, 2), eta=reals(0, 1), x=vectors(n, -1, 1), y=vectors(m, -1, 1), refuted=True)
 def metric_is_semidefinite_twin(A, eta, x, y):
-    """The same up to eta |A| = 1.1."""
-    assume(eta * norm(A, 2) <= frac("1.1"))
-    return metric(A, eta, x, y) >= 0
+    """The same up to eta |A| = 3/2."""
+    assume(eta * norm(A, 2) <= frac(3, 2))
+    return -2 * eta * y @ (A @ x) <= x @ x + y @ y
 
 
 def step(A, eta, x, y, split, best_y):

@@ -23,6 +23,8 @@ def pytest_cmdline_main(config):
     is_whole_run = not (config.option.keyword or config.option.file_or_dir or config.option.usepdb)
     if is_whole_run and getattr(config.option, "numprocesses", 0) is None and not hasattr(config, "workerinput"):
         config.option.numprocesses, config.option.dist = "auto", "worksteal"
+    if is_whole_run and config.option.markexpr and config.option.claim_examples is None:
+        config.option.claim_examples = 50  # `-m ""` takes all 200, and the slow tests
 
 
 def pytest_configure(config):

@@ -11,6 +11,7 @@ from itertools import combinations
 from pathlib import Path
 from unittest import mock
 
+import pytest
 from flint import fmpq_mat
 from gmpy2 import mpq
 from hypothesis import strategies as st
@@ -135,3 +136,13 @@ def prove(claim):
 def searched(claim):
     """The search alone, with no time spent on proving what is false."""
     return Examination(claim, EXACT, 0, 200, stages="search").run()
+
+
+def with_slow(cases, *slow):
+    assert set(slow) <= set(cases)
+    return [pytest.param(each, marks=[pytest.mark.slow] * (each in slow)) for each in cases]
+
+
+def with_quick(cases, *quick):
+    assert set(quick) <= set(cases)
+    return with_slow(cases, *(each for each in cases if each not in quick))

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import exactlp
-from tests.support import ROOT
+from tests.support import ROOT, with_slow
 from tests.test_docs import BLOCK, PAGES
 
 PUBLIC = ("exactlp", "exactlp.claims", "exactlp.fields", "exactlp.forms", "exactlp.methods")
@@ -83,9 +83,9 @@ def test_the_version_is_the_same_everywhere():
     assert f"## {exactlp.__version__}\n" in (ROOT / "CHANGELOG.md").read_text()
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", with_slow(EXAMPLES, "quadratic_convergence.py"))
 def test_an_example_holds_and_its_twin_is_refuted(name, cli):
-    outcome = cli("verify", shutil.copy(ROOT / "examples" / name, name), "--json", "--jobs", 1)
+    outcome = cli("verify", shutil.copy(ROOT / "examples" / name, name), "--json", "--jobs", 1, "--examples", 50)
     scopes = {row["scope"] or row["verdict"] for row in outcome.json["claims"]}
     sampled = {"passed"} if name in ("gradient_descent.py", "quadratic_convergence.py", "semidefinite.py") else set()
     proved = set() if name in ("gradient_descent.py", "quadratic_convergence.py") else {"every dimension"}

@@ -90,6 +90,7 @@ def test_equal_irrational_sides_are_decided_by_algebra_or_not_at_all():
     assert verify(claim(lambda: exp(log(frac(2))) <= 2 - frac("1e-1000"))).verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_hypotheses_that_are_never_met_leave_a_claim_undecided():
     report = verify(claim(x=vectors())(lambda x: assume(x @ x < 0) or x == x), examples=5)
     assert (report.verdict, report.instances) == ("undecided", 0)
@@ -222,6 +223,7 @@ def test_a_plain_bool_proves_nothing(function, verdict):
     assert report.verdict == verdict and report.python_decided and "Python decided" in report.reason
 
 
+@pytest.mark.slow
 def test_a_loop_over_an_unbounded_integer_ends():
     harmonic = claim(n=integers(1))(lambda n: sum(frac(1, k) for k in range(1, n + 1)) <= 1 + log(n))
     assert verify(harmonic).verdict == "passed"

@@ -32,7 +32,7 @@ from exactlp.claims.proof.prover import Prover
 from exactlp.claims.symbols.numbers import Every
 from exactlp.methods import karmarkar, short_step
 from proofs_checks import flawed_proofs
-from tests.support import ROOT, plant, prove
+from tests.support import ROOT, plant, prove, with_quick
 
 CLAIMS = registered_claims()
 CHAIN = """lemma_2_1 theorem_3_6 eq_3_2 eq_3_4 theorem_3_9 eq_3_7 lemma_3_11 potential_decrease potential_limit
@@ -71,7 +71,7 @@ def shifted(original):
     return replace(original, function=function)
 
 
-@pytest.mark.parametrize("name", CHAIN)
+@pytest.mark.parametrize("name", with_quick(CHAIN, "lemma_5_4", "lemma_5_6", "mu_decrease"))
 def test_a_lemma_tightened_past_its_sharpness_is_not_proved(name):
     is_identity = name in ("theorem_3_9", "newton_direction", "lemma_5_4", "mu_decrease")
     stronger = (
@@ -84,16 +84,19 @@ def test_a_lemma_tightened_past_its_sharpness_is_not_proved(name):
 
 @pytest.mark.parametrize(
     "name",
-    [
-        "theorem_3_6",
-        "theorem_3_9",
-        "lemma_3_11",
-        "potential_decrease",
-        "potential_limit",
-        "theorem_3_12",
+    with_quick(
+        [
+            "theorem_3_6",
+            "theorem_3_9",
+            "lemma_3_11",
+            "potential_decrease",
+            "potential_limit",
+            "theorem_3_12",
+            "lemma_5_6",
+            "theorem_5_9",
+        ],
         "lemma_5_6",
-        "theorem_5_9",
-    ],
+    ),
 )
 def test_a_lemma_without_its_hypotheses_is_not_proved(name):
     original = CLAIMS[name]
@@ -119,7 +122,7 @@ WIDER = {
 }
 
 
-@pytest.mark.parametrize("name", WIDER)
+@pytest.mark.parametrize("name", with_quick(WIDER, "lemma_2_1", "mu_decrease"))
 def test_nor_is_one_on_a_wider_domain(name):
     assert not prove(replace(CLAIMS[name], strategies=CLAIMS[name].strategies | WIDER[name]))
 
@@ -129,11 +132,16 @@ def test_nor_is_one_on_a_wider_domain(name):
     [
         ((karmarkar, "step", "- c_p * t", "+ c_p * t"), "eq_3_4"),
         ((karmarkar, "step", "- c_p * t", "- c_p * (t if n < 1000 else t / 2)"), "theorem_3_6"),
-        (
+        pytest.param(
             (karmarkar, "projected_cost", "A.projector(a)(Dc)", "A.projector(a)(Dc) if a.size < 1000 else Dc"),
             "lemma_3_11",
+            marks=pytest.mark.slow,
         ),
-        ((karmarkar, "from_centre", "a * y", "a * y if y.shape[0] != 1234 else y"), "theorem_3_12"),
+        pytest.param(
+            (karmarkar, "from_centre", "a * y", "a * y if y.shape[0] != 1234 else y"),
+            "theorem_3_12",
+            marks=pytest.mark.slow,
+        ),
         ((short_step, "newton_direction", "-(A.T @ dy)", "-(A.T @ dy) * (1 + len(x) // 1000)"), "newton_direction"),
         ((short_step, "newton_direction", " / len(x)", " / min(len(x), 1000)"), "theorem_5_9"),
         ((short_step, "centring", "field.number(n)", "field.number(min(n, 1000))"), "mu_decrease"),

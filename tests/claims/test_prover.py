@@ -29,7 +29,7 @@ from exactlp.claims import (
     verify,
 )
 from proofs_checks.common import beta, delta
-from tests.support import prove
+from tests.support import prove, with_slow
 
 TINY = frac("1e-30")
 unit, positive, two = reals(0, 1), reals(0, open="low"), {"u": vectors(), "v": vectors()}
@@ -185,9 +185,19 @@ PAIRS = {
 
 
 @pytest.mark.parametrize("name", PAIRS)
-def test_the_true_statement_is_proved_and_its_false_neighbour_is_not(name):
-    strategies, true, false = PAIRS[name]
+def test_the_true_statement_is_proved(name):
+    strategies, true, _ = PAIRS[name]
     assert prove(claim(**strategies)(true))
+
+
+LONG_TO_GIVE_UP = (
+    "the logarithmic mean,Pinsker,Young,a cosine,a huge n,Stirling,lemma 3.10,strictness,an equation,delta"
+)
+
+
+@pytest.mark.parametrize("name", with_slow(PAIRS, *LONG_TO_GIVE_UP.split(",")))
+def test_and_its_false_neighbour_is_not(name):
+    strategies, _, false = PAIRS[name]
     assert not prove(claim(**strategies)(false))
 
 

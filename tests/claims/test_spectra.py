@@ -24,6 +24,7 @@ from exactlp.claims import (
     vectors,
     verify,
 )
+from tests.support import with_slow
 
 n = dimensions(1, 5)
 S, P, D, x = symmetric_matrices(n), psd_matrices(n), psd_matrices(n, definite=True), vectors(n)
@@ -54,10 +55,10 @@ FALSE = {
 }
 
 
-@pytest.mark.parametrize("name", TRUE)
+@pytest.mark.parametrize("name", with_slow(TRUE, "Hoelder"))
 def test_a_true_claim_is_decided_at_every_instance(name):
     report = verify(claim(**TRUE[name][0], probes=60)(TRUE[name][1]), examples=100)
-    assert (report.verdict, report.undecided) == ("passed", 0)
+    assert (report.verdict, report.undecided) == ("proved" if name == "square" else "passed", 0)
 
 
 @pytest.mark.parametrize("name", FALSE)

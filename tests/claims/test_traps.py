@@ -11,11 +11,10 @@ VERDICTS = {
 }
 EXPLAINED = {
     "floats_in_python": ("passed", "Python decided it"),
-    "wrapped": ("undecided", "perhaps in floats or int64"),
     "float_root": ("undecided", "perhaps in floats or int64"),
     "vacuous": ("undecided", "its hypotheses cannot be met"),
 } | {name: (verdict, "") for verdict, names in VERDICTS.items() for name in names.split()}
-REFUSED = {"one_size": "only dimensions", "negative_size": "low= and high="}
+REFUSED = {"wrapped": "integers wrapped round", "one_size": "only dimensions", "negative_size": "low= and high="}
 
 
 @pytest.mark.parametrize("name", [name for name, value in vars(traps).items() if isinstance(value, Claim)])

@@ -42,6 +42,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_losing_a_worker_midway_changes_nothing(cluster, cli):
     address, victim = cluster
     grid = "hilbert:2..7", "simplex,karmarkar", "24,53"

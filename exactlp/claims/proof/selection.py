@@ -16,6 +16,8 @@ BUDGET = {QUICK: 30_000, MEDIUM: 100_000, FULL: 200_000}
 """For one call of z3, in its own units."""
 
 _MOST_MULTIPLES = 400
+_LONGEST_FACTOR = 200
+"""In bits. z3 does not count the work on long numbers, and so would overrun its budget."""
 _MOST_UNKNOWNS = {QUICK: 10, MEDIUM: 14, FULL: 18}
 _MOST_DEGREES = {QUICK: 80, MEDIUM: 120, FULL: 200}
 """Past these, z3's complete method may not keep to its budget."""
@@ -56,6 +58,9 @@ class View:
         )
 
     def with_products(self, stage: int) -> Fact | None:
+        values = (value for part in self.goal.comparisons() for value in part.poly.terms.values())
+        if any(max(abs(value.numerator), value.denominator).bit_length() > _LONGEST_FACTOR for value in values):
+            return None
         facts = self._products(self._facts(stage))
         return self._answer(self._by_core(facts, "linear", stage)) if len(facts) > len(self._facts(stage)) else None
 

@@ -1,0 +1,69 @@
+"""Steps that a paper leaves out need no line."""
+
+import pytest
+
+from exactlp.claims import assume, claim, dimensions, log, matrices, maximum, minimum, norm, reals, vectors
+from tests.support import prove
+
+m, n = dimensions(1), dimensions(2)
+positive = vectors(low=0, open="low")
+
+
+@claim(A=matrices(m, n), b=vectors(m), c=vectors(n), x=vectors(n, low=0), y=vectors(m, low=0))
+def weak_duality(A, b, c, x, y):
+    assume(A @ x >= b, A.T @ y <= c)
+    return b @ y <= c @ x
+
+
+@claim(u=vectors())
+def signs_of_parts(u):
+    up, down = maximum(u, 0), -minimum(u, 0)
+    return up <= up.sum(), down <= down.sum()
+
+
+@claim(u=vectors(), w=vectors(), t=reals(1))
+def smaller_entries(u, w, t):
+    return norm(u / (t + w * w)) <= norm(u) / t
+
+
+@claim(u=vectors(), v=vectors(), w=positive)
+def weighted_cauchy_schwarz(u, v, w):
+    return norm(u - v, 1) ** 2 <= ((u - v) ** 2 / w).sum() * w.sum()
+
+
+@claim(x=positive, h=vectors())
+def logarithm_of_a_step(x, h):
+    d = h / x
+    assume(abs(d) <= norm(d), norm(d) < 1)
+    return log(x + h).sum() == log(x).sum() + log(1 + d).sum()
+
+
+@claim(d=vectors())
+def entries_and_a_zero_case(d):
+    r = norm(d)
+    assume(r < 1)
+    return (d - log(1 + d)).sum() <= -r - log(1 - r)
+
+
+@entries_and_a_zero_case.proof
+def _(d):
+    r = norm(d)
+    yield abs(d) <= r
+    yield r**2 * (d - log(1 + d)) <= d**2 * (-r - log(1 - r))
+    yield r**2 * (d - log(1 + d)).sum() <= r**2 * (-r - log(1 - r))
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        weak_duality,
+        signs_of_parts,
+        smaller_entries,
+        weighted_cauchy_schwarz,
+        logarithm_of_a_step,
+        entries_and_a_zero_case,
+    ],
+    ids=lambda made: made.id,
+)
+def test_it_is_proved(made):
+    assert prove(made)

@@ -35,6 +35,14 @@ def pytest_configure(config):
         config.add_cleanup(lambda: shutil.rmtree(folder))
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    slow = (Path(__file__).parent / "slow.txt").read_text().splitlines()[1:]
+    for item in items:
+        if any(part in item.nodeid for part in slow):
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_ignore_collect(collection_path, config):
     """`pytest -k ID` asks for a claim, which takes less time to check than these tests take to import."""
     is_here = collection_path.is_relative_to(Path(__file__).parent) and not config.option.file_or_dir

@@ -4,8 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import with_slow
-
 UNRULY = """
 import os
 import flint
@@ -59,7 +57,7 @@ def test_each_claim_keeps_its_own_result(cli):
     ]
 
 
-@pytest.mark.parametrize("seed", with_slow([0, 1], 1))
+@pytest.mark.parametrize("seed", [0, 1])
 def test_plain_hypothesis_strategies_give_one_report_at_any_jobs(cli, seed):
     Path("plain.py").write_text(
         """

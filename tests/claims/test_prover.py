@@ -3,6 +3,7 @@
 import pytest
 
 from exactlp.claims import (
+    Claim,
     assume,
     claim,
     cos,
@@ -29,6 +30,7 @@ from exactlp.claims import (
     verify,
 )
 from proofs_checks.common import beta, delta
+from tests.claims import routine
 from tests.support import prove, with_slow
 
 TINY = frac("1e-30")
@@ -221,3 +223,8 @@ def test_looking_at_a_variable_spoils_the_proof_even_if_the_error_is_caught(look
 def test_a_function_that_differs_on_symbols_is_not_proved():
     report = verify(claim(x=unit)(lambda x: x <= (1 if x.q is None else 2)))
     assert report.verdict == "passed" and "does not do what it does on numbers" in report.unproved
+
+
+@pytest.mark.parametrize("name", [name for name, value in vars(routine).items() if isinstance(value, Claim)])
+def test_what_a_paper_leaves_out_needs_no_line(name):
+    assert prove(getattr(routine, name))

@@ -1,9 +1,7 @@
-"""Steps that a paper leaves out need no line."""
+"""Claims with steps that a paper leaves out."""
 
-import pytest
 
 from exactlp.claims import assume, claim, dimensions, log, matrices, maximum, minimum, norm, reals, vectors
-from tests.support import prove
 
 m, n = dimensions(1), dimensions(2)
 positive = vectors(low=0, open="low")
@@ -51,19 +49,3 @@ def _(d):
     yield abs(d) <= r
     yield r**2 * (d - log(1 + d)) <= d**2 * (-r - log(1 - r))
     yield r**2 * (d - log(1 + d)).sum() <= r**2 * (-r - log(1 - r))
-
-
-@pytest.mark.parametrize(
-    "made",
-    [
-        weak_duality,
-        signs_of_parts,
-        smaller_entries,
-        weighted_cauchy_schwarz,
-        logarithm_of_a_step,
-        entries_and_a_zero_case,
-    ],
-    ids=lambda made: made.id,
-)
-def test_it_is_proved(made):
-    assert prove(made)

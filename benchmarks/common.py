@@ -3,6 +3,7 @@
 import argparse
 import csv
 import math
+import os
 import time
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from exactlp.base.rationals import parse_rational
 
+os.environ["EXACTLP_CACHE"] = ""  # or a second run would only replay proofs
 LARGEST = ("qap12", "qap15", "dfl001")
 
 

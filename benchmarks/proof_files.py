@@ -1,11 +1,12 @@
 """Checking the catalogue's proofs beside finding them, in CPU seconds. The checker starts each theorem afresh."""
 
 import json
+import os
 import time
 
 from exactlp.claims.catalogue import registered_claims
 from exactlp.claims.proof import prover
-from exactlp.logic import algebra, arithmetic, definedness
+from exactlp.logic import algebra, arithmetic, definedness, terms
 from exactlp.logic.checker import check_theorem
 from exactlp.logic.reading import parse_theorem
 
@@ -39,10 +40,18 @@ def found_proofs():
 
 
 def main():
+    os.environ["EXACTLP_CACHE"] = ""
     proofs, finding = found_proofs()
     earlier, checking, steps = {}, {}, 0
     for proof in proofs.values():
-        for cache in (arithmetic.require_unsatisfiable, definedness.conditions, algebra._sums):
+        for cache in (
+            arithmetic.require_unsatisfiable,
+            definedness.conditions,
+            algebra._sums,
+            terms._applied,
+            terms._shifted,
+            terms.bind,
+        ):
             cache.cache_clear()
         started = time.process_time()
         theorem = parse_theorem(json.loads(proof.theorem))

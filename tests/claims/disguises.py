@@ -8,6 +8,7 @@ import functools
 import itertools
 import random
 import types
+import typing
 
 import numpy as np
 
@@ -243,3 +244,58 @@ def holds_for_a_reshaped_root(A):
 def true_step_with_plain_helpers(x, k):
     settings = {"rate": frac(1, 2), "names": ("a", None, 1.5)}
     return iterated(k, lambda v: np.maximum(v, 0) * settings["rate"] + np.sum(abs(v)), abs(x)) >= 0
+
+
+class Calls(dict):
+    count = 0
+
+
+@claim(k=integers(0))
+def counter_on_a_dict(k):
+    calls = Calls()
+
+    def step(x):
+        calls.count += 1
+        return x if calls.count < 50000 else x + 1
+
+    return iterated(k, step, frac(0)) == 0
+
+
+class Method:
+    def sign(self, x):
+        return -1 if (len(x) > 5000) is True else 1
+
+
+@claim(x=vectors())
+def asked_in_a_method(x):
+    return Method().sign(x) * (x @ x) >= 0
+
+
+@claim(x=vectors())
+def scalar_in_an_arm(x):
+    return np.where(frac(len(x)) > 5000, -1 if np.isscalar(len(x)) else 1, 1) * (x @ x) >= 0
+
+
+chance = random.random
+
+
+@claim(k=integers(0, 2))
+def random_by_name(k):
+    return k >= (5 if chance() < 1e-12 else 0)
+
+
+@claim(t=reals())
+def random_imported_inside(t):
+    import random as source
+
+    return t * t >= (5 if source.getrandbits(60) == 0 else 0)
+
+
+class State(typing.NamedTuple):
+    total: object
+    steps: object
+
+
+@claim(k=integers(0, sampled=9))
+def true_named_state(k):
+    return iterated(k, lambda s: State(s.total + s.steps, s.steps + 1), State(0, 1)).total == k * (k + 1) / 2

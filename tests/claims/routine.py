@@ -1,6 +1,5 @@
 """Claims with steps that a paper leaves out."""
 
-
 from exactlp.claims import assume, claim, dimensions, log, matrices, maximum, minimum, norm, reals, vectors
 
 m, n = dimensions(1), dimensions(2)

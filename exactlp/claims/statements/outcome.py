@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from types import ModuleType
 from typing import Literal
 
 import numpy as np
@@ -17,7 +16,7 @@ from exactlp.claims.exact.relations import Relation, Word, first_failure
 from exactlp.claims.exact.transcript import Transcript, Unmet
 from exactlp.claims.exact.work import TooCostly, allowance, meter
 from exactlp.claims.statements.claim import Claim, Instance
-from exactlp.claims.symbols.mentions import DIVISION, mentioned_by
+from exactlp.claims.symbols.mentions import DIVISION, draws_random_numbers, mentioned_by
 from exactlp.fields import Field
 
 MOST_WORK = 3_000_000
@@ -134,11 +133,7 @@ def _may_be_rounded(claim: Claim, failure: Relation, decided_exactly: bool) -> b
 
 
 def is_random(claim: Claim) -> bool:
-    homes = (
-        each.__name__ if isinstance(each, ModuleType) else getattr(each, "__module__", None)
-        for each in mentioned_by(claim.function)
-    )
-    return any(isinstance(home, str) and home.startswith(("random", "numpy.random", "secrets")) for home in homes)
+    return draws_random_numbers(claim.function)
 
 
 def _is_float_function(value: object) -> bool:

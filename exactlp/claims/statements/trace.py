@@ -24,7 +24,7 @@ from exactlp.claims.statements.claim import Citation, CitesFaultyClaim, Claim, I
 from exactlp.claims.statements.variables import Unknowns
 from exactlp.claims.symbols.arrays import COLUMN, UnknownArray, UnknownVector
 from exactlp.claims.symbols.interpretation import value_of
-from exactlp.claims.symbols.mentions import asks_for_a_bool_itself, handles_exceptions, names_in
+from exactlp.claims.symbols.mentions import handles_exceptions, tells_a_size_from_an_int
 from exactlp.claims.symbols.numbers import Unknown, formula, negation, to_term
 from exactlp.claims.symbols.sizes import is_same_size
 from exactlp.claims.symbols.stand_ins import builtins_for_symbols
@@ -107,9 +107,10 @@ def trace(claim: Claim, sizes: Callable[[Size], int] | None = None, *, with_proo
             unknowns = Unknowns(claim, sizes)
             facts = [*(size >= 0 for size in unknowns.sizes.values()), *claim.domain(unknowns.instance)[0]]
             result = Trace(unknowns.instance, [Step("domain", formula(fact)) for fact in facts], [])
-            counts = not names_in(claim.function).isdisjoint(("len", "size", "shape"))
-            if result.is_generic and counts and asks_for_a_bool_itself(claim.function):
-                raise Opaque("`is True` or `case False` cannot be followed on a size; write `if`")
+            if result.is_generic and tells_a_size_from_an_int(claim.function):
+                raise Opaque(
+                    "`is True`, `case False`, np.isscalar or ~ may treat a size as Python's int; write `if` and `not`"
+                )
             waiting: list[list[bool]] = [[]]
             while waiting:
                 check_deadline()

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
+
 from exactlp.base.deadline import check_deadline
 from exactlp.base.errors import InputError
 from exactlp.base.user_files import cause_of
@@ -48,7 +50,7 @@ def _own(state: object) -> object:
     """A copy, since a step may work in place, and may return an array from outside it. An int becomes exact."""
     if isinstance(state, tuple):
         return _like(state, list(map(_own, state)))
-    if type(state) is int:
+    if type(state) is int or isinstance(state, np.integer):
         return real(state)
     return state.copy() if isinstance(state, Array | UnknownVector) else state
 

@@ -5,12 +5,14 @@ import dis
 import math
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from inspect import unwrap
 from itertools import pairwise
-from types import CodeType, FunctionType, ModuleType
+from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType
 
 import numpy as np
 
+_LONGEST_SEARCHED = 200
 DIVISION = object()
 """Stands for a `/` in the code."""
 
@@ -33,10 +35,13 @@ def _closure(function: FunctionType) -> Iterator[object]:
 def named_by(function: FunctionType) -> Iterator[object]:
     """The values of its free variables, and what it may take from its author's modules among them."""
     names = [name for code in _codes(function.__code__) for name in code.co_names]
-    for value in (*_closure(function), *(function.__globals__.get(name) for name in names)):
-        yield value
-        if isinstance(value, ModuleType) and not _is_installed(value.__name__):
-            yield from map(vars(value).get, names)
+    found = [*_closure(function), *(function.__globals__.get(name) for name in names)]
+    opened = set[str]()
+    for value in found:
+        if isinstance(value, ModuleType) and not is_installed(value.__name__) and value.__name__ not in opened:
+            opened.add(value.__name__)
+            found += map(vars(value).get, names)
+    return iter(found)
 
 
 def _values(function: FunctionType) -> Iterator[object]:
@@ -50,25 +55,74 @@ def _values(function: FunctionType) -> Iterator[object]:
             yield DIVISION
 
 
-def _is_installed(module: str) -> bool:
+def is_installed(module: str) -> bool:
     place = getattr(sys.modules.get(module), "__file__", None) or ""
     return "site-packages" in place or module.partition(".")[0] in ("exactlp", *sys.stdlib_module_names)
 
 
 def is_library(value: FunctionType | type) -> bool:
-    return _is_installed(str(value.__module__))
+    return is_installed(str(value.__module__))
+
+
+def _holders(value: object) -> list[object]:
+    """What may hold more of an author's functions."""
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
+    if isinstance(value, partial):
+        return [value.func, *value.args]
+    if isinstance(value, property):
+        return [value.fget]
+    if isinstance(value, dict | list | tuple) and len(value) <= _LONGEST_SEARCHED:
+        return [type(value), *(value.values() if isinstance(value, dict) else value)]
+    if isinstance(value, type):
+        return [] if is_library(value) else [*value.__bases__, *vars(value).values()]
+    if isinstance(value, staticmethod | classmethod) or type(value).__module__ == "functools":
+        return [getattr(value, "__wrapped__", None)]
+    return [] if is_library(type(value)) else [type(value), *getattr(value, "__dict__", {}).values()]
+
+
+def _reached(root: Callable[..., object]) -> list[object]:
+    """The function, and all that its author's code can reach by name."""
+    found: list[object] = [unwrap(root)]
+    home, seen = getattr(found[0], "__module__", None), {id(found[0])}
+    for value in found:
+        if isinstance(value, FunctionType):
+            is_authors = value.__module__ == home or not is_library(value)
+            more = [unwrap(value), *(value.__defaults__ or ()), *_values(value), *named_by(value)] if is_authors else []
+        else:
+            more = _holders(value)
+        for each in more:
+            if id(each) not in seen:
+                seen.add(id(each))
+                found.append(each)
+    return found
 
 
 def authors_functions(root: Callable[..., object]) -> list[FunctionType]:
     """The function, and those of its author that it names, however indirectly."""
-    found = [each for each in [unwrap(root)] if isinstance(each, FunctionType)]
-    for function in found:
-        for value in _values(function):
-            if isinstance(value, FunctionType) and (value.__module__ == function.__module__ or not is_library(value)):
-                inner = unwrap(value)
-                if isinstance(inner, FunctionType) and inner not in found:
-                    found.append(inner)
-    return found
+    home = getattr(unwrap(root), "__module__", None)
+    functions = (each for each in _reached(root) if isinstance(each, FunctionType) and unwrap(each) is each)
+    return [each for each in functions if each.__module__ == home or not is_library(each)]
+
+
+def draws_random_numbers(root: Callable[..., object]) -> bool:
+    owners = (
+        getattr(each, "__self__", each) if isinstance(each, BuiltinMethodType | MethodType) else each
+        for each in _reached(root)
+    )
+    homes = [
+        each.__name__
+        if isinstance(each, ModuleType)
+        else (each if isinstance(each, type | FunctionType) else type(each)).__module__
+        for each in owners
+    ]
+    homes += [each.argval for each in _instructions(root) if each.opname == "IMPORT_NAME"]
+    return any(f"{home}.".startswith(("random.", "_random.", "numpy.random.", "secrets.")) for home in homes)
+
+
+def _instructions(root: Callable[..., object]) -> list[dis.Instruction]:
+    codes = (code for function in authors_functions(root) for code in _codes(function.__code__))
+    return [each for code in codes for each in dis.get_instructions(code)]
 
 
 def mentioned_by(root: Callable[..., object]) -> Iterator[object]:
@@ -89,14 +143,16 @@ def names_in(root: Callable[..., object]) -> set[str]:
     return {name for each in authors_functions(root) for code in _codes(each.__code__) for name in code.co_names}
 
 
-def asks_for_a_bool_itself(root: Callable[..., object]) -> bool:
-    """As `is True` and `case False` do. No relation can take part in that."""
-    codes = (code for function in authors_functions(root) for code in _codes(function.__code__))
-    pairs = (pair for code in codes for pair in pairwise(dis.get_instructions(code)))
-    return any(isinstance(first.argval, bool) and second.opname == "IS_OP" for first, second in pairs)
+def tells_a_size_from_an_int(root: Callable[..., object]) -> bool:
+    """By `is True`, `case False` or np.isscalar; or by `~` beside `iterated`, whose branches cannot be forced."""
+    names, instructions = names_in(root), _instructions(root)
+    if names.isdisjoint(("len", "size", "shape")):
+        return False
+    if "isscalar" in names or ("iterated" in names and any(each.opname == "UNARY_INVERT" for each in instructions)):
+        return True
+    return any(isinstance(first.argval, bool) and second.opname == "IS_OP" for first, second in pairwise(instructions))
 
 
 def handles_exceptions(root: Callable[..., object]) -> bool:
     """By `except`, `finally` or `with`."""
-    codes = (code for function in authors_functions(root) for code in _codes(function.__code__))
-    return any(each.opname == "PUSH_EXC_INFO" for code in codes for each in dis.get_instructions(code))
+    return any(each.opname == "PUSH_EXC_INFO" for each in _instructions(root))

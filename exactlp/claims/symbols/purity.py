@@ -21,7 +21,7 @@ from typing import Generic
 import numpy as np
 
 from exactlp.claims.exact.unknowns import spoil
-from exactlp.claims.symbols.mentions import is_library, named_by
+from exactlp.claims.symbols.mentions import is_installed, is_library, named_by
 
 _WITHOUT_MEMORY = (
     NoneType,
@@ -37,7 +37,7 @@ _WITHOUT_MEMORY = (
     np.ufunc,
     np.generic,
 )
-_PURE_LIBRARIES = ("exactlp.", "flint", "gmpy2", "numpy.dtypes", "operator", "_abc", "typing", "dataclasses")
+_PURE_LIBRARIES = ("exactlp.", "flint.", "gmpy2.", "numpy.dtypes.", "operator.", "_abc.", "typing.", "dataclasses.")
 _ADVICE = "put what it keeps into the state, which may be a tuple such as (x, count)"
 
 
@@ -63,6 +63,14 @@ def _reachable(roots: tuple[object, ...]) -> list[object]:
         if id(value) not in seen:
             seen.add(id(value))
             found += _parts(value)
+            if not isinstance(value, type) and not is_library(type(value)):  # also if it is a dict or a number
+                found += _attributes(value)
+            elif (
+                isinstance(value, ModuleType)
+                and any(value is root for root in roots)
+                and not is_installed(value.__name__)
+            ):
+                found += [each for name, each in vars(value).items() if not name.startswith("__")]
     return found
 
 
@@ -86,7 +94,9 @@ def _parts(value: object) -> list[object]:
         return [] if isinstance(owner := getattr(value, "__self__", None), ModuleType) else [owner]
     if isinstance(value, type):
         return [] if is_library(value) else [*value.__bases__, *vars(value).values()]
-    if isinstance(value, _WITHOUT_MEMORY) or type(value).__module__.startswith(_PURE_LIBRARIES):
+    if type(value).__name__ in ("_tuplegetter", "DynamicClassAttribute", "wrapper_descriptor", "method_descriptor"):
+        return []
+    if isinstance(value, _WITHOUT_MEMORY) or f"{type(value).__module__}.".startswith(_PURE_LIBRARIES):
         return []
     if callable(value) and getattr(value, "__module__", None) in ("numpy", "numpy.linalg"):
         return []
@@ -99,5 +109,9 @@ def _parts(value: object) -> list[object]:
     kinds = type(value).__mro__[:-1]
     if any(is_library(kind) and kind not in (SimpleNamespace, ABC, Generic) for kind in kinds):
         spoil(f"the step of `iterated` can reach a {type(value).__name__}, which may remember its calls; {_ADVICE}")
-    slots = [getattr(value, name, None) for kind in kinds for name in getattr(kind, "__slots__", ())]
+    return _attributes(value)
+
+
+def _attributes(value: object) -> list[object]:
+    slots = [getattr(value, name, None) for kind in type(value).__mro__[:-1] for name in getattr(kind, "__slots__", ())]
     return [type(value), *slots, *getattr(value, "__dict__", {}).values()]

@@ -6,10 +6,11 @@ import os
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
-from tempfile import NamedTemporaryFile
 
 import exactlp
 from exactlp.base import limits
+from exactlp.base.errors import InputError
+from exactlp.base.files import write_atomically
 from exactlp.claims.proof.record import Line, Proof
 
 _MOST_ENTRIES = 2000
@@ -45,12 +46,10 @@ def keep(key: str, proof: Proof, source_lines: list[int]) -> None:
     """A folder that cannot be written only costs time."""
     cases = [[asdict(replace(line, scripts=[])) for line in case] for case in proof.cases]
     text = json.dumps({"source_lines": source_lines, "cases": cases, "theorem": proof.theorem})
-    with suppress(OSError, ValueError):
+    with suppress(InputError, OSError, ValueError):
         if path := _path(key):
             path.parent.mkdir(parents=True, exist_ok=True)
-            with NamedTemporaryFile("w", encoding="utf-8", dir=path.parent, prefix="proof-", delete=False) as file:
-                file.write(f"{_checksum(text)}\n{text}")
-            os.replace(file.name, path)
+            write_atomically(path, f"{_checksum(text)}\n{text}")
             _prune(path.parent)
 
 

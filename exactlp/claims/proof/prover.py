@@ -81,20 +81,13 @@ class Prover:
         finally:
             self._stack.pop()
         lemmas = list({id(use.proof): use.proof for use in uses.values() if use.proof}.values())
-        key = _digest(claim, traces, list(uses.values()))
+        stored_as = _digest(claim, traces, list(uses.values()))
         source_lines = list(
             dict.fromkeys(step.line for each in traces for path in each.paths for step in path.steps if step.line)
         )
-        stored_as, key = (
-            key,
-            repr(
-                (
-                    key,
-                    source_lines,
-                    [(lemma.obstacle, hashlib.sha256(lemma.theorem.encode()).digest()) for lemma in lemmas],
-                )
-            ),
-        )
+        # A failure is remembered too, in this process, so its key also has the lemmas as they now stand.
+        standing = [(lemma.obstacle, hashlib.sha256(lemma.theorem.encode()).digest()) for lemma in lemmas]
+        key = repr((stored_as, source_lines, standing))
         if key not in derived and (found := _replayed(cache.recalled(stored_as, source_lines), traces, lemmas)):
             derived[key] = found
         if key not in derived:

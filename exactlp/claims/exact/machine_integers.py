@@ -45,7 +45,7 @@ def as_objects(values: object) -> NDArray[np.object_]:
     return np.asarray(values, dtype=object)
 
 
-class Watched(NDArray[np.int64]):
+class Watched(np.ndarray[tuple[int, ...], np.dtype[np.int64]]):
     """One of numpy's own arrays. Its whole results are computed again in Python's ints, and refused if they differ."""
 
     roundings = 0

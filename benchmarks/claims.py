@@ -14,7 +14,6 @@ from exactlp import get_field, read_problem, solve
 from exactlp.claims import frac, normal_form_lps, verify
 from exactlp.claims.catalogue import auditor_for, registered_claims
 from exactlp.claims.engine import Options
-from exactlp.claims.examination import Examination
 
 M, N, PLAIN_INSTANCES, SEEDS = 4, 10, 60, 20
 
@@ -62,26 +61,15 @@ def audits(afiro):
         )
 
 
-def proving(claims):
-    """The prover's own time, with its checks of each proof against instances, beside all the rest of `verify`."""
-    prove, seconds = Examination._prove, []
-    Examination._prove = lambda examination: seconds.append(timed(prove, examination)[1])
-    whole = sum(timed(verify, claim)[1] for claim in claims.values())
-    Examination._prove = prove
-    proofs, rest = sum(seconds), whole - sum(seconds)
-    print(f"proving {proofs:.1f} s against sampling {rest:.1f} s: {proofs / rest:.2f}")
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", help="of Netlib, for the audits of afiro")
     options, claims = parser.parse_args(), registered_claims()
     if options.folder:
         audits(options.folder / "feasible" / "afiro.mps.gz")
-    proving(claims)
     lemma = claims["potential_decrease"]
     lemma = replace(lemma, strategies={**lemma.strategies, "lp": normal_form_lps(N, M)}, probes=0)
-    report, seconds = timed(Options(3000, is_thorough=False).apart, lemma)  # as the command runs it, but no proof
+    report, seconds = timed(Options(3000, stages="sample").apart, lemma)  # as the command runs it, but no proof
     assert report.as_expected
     ours, theirs = report.instances / seconds, PLAIN_INSTANCES / timed(plain)[1]
     print(f"{ours:.0f} instances a second against {theirs:.1f}: {ours / theirs:.1f} times as many", flush=True)

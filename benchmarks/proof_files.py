@@ -5,7 +5,7 @@ import os
 import time
 
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.proof import prover
+from exactlp.claims.proof import prover, saved
 from exactlp.logic import algebra, arithmetic, definedness, terms
 from exactlp.logic.checker import check_theorem
 from exactlp.logic.reading import parse_theorem
@@ -40,7 +40,7 @@ def found_proofs():
 
 
 def main():
-    os.environ["EXACTLP_CACHE"] = ""
+    os.environ["EXACTLP_CACHE"], saved.recalled = "", lambda *_: None  # each is found afresh
     proofs, finding = found_proofs()
     earlier, checking, steps = {}, {}, 0
     for proof in proofs.values():

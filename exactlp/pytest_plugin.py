@@ -1,5 +1,6 @@
-"""Collects claims as pytest tests. A claim that computes a step runs once in each field."""
+"""Collects claims as pytest tests, whose samples Hypothesis draws. One that computes a step runs in each field."""
 
+import re
 import sys
 import textwrap
 from collections import Counter
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from hypothesis import settings
 
     from exactlp.claims import Claim, Report
+    from exactlp.claims.examination import Stages
 
 FIELDS = ("exact", "float64", "mp:113", "rational", "ball:256")
 _EXAMPLES = 200
@@ -24,6 +26,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption("--claim-examples", type=int, metavar="N", help="instances for each sampled claim (default: 200)")
     group.addoption("--claim-seed", type=int, metavar="S", help="seed of the search (default: --hypothesis-seed, or 0)")
     group.addoption("--claim-time-limit", type=float, metavar="SECONDS", help="for each claim (default: 60)")
+    group.addoption(
+        "--claim-hypothesis-only", action="store_true", help="leave out exactlp's own search and its prover"
+    )
 
 
 def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: object) -> list[pytest.Item] | None:
@@ -64,6 +69,8 @@ class ClaimItem(pytest.Item):
     def runtest(self) -> None:
         from dataclasses import replace
 
+        from hypothesis import settings
+
         from exactlp import InputError
         from exactlp.claims.engine import Options
 
@@ -71,14 +78,21 @@ class ClaimItem(pytest.Item):
         is_whole = self.field == "exact" or claim.refuted
         if not is_whole:  # the whole search and the proof have their own item; this one tries the field
             claim, examples = replace(claim, probes=0), max(examples // 4, min(examples, _FEWEST_IN_A_FIELD))
+        stages: Stages = "all" if is_whole else "sample"
+        if self.config.getoption("--claim-hypothesis-only"):
+            stages = "hypothesis"
+        # What is known to be false is refuted afresh each time.
+        chosen = settings(self._settings(), database=None) if claim.refuted else self._settings()
         try:
             field, seconds = None if self.field == "exact" else self.field, self.config.getoption("--claim-time-limit")
-            options = Options(examples, seed, field, time_limit=seconds, is_thorough=is_whole)
-            report = options.apart(claim, None if claim.refuted else self._settings().database)
+            report = Options(examples, seed, field, time_limit=seconds, stages=stages).apart(claim, chosen)
         except InputError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         summary = {"id": claim.id, "field": self.field, "verdict": report.verdict, "reason": report.reason}
         summary |= {"statement": claim.statement, "tried": report.tried, "scope": report.scope or ""}
+        summary["statistics"] = report.statistics
+        if report.statistics:  # where Hypothesis's own plugin looks, for --hypothesis-show-statistics
+            self.hypothesis_statistics = f"{self.nodeid}:\n\n{report.statistics}"
         self.user_properties += [("claim", summary), ("rounding", report.rounding)]
         if not report.as_expected:
             pytest.fail(report.error or _complaint(report, seed), pytrace=False)
@@ -108,6 +122,12 @@ def _complaint(report: "Report", seed: int | str) -> str:
     )
 
 
+def _in_brief(statistics: str) -> list[str]:
+    counts = re.findall(r"during (\w+) phase.*?- (\d+ passing.*?)\n", statistics, re.DOTALL)
+    return [f"Hypothesis, in its {phase} phase: {cases}" for phase, cases in counts]
+
+
+@pytest.hookimpl(trylast=True)
 def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None:
     """A green dot does not say whether a claim was proved or only passed."""
     reports = [
@@ -125,6 +145,7 @@ def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None
     for first, *others in by_id.values() if len(by_id) <= _IN_FULL else ():
         fields = [f"{each['field']} {each['rounding']}" for each in (first, *others) if each["field"] != "exact"]
         texts = [first["statement"], f"tried: {first['tried']}"]
+        texts += _in_brief(first["statistics"])
         if fields:
             texts.append(f"instances that rounding breaks: {', '.join(fields)}")
         terminalreporter.line(textwrap.fill(f"{first['id']}: {first['verdict']}, {first['reason']}", 100))

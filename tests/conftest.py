@@ -48,6 +48,7 @@ def pytest_configure(config):
     `pytest -k ID` is a user's question about one claim, and keeps the user's cache.
     """
     gc.set_threshold(100_000)  # as in a claim's own process: there are millions of small objects, and few cycles
+    gc.freeze()
     if not hasattr(config, "workerinput") and config.option.keyword not in registered_claims():
         os.environ["EXACTLP_CACHE"] = folder = tempfile.mkdtemp()
         config.add_cleanup(lambda: shutil.rmtree(folder))

@@ -1,10 +1,11 @@
 """Verifying many claims, here or on any Executor."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from exactlp.base.errors import InputError, unknown_name
@@ -14,6 +15,8 @@ from exactlp.base.user_files import read_source
 from exactlp.claims.catalogue import claims_in_source, registered_claims
 from exactlp.claims.engine import Options
 from exactlp.claims.explanation import blank_report
+from exactlp.claims.proof import saved
+from exactlp.claims.proof.record import Proof
 from exactlp.claims.report import Report
 from exactlp.claims.statements.claim import Claim
 from exactlp.fields import Field
@@ -77,6 +80,28 @@ def verify_all(
     if all(report.error for report in reports.values()):
         raise InputError(reports[0].error)
     return [reports[index] for index in range(len(addresses))]
+
+
+def save_proofs(addresses: Sequence[Address], reports: Sequence[Report]) -> list[str]:
+    """Beside the files that were named, and the author's others in their folders. Gives a sentence for each file."""
+    ids: dict[Path, Collection[str]] = {}
+    for address in addresses:
+        source = address.file[0] if address.file else saved.source_of(address.claim())
+        ids[Path(source).resolve()] = claims_in_source(*address.file) if address.file else registered_claims()
+    by_source: dict[Path, dict[str, Proof]] = {source: {} for source in ids}
+    for report in reports:
+        for proof in report.proof.with_lemmas() if report.verdict == "proved" and report.proof else ():
+            source_path = Path(proof.source).resolve()
+            if proof.source and not proof.obstacle and source_path.parent in {each.parent for each in ids}:
+                by_source.setdefault(source_path, {})[proof.digest] = proof
+    sentences = []
+    for source_path, proofs in by_source.items():
+        path = os.path.relpath(saved.path_beside(str(source_path)))
+        if saved.save(str(source_path), proofs.values(), ids.get(source_path)):
+            sentences.append(f"saved {len(proofs)} {'proof' if len(proofs) == 1 else 'proofs'} in {path}")
+        elif proofs:
+            sentences.append(f"{path} is up to date")
+    return sentences or ["no proof to save"]
 
 
 def _verify(address: Address, options: Options) -> Report:

@@ -10,7 +10,7 @@ from exactlp.base import deadline
 from exactlp.base.errors import InputError
 from exactlp.base.isolation import isolated
 from exactlp.claims.exact.computing import EXACT
-from exactlp.claims.examination import Examination
+from exactlp.claims.examination import Examination, Stages
 from exactlp.claims.explanation import blank_report
 from exactlp.claims.memory import Memory
 from exactlp.claims.proof import acceptance, prover
@@ -20,7 +20,7 @@ from exactlp.claims.statements.claim import Claim
 from exactlp.fields import Field, get_field
 
 if TYPE_CHECKING:
-    from hypothesis.database import ExampleDatabase
+    from hypothesis import settings
 
 SECONDS = 60
 """For each 200 instances, and three times that with sharpness."""
@@ -69,7 +69,7 @@ class Options:
         sharpness: bool = False,
         time_limit: float | None = None,
         memory_limit: int | None = None,
-        is_thorough: bool = True,
+        stages: Stages = "all",
     ) -> None:
         if examples < 1:
             raise InputError("the number of examples must be at least 1")
@@ -77,7 +77,7 @@ class Options:
             raise InputError("the time limit must be a positive number of seconds")
         if memory_limit is not None and memory_limit < 64:
             raise InputError("the memory limit must be at least 64 megabytes")
-        self.examples, self.seed, self.sharpness, self.is_thorough = examples, seed, sharpness, is_thorough
+        self.examples, self.seed, self.sharpness, self.stages = examples, seed, sharpness, stages
         self.field = None if field is None or field is EXACT else get_field(field)
         self.seconds = time_limit or SECONDS * math.ceil(examples / 200) * (3 if sharpness else 1)
         self.megabytes = memory_limit or MEGABYTES
@@ -85,17 +85,19 @@ class Options:
     def here(
         self,
         claim: Claim,
-        database: "ExampleDatabase | None" = None,
+        hypothesis: "settings | None" = None,
         publish: Callable[[Report], None] | None = None,
     ) -> Report:
+        """With settings for `hypothesis`, that draws the sample, and its database keeps a counterexample."""
         examination = Examination(
             claim,
             (self.field or EXACT).for_run(),
             self.seed,
             self.examples,
             sharpness=self.sharpness,
-            stages="all" if self.is_thorough else "sample",
-            memory=Memory(database, claim),
+            stages=self.stages,
+            hypothesis=hypothesis,
+            memory=Memory(hypothesis.database if hypothesis else None, claim),
             publish=publish,
         )
         try:
@@ -113,13 +115,13 @@ class Options:
         stages = " and ".join(examination.cut_short)
         return _at_limit(report, f"{stages} used up a share of the time limit of {self.seconds:g} s")
 
-    def apart(self, claim: Claim, database: "ExampleDatabase | None" = None) -> Report:
+    def apart(self, claim: Claim, hypothesis: "settings | None" = None) -> Report:
         """Whatever the claim does, this returns a report."""
 
         def task(publish: Callable[[tuple[Report, dict[str, Proof], set[str]]], None]) -> None:
             known = set(prover.derived)
             try:
-                report = self.here(claim, database, lambda interim: publish((interim, {}, set())))
+                report = self.here(claim, hypothesis, lambda interim: publish((interim, {}, set())))
             except (InputError, InternalError) as error:
                 report = replace(blank_report(claim), reason=str(error), error=str(error))
             found = {key: proof for key, proof in prover.derived.items() if key not in known}

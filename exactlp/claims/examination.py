@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import product
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from exactlp.base import deadline
 from exactlp.base.deadline import OutOfTime
@@ -30,9 +30,16 @@ from exactlp.claims.statements.blame import blaming
 from exactlp.claims.statements.claim import Claim, Instance
 from exactlp.claims.statements.outcome import Outcome, judge
 from exactlp.claims.statements.reliability import CaseWatch
-from exactlp.claims.verdict import Findings, Ground, decide
+from exactlp.claims.verdict import Findings, Ground, decide, judge_sample
 from exactlp.fields import Field
 
+if TYPE_CHECKING:
+    from hypothesis import settings
+
+    from exactlp.claims.search.hypothesis_run import HypothesisRun
+
+Stages = Literal["hypothesis", "sample", "search", "all"]
+"""How far it goes: Hypothesis alone; the sample, made whole if need be; the whole search; or the prover too."""
 _MOST_ENUMERATED = 2500
 _NO_LIMIT_ON_WORK = 10**12
 _SECONDS_BETWEEN_REPORTS = 0.25
@@ -47,16 +54,26 @@ class Examination:
         examples: int,
         *,
         sharpness: bool = False,
-        stages: Literal["sample", "search", "all"] = "all",
+        stages: Stages = "all",
+        hypothesis: "settings | None" = None,
         memory: Memory | None = None,
         publish: Callable[[Report], None] | None = None,
     ) -> None:
+        """With settings for `hypothesis`, that draws the sample."""
         self.claim, self.examples, self.sharpness, self.stages = claim, examples, sharpness, stages
         self.memory, self._publish, self._published = memory or Memory(None, claim), publish, time.monotonic()
         self.tally = Tally(claim, field if claim.uses_field else EXACT)
         self.search = Search(self.tally, f"{seed} {claim.id}", examples, self._progress)
+        self.hypothesis: HypothesisRun | None = None
+        if hypothesis:
+            from exactlp.claims.search import hypothesis_run  # slow to load
+
+            name = f"{seed} {claim.id}"
+            self.hypothesis = hypothesis_run.HypothesisRun(self.tally, hypothesis, name, examples, self._progress)
         self.failure: Outcome | None = None
         self.proof: Proof | None = None
+        self._recaller: Prover | None = None
+        """It has a proof at hand, which the checker has accepted."""
         self.is_exhausted = self.is_vacuous = False
         self.objection = ""
         self.cut_short: list[str] = []
@@ -69,10 +86,8 @@ class Examination:
             self._try_known()
             if (everything := _enumeration(self.claim)) is not None:
                 self._exhaust(everything)
-            elif self.stages == "sample":
-                self.search.sampler.draw_until(self.examples)
             else:
-                self._search_and_prove()
+                self._search()
             self.memory.forget()
         except Counterexample as found:
             self._refute(found)
@@ -90,7 +105,7 @@ class Examination:
             costly=tally.costly,
             rejected=tally.rejected,
             draws=self.search.sampler.draws,
-            largest_size=max(tally.sizes, default=0),
+            largest_size=max(tally.covered.sizes, default=0),
             largest_rejected_size=tally.rejected_size,
             is_false=self.failure is not None,
             is_accepted=self.proof is not None and not self.proof.obstacle,
@@ -103,7 +118,9 @@ class Examination:
         )
 
     def report(self) -> Report:
-        return explained(self.findings(), self.tally, self.failure, self.proof, self.sharpness)
+        report = explained(self.findings(), self.tally, self.failure, self.proof, self.sharpness)
+        report.statistics = self.hypothesis.statistics if self.hypothesis else ""
+        return report
 
     def _progress(self, now: bool = False) -> None:
         """Whoever has to kill this process keeps the last report."""
@@ -158,39 +175,70 @@ class Examination:
         if tally.witnesses and (tally.undecided or tally.costly or tally.python_assumes):
             self._prove()
 
+    def _search(self) -> None:
+        if self.hypothesis:
+            with self._stage("Hypothesis"):
+                self.hypothesis.run()
+        if self.stages == "sample":
+            self._complete_sample()
+        elif self.stages != "hypothesis":
+            self._search_and_prove()
+
+    def _complete_sample(self) -> None:
+        """Our own generator draws it, unless Hypothesis has drawn one that is long and wide enough."""
+        if not self.hypothesis or judge_sample(self.findings()) is not Ground.SAMPLE:
+            self.search.sampler.draw_until(self.examples)
+
     def _search_and_prove(self) -> None:
         claim, search = self.claim, self.search
         probes = max(3 * claim.probes, limits.SHARPNESS_PROBES) if self.sharpness else claim.probes
         early_probes = min(probes // 2, limits.EARLY_PROBES)
+        # The guard on the translation needs the instances of these two, so they run even for what is proved.
         with self._stage("the small instances"):
             search.try_small()
         with self._stage("z3's models"):
             search.ask_z3()
-        with self._stage("the optimiser"):
-            # Gradients need scipy, which takes longer to load than most written proofs take to check.
-            search.optimise_small(early_probes, with_gradients=claim.lines is None)
+        self._recall_proof()
+        is_hunting = self.sharpness or not self._recaller
+        if is_hunting:
+            self._optimise_small(early_probes)
         with self._stage("the sample"):
-            search.sampler.draw_until(self.examples)
+            self._complete_sample()
         self._progress(now=True)
         with self._stage("the large instances"), deadline.enforced():
             search.try_written_integers()
-            search.go_far()
+            if is_hunting:
+                search.go_far()
         if claim.refuted:
             search.optimise(probes - early_probes)
         self._prove()
         if "the sample" in self.cut_short:
-            search.sampler.draw_until(self.examples)
+            self._complete_sample()
             self.cut_short.remove("the sample")
             if self.proof and not self.proof.obstacle:
                 self._prove()  # the proof is remembered, and its guard now sees the whole sample
         if not claim.refuted and (self.sharpness or decide(self.findings()) is not Ground.PROOF):
+            if self.hypothesis:  # many of its instances are variations of a few
+                with self._stage("the sample"):
+                    search.sampler.draw_until(self.examples)
+            if not is_hunting:  # the guard did not let the proof count
+                self._optimise_small(early_probes)
+                with self._stage("the large instances"), deadline.enforced():
+                    search.go_far()
             search.optimise(probes - early_probes)
+
+    def _optimise_small(self, probes: int) -> None:
+        with self._stage("the optimiser"):
+            # Gradients need scipy, which takes longer to load than most written proofs take to check.
+            self.search.optimise_small(probes, with_gradients=self.claim.lines is None)
 
     def _refute(self, found: Counterexample) -> None:
         self.failure, tape = found.outcome, found.tape
         self._progress(now=True)
-        if tape is not None:
-            self.failure, tape = Shrinker(self.search.sampler.claim, found.outcome, tape).shrunk()
+        # Ours goes on where Hypothesis's shrinker ends, which cannot cut an entry from several vectors at once.
+        finder = self.hypothesis if self.hypothesis and self.hypothesis.failure is found else self.search.sampler
+        if tape is not None and (self.hypothesis is None or self.hypothesis.may_shrink):
+            self.failure, tape = Shrinker(finder.claim, found.outcome, tape).shrunk()
         if not is_rational(self.failure.instance):  # a rational counterexample is easier to check
             with suppress(OutOfTime, InputError, NeedsHypothesis):
                 self.failure = self.search.rational_failure() or self.failure
@@ -198,10 +246,17 @@ class Examination:
             self.failure = None
             self.tally.undecided, self.tally.is_undefined = self.tally.undecided + 1, True
             self.tally.doubt = "it failed once and then held at the same instance; is it deterministic?"
-        else:
+        elif not (self.hypothesis and self.hypothesis.has_kept_failure):
             self.memory.keep(self.failure.instance, tape, self.search.sampler.last_seed)
 
     # Proving
+
+    def _recall_proof(self) -> None:
+        """One that was saved, or found before. It counts only once `_prove` has held it against the instances."""
+        if self.stages == "all" and not self.claim.refuted:
+            with suppress(OutOfTime, InputError), deadline.time_limit(limits.RECALL_SHARE * deadline.seconds_left()):
+                recaller = Prover(may_search=False)
+                self._recaller = None if recaller.prove(self.claim).obstacle else recaller
 
     def _prove(self) -> None:
         claim, tally = self.claim, self.tally
@@ -213,8 +268,11 @@ class Examination:
                 is_impossible = not Prover().prove(checking.hypotheses_as_claim(claim)).obstacle
                 self.is_vacuous = is_impossible and not (tally.silent or tally.costly)
             return
-        prover, proof = Prover(checking.guard_for(tally), checking.small_instances), None
+        guard, recaller, self._recaller = checking.guard_for(tally), self._recaller, None
+        prover, proof = Prover(guard, checking.small_instances), None
         with self._stage("the prover"):
+            if recaller and recaller.satisfies(guard):
+                prover = recaller
             try:
                 proof = prover.prove(claim)
             finally:

@@ -11,6 +11,7 @@ from exactlp.claims.search.tally import Tally
 from exactlp.claims.search.wording import to_json
 from exactlp.claims.statements.claim import Claim
 from exactlp.claims.statements.outcome import Outcome
+from exactlp.claims.to_sympy import written
 from exactlp.claims.verdict import Findings, Ground, decide
 
 _PYTHON = "Python decided it, with a plain bool"
@@ -49,7 +50,8 @@ def blank_report(claim: Claim) -> Report:
 def explained(found: Findings, tally: Tally, failure: Outcome | None, proof: Proof | None, sharpness: bool) -> Report:
     ground, report = decide(found), blank_report(tally.claim)
     report.verdict, report.proof = ground.verdict, proof
-    report.instances, report.further, report.sizes = tally.instances, tally.further, sorted(tally.sizes - {0})
+    covered = tally.covered_unhunted if report.verdict == "proved" and not sharpness else tally.covered
+    report.instances, report.further, report.sizes = tally.instances, covered.further, sorted(covered.sizes - {0})
     report.rounding, report.largest_rounding = tally.rounding, tally.largest_rounding
     if report.verdict == "proved":
         report.scope = _scope(ground, tally)
@@ -61,11 +63,13 @@ def explained(found: Findings, tally: Tally, failure: Outcome | None, proof: Pro
     report.reason = "; ".join([_reason(ground, found, tally, failure, report), *_caveats(ground, found, tally)])
     if failure:
         report.counterexample = to_json(failure.instance)
-    elif tally.closest:
-        margin, instance = tally.closest
+        report.written["counterexample"] = written(failure.instance)
+    elif covered.closest:
+        margin, instance = covered.closest
         report.closest, report.closest_ratio = to_json(instance), confirmed_ratio(margin) if margin.is_ratio else None
         if sharpness and margin.is_ratio:
             report.sharpness, report.witness = report.closest_ratio, report.closest
+            report.written["witness"] = written(instance)
     if proof:
         report.lines, report.advice = _written_lines(proof), [] if failure else proof.advice
     return report
@@ -76,7 +80,7 @@ def _scope(ground: Ground, tally: Tally) -> Scope:
         return "listed cases"
     sizes = [size for domain in tally.claim.domains.values() for size in domain.varying_sizes]
     is_endless = any(size.interval and not size.interval.is_bounded for size in sizes)
-    return "every dimension" if is_endless and tally.sizes != {0} else "every value"
+    return "every dimension" if is_endless and tally.covered.sizes != {0} else "every value"
 
 
 def _reach(scope: Scope, claim: Claim) -> str:

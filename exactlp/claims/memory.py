@@ -43,7 +43,7 @@ class Memory:
         if self.database:
             self.forget()
             entries: list[dict[str, object]] = [{"instance": to_json(instance)}]
-            if tape is not None:
+            if tape is not None and not (tape.foreign and seed is None):
                 entries.append({"seed": seed} if tape.foreign else {"tape": tape.to_json()})
             for entry in entries:
                 self.database.save(self.key, json.dumps(entry).encode())

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypedDict
 from exactlp.claims.domains.strategies import USUAL_SIZE
 from exactlp.claims.proof.record import Proof, Status
 from exactlp.claims.search.wording import describe
+from exactlp.claims.to_sympy import SympyValue, Written, as_sympy
 from exactlp.claims.verdict import Verdict
 
 Scope = Literal["every dimension", "every value", "listed cases"]
@@ -53,6 +54,18 @@ class Report:
     proof: Proof | None = field(default=None, compare=False)
     reach: str | None = None
     advice: list[str] = field(default_factory=list)
+    statistics: str = field(default="", compare=False)
+    """Hypothesis's, if it drew the sample."""
+    written: dict[str, Written] = field(default_factory=dict, compare=False)
+    """The counterexample and the witness, for sympy."""
+
+    @property
+    def sympy_counterexample(self) -> "SympyValue | None":
+        return as_sympy(self.written["counterexample"]) if "counterexample" in self.written else None
+
+    @property
+    def sympy_witness(self) -> "SympyValue | None":
+        return as_sympy(self.written["witness"]) if "witness" in self.written else None
 
     @property
     def as_expected(self) -> bool:
@@ -60,7 +73,7 @@ class Report:
         return self.verdict in wanted and self.error is None and all(line["status"] != "false" for line in self.lines)
 
     def to_json(self) -> dict[str, Any]:
-        keys = (each.name for each in fields(self) if each.name != "proof")
+        keys = (each.name for each in fields(self) if each.compare)
         return {key: vars(self)[key] for key in keys} | {"as_expected": self.as_expected}
 
     @property

@@ -84,7 +84,7 @@ def decide(found: Findings) -> Ground:
             return Ground.CASES_TOO_LARGE
         is_trusted = not (found.python_states or found.python_assumes or found.objection)
         return Ground.ALL_CASES if is_trusted else Ground.ALL_CASES_UNTRUSTED
-    return _judge_sample(found)
+    return judge_sample(found)
 
 
 def _why_no_instance(found: Findings) -> Ground:
@@ -95,7 +95,7 @@ def _why_no_instance(found: Findings) -> Ground:
     return Ground.VACUOUS if found.is_vacuous or found.is_exhausted else Ground.NO_INSTANCE
 
 
-def _judge_sample(found: Findings) -> Ground:
+def judge_sample(found: Findings) -> Ground:
     """A sample that is short, or narrow, does not pass."""
     if found.instances < found.examples:
         return Ground.FEW_SMALL_ENOUGH if found.costly > found.draws // 2 else Ground.FEW_MET

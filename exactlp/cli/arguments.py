@@ -17,8 +17,8 @@ _METHODS = (
     "options as in karmarkar:step=line-search or short-step:factor=float32:refine=3"
 )
 _FIELDS = (
-    "float64, mp:BITS, rational, ball:BITS, FILE.py::NAME or a format (float16, bfloat16, float32, float128, e4m3, "
-    "e5m2, ieee:PRECISION:EMAX), with options as in float16:round=stochastic:seed=3"
+    "float64, mp:BITS, rational, sympy, ball:BITS, FILE.py::NAME or a format (float16, bfloat16, float32, float128, "
+    "e4m3, e5m2, ieee:PRECISION:EMAX), with options as in float16:round=stochastic:seed=3"
 )
 _REPEATS = "run a stochastic field on N seeds, and report the median and the spread"
 
@@ -59,6 +59,7 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     add("--field", metavar="F", help=f"also compute each step in {_FIELDS}, and report its rounding")
     add("--sharpness", action="store_true", help="search for the instance nearest to equality")
     add("--proof", action="store_true", help="print each proof, with what it rests on")
+    add("--save-proofs", action="store_true", help="keep the proofs beside their claims, in FILE.proofs.xz")
     add("--recheck", action="store_true", help="have cvc5 decide again each step that z3 decided")
     add("--time-limit", type=float, metavar="SECONDS", help="for each claim (default: 60 for each 200 instances)")
     add("--memory-limit", type=int, metavar="MB", help="for each claim (default: 2048)")

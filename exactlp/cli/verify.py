@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 from exactlp.base.errors import printable
 from exactlp.base.parallel import dask_executor
-from exactlp.claims.campaign import Address, select, verify_all
+from exactlp.claims.campaign import Address, save_proofs, select, verify_all
 from exactlp.claims.proof import evidence
 from exactlp.cli import verdicts
 from exactlp.cli.output import jobs, print_json, print_wrapped, progress_bar
@@ -27,9 +27,10 @@ def run(options: Namespace) -> int:
     if options.recheck:
         require_cvc5()
     settings = {name: vars(options)[name] for name in ("examples", "seed", "field", "sharpness")}
+    folder = None
     if options.out is not None:
         claims = {each.id: each.file and hashlib.sha256(each.file[1]).hexdigest() for each in addresses}
-        Folder(options.out, {"study": "verify", "claims": claims} | settings)
+        folder = Folder(options.out, {"study": "verify", "claims": claims} | settings)
     limits = {"time_limit": options.time_limit, "memory_limit": options.memory_limit}
     with dask_executor(options.scheduler) as executor, progress_bar("claims") as progress:
         count = 1 if options.jobs is None and len(addresses) <= _FEW else jobs(options)
@@ -47,6 +48,8 @@ def run(options: Namespace) -> int:
         claims_report.write(reports, options.out, findings, options.seed, options.command_line)
         print(f"wrote {printable(options.out)}/report.html and its files", file=sys.stderr)
     errors = [each.error for each in reports if each.error]
+    if folder and errors:
+        folder.leave_open("claims")
     if options.json:
         document = {"seed": options.seed, "field": options.field, "claims": [each.to_json() for each in reports]}
         document |= {"proofs": [proof.to_json() for proof in proofs]} if options.proof else {}
@@ -55,6 +58,8 @@ def run(options: Namespace) -> int:
         )
     else:
         verdicts.show(reports, findings, with_rounding=bool(options.field), with_proofs=options.proof)
+    for sentence in save_proofs(addresses, reports) if options.save_proofs else ():
+        print(printable(sentence), file=sys.stderr)
     for error in errors:
         print(f"exactlp: {printable(error)}", file=sys.stderr)
     return 2 if errors else int(not all(each.as_expected for each in reports) or bool(second and second.disagreed))

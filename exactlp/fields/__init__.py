@@ -24,7 +24,7 @@ def get_field(field: str | Field) -> Field:
         return field
     if definition := Definition.named(str(field)):
         return _from_file(definition)
-    name = str(field).strip().lower()
+    name = re.sub("^mpmath:", "mp:", str(field).strip().lower())
     if (format := parse_format(name)) and format != NAMED["float64"]:
         from exactlp.fields.hardware import Hardware
 
@@ -63,9 +63,14 @@ def _named(name: str) -> Field:
         from exactlp.fields.rational import Rationals
 
         return Rationals()
+    if name == "sympy":
+        from exactlp.fields.sympy_rationals import SympyRationals
+
+        return SympyRationals()
     match = re.fullmatch(r"(mp|ball):([0-9]{1,30})", name)
     if not match:
-        raise unknown_name("field", name, ["mp:BITS", "rational", "ball:BITS", "ieee:PRECISION:EMAX", *NAMED], most=13)
+        known = ["mp:BITS", "rational", "sympy", "ball:BITS", "ieee:PRECISION:EMAX", *NAMED]
+        raise unknown_name("field", name, known, most=14)
     bits = int(match[2])
     if not limits.MIN_BITS <= bits <= limits.MAX_BITS:
         raise InputError(f"{name} is past the limits on precision ({limits.MIN_BITS} to {limits.MAX_BITS} bits)")

@@ -1,4 +1,4 @@
-"""Exact rationals: FLINT's fmpq, which is the element type of sympy's QQ."""
+"""Exact rationals: FLINT's fmpq."""
 
 from functools import cached_property
 
@@ -71,7 +71,7 @@ class RationalMatrix(Matrix):
             residual = self @ (scale * v)
             return v - scale * (self.T @ solve(residual)) if any(residual) else v
 
-        e = without_rows(np.full(len(scale), fmpq(1), dtype=object))
+        e = without_rows(np.full(len(scale), self.zero + 1, dtype=object))
 
         def project(v: Array) -> Array:
             v = without_rows(v)

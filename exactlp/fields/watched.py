@@ -9,6 +9,10 @@ def watched(field: Field) -> Field:
     is_built_in = type(field).__module__.startswith("exactlp.fields.")
     if isinstance(field, Watched) or field.dtype is not object or not is_built_in:
         return field
+    if field.name == "sympy":
+        from exactlp.fields.watched_sympy import WatchedSympy
+
+        return WatchedSympy(field)
     if field.bits is None:
         from exactlp.fields.watched_rationals import WatchedRationals
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from numbers import Real
+from typing import cast
 
 import numpy as np
 from flint import fmpq
@@ -83,7 +84,7 @@ class WatchedRationals(Watched):
         return WatchedRational
 
     def outward(self, values: Array) -> Array:
-        return tagged(self, np.fromiter(map(WatchedRational, values.flat), object).reshape(values.shape))
+        return tagged(self, np.fromiter(map(self.number_type, values.flat), object).reshape(values.shape))
 
     def inward(self, values: Array) -> Array:
         given = np.asarray(values)
@@ -91,14 +92,17 @@ class WatchedRationals(Watched):
             return np.fromiter(map(fmpq, given.flat), object).reshape(given.shape)
         return super().inward(given)
 
-    def from_rational(self, value: mpq) -> WatchedRational:
-        return WatchedRational(int(value.numerator), int(value.denominator))
+    def from_rational(self, value: mpq) -> Scalar:
+        return self._watched(super().from_rational(value))
 
-    def sqrt(self, value: Scalar) -> WatchedRational:
-        return WatchedRational(super().sqrt(value))
+    def sqrt(self, value: Scalar) -> Scalar:
+        return self._watched(super().sqrt(value))
 
-    def elementary(self, name: str, *values: Scalar) -> WatchedRational:
-        return WatchedRational(super().elementary(name, *values))
+    def elementary(self, name: str, *values: Scalar) -> Scalar:
+        return self._watched(super().elementary(name, *values))
 
-    def dot(self, u: Array, v: Array) -> WatchedRational:
-        return WatchedRational(super().dot(u, v))
+    def dot(self, u: Array, v: Array) -> Scalar:
+        return self._watched(super().dot(u, v))
+
+    def _watched(self, value: Scalar) -> Scalar:
+        return cast(Scalar, self.number_type(value))

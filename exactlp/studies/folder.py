@@ -37,19 +37,30 @@ class Folder:
         manifest = self.path / "study.json"
         try:
             if manifest.exists():
-                if self._open(_load(manifest)) == VERSION:
+                if self._open(_load(manifest)):
                     return
-            elif clash := next((found for name in _OUTPUTS for found in self.path.glob(name)), None):
+            elif clash := self._first_output():
                 raise InputError(
                     f"{clash} is not from an exactlp study and would be overwritten; choose another folder"
                 )
             self.path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot use {self.path} as a folder: {error.strerror}") from None
-        document = {"format": FORMAT, "version": VERSION, "settings": self.settings, "inherited": self.inherited}
-        write_atomically(manifest, json.dumps(document, indent=1) + "\n")
+        self._write_manifest({})
 
-    def _open(self, stored: object) -> int:
+    def leave_open(self, setting: str) -> None:
+        """The run had an input error, and the corrected command may differ in this setting."""
+        self._write_manifest({"open": setting})
+
+    def _write_manifest(self, more: Mapping[str, str]) -> None:
+        document = {"format": FORMAT, "version": VERSION, "settings": self.settings, "inherited": self.inherited}
+        write_atomically(self.path / "study.json", json.dumps({**document, **more}, indent=1) + "\n")
+
+    def _first_output(self) -> Path | None:
+        return next((found for name in _OUTPUTS for found in self.path.glob(name)), None)
+
+    def _open(self, stored: object) -> bool:
+        """Whether the manifest can stay as it is. One with no result beside it binds nobody."""
         if not (
             isinstance(stored, dict) and stored.get("format") == FORMAT and isinstance(stored.get("settings"), dict)
         ):
@@ -62,9 +73,10 @@ class Folder:
             inherited = theirs.get("problems")
             theirs = {key: value for key, value in theirs.items() if key not in _LISTED_IN_VERSION_1}
         self.inherited = inherited if isinstance(inherited, dict) else {}
-        if different := [key for key in self.settings | theirs if self.settings.get(key) != theirs.get(key)]:
-            raise InputError(f"{self.path} holds a different study (other {different[0]}); choose another folder")
-        return int(version)
+        different = [key for key in self.settings | theirs if self.settings.get(key) != theirs.get(key)]
+        if (binding := [key for key in different if key != stored.get("open")]) and self._first_output():
+            raise InputError(f"{self.path} holds a different study (other {binding[0]}); choose another folder")
+        return version == VERSION and not different and "open" not in stored
 
     def recall(self, key: Key, time_limit: float | None, blank: Row) -> Row | None:
         """A stored row, unless it may be out of date, is damaged, or ran out of less time than is now allowed."""

@@ -35,7 +35,7 @@ def test_a_staircase_strengthened_past_its_sharpness_is_false_at_its_witness(nam
     made = CLAIMS[name]
     examination = Examination(made, EXACT, 0, 200, sharpness=True, stages="search")
     examination.run()
-    _, witness = examination.tally.closest
+    _, witness = examination.tally.covered.closest
     assert judge(made.strengthened(frac(SHARPNESS[name]) * frac(99, 100)), witness).kind == "fails"
 
 

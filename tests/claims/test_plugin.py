@@ -24,6 +24,15 @@ def test_a_lemma_is_one_command_away_outside_the_checkout(pytester):
     result = pytester.runpytest_subprocess("--pyargs", "proofs_checks", "-k", "lemma_3_11", "--claim-examples=10")
     result.assert_outcomes(passed=5)
     result.stdout.fnmatch_lines(["lemma_3_11: proved, for every n >= 2", "*If beta*", "*rounding breaks: float64*"])
+    result.stdout.fnmatch_lines(["*Hypothesis, in its generate phase: 10 passing*"])
+
+
+def test_hypothesis_shows_its_statistics_and_can_run_alone(pytester):
+    options = "--hypothesis-show-statistics", "--claim-hypothesis-only", "--claim-examples=30"
+    result = pytester.runpytest_subprocess(pytester.makepyfile(my_lemmas=LEMMAS), *options)
+    result.assert_outcomes(passed=1, failed=1)
+    result.stdout.fnmatch_lines(["my_lemmas.py::true:", "*30 passing*", "*Highest target*", "*::false:", "*shrink*"])
+    result.stdout.fnmatch_lines(["true: passed, *", "*tried: 30 instances, of*"])
 
 
 MARKED = """

@@ -29,8 +29,8 @@ def found_by(stage, *arguments):
 def test_small_instances_are_small_and_round():
     search = search_of(lambda x: x @ x >= 0, x=vectors(), probes=0)
     search.try_small()
-    assert (search.tally.instances, search.tally.further) == (0, limits.SMALL_INSTANCES)
-    assert min(search.tally.sizes) == 2 and max(search.tally.sizes) <= 5
+    assert (search.tally.instances, search.tally.covered.further) == (0, limits.SMALL_INSTANCES)
+    assert min(search.tally.covered.sizes) == 2 and max(search.tally.covered.sizes) <= 5
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -151,3 +151,26 @@ def test_help_loads_no_numerical_library():
     )
     assert "verify" in ran.stdout and "argparse" in ran.stderr
     assert not any(name in ran.stderr for name in ("numpy", "gmpy2", "rich", "sympy"))
+
+
+@pytest.mark.parametrize(
+    ("mistyped", "corrected"),
+    [
+        (["verify", "eq_2_4", "--field", "flaot64"], ["verify", "eq_2_4", "--field", "mpmath:64"]),
+        (["verify", "eq_2_4", "--examples", "0"], ["verify", "eq_2_4", "--examples", "5"]),
+        (["sweep", "hilbert:2", "--tolerance", "1e-3", "--jobs", "0"], ["sweep", "hilbert:2", "--bits", "sympy"]),
+    ],
+)
+def test_a_mistyped_command_leaves_its_folder_to_the_corrected_one(cli, mistyped, corrected):
+    assert cli(*mistyped, "--out", "out").code == 2
+    assert cli(*corrected, "--out", "out").code == 0
+    assert "different study" in cli("verify", "lemma_2_1", "--out", "out").err
+
+
+@pytest.mark.parametrize("others", ["", "fine = claim(x=reals(), id='fine')(lambda x: x * x >= 0)"])
+def test_so_does_a_mistyped_claim(cli, tmp_path, others):
+    source = "from exactlp.claims import *\nmade = claim(x=reals(), id='made')(lambda x: {}(x) >= 0)\n" + others
+    for name, code in (("asb", 2), ("abs", 0)):
+        (tmp_path / "mine.py").write_text(source.format(name))
+        assert cli("verify", "mine.py", "--examples", 5, "--out", "out").code == code
+    assert "different study" in cli("verify", "lemma_2_1", "--examples", 5, "--out", "out").err

@@ -16,7 +16,7 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.problems.elimination import Elimination
 from tests.support import METHODS, SMALL, Decimals
 
-NAMES = ["float64", "mp:24", "mp:53", "mp:300", "rational", "ball:200", "float32", "float128"]
+NAMES = ["float64", "mp:24", "mp:53", "mp:300", "rational", "sympy", "ball:200", "float32", "float128"]
 
 
 @pytest.fixture(params=[*map(get_field, NAMES), Decimals()], ids=repr)

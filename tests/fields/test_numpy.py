@@ -19,7 +19,7 @@ from exactlp.base.errors import Breakdown, Overflow
 from tests.fields.test_formats import DTYPES, MODES, operands, outcome
 from tests.support import SMALL, Decimals
 
-FIELDS = [*map(get_field, ["float32", "float128", "mp:80", "rational", "ball:200"]), Decimals()]
+FIELDS = [*map(get_field, ["float32", "float128", "mp:80", "rational", "sympy", "ball:200"]), Decimals()]
 
 
 def sample(height, width, seed=0):
@@ -155,7 +155,7 @@ def test_the_results_are_numpys_in_every_field(field):
         ours, theirs = function(*map(field.array, arrays), **options), function(*arrays, **options)
         for mine, wanted in zip(*(each if isinstance(each, tuple) else [each] for each in (ours, theirs)), strict=True):
             mine = np.asarray(mine, dtype=object)
-            assert {type(entry) for entry in mine.flat} <= {type(field.number(0))}
+            assert all(isinstance(entry, field.number_type) for entry in mine.flat)
             found = field.floats(mine.ravel()).reshape(mine.shape)
             if function is np.linalg.qr and not field.bits:  # the signs are Gram-Schmidt's there
                 found, wanted = abs(found), abs(wanted)

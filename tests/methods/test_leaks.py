@@ -20,7 +20,7 @@ from tests.methods import leak_cases
 from tests.support import METHODS, ROOT, SMALL, all_rows_tight
 
 BOX = problem_from_arrays([1, 1, 1], bounds=(0, 9))
-FIELDS = ["bfloat16", "mp:113", "rational"]
+FIELDS = ["bfloat16", "mp:113", "rational", "sympy"]
 WILSON = [[10, 7, 8, 7], [7, 5, 6, 5], [8, 6, 10, 9], [7, 5, 9, 10]]
 ILL_CONDITIONED = problem_from_arrays([-32, -23, -33, -31], WILSON, [32, 23, 33, 31])
 
@@ -88,7 +88,7 @@ def test_a_double_that_is_only_watched_is_no_leak():
     assert run(BOX, method, exactlp.get_field("float16")).leak is None
 
 
-@pytest.mark.parametrize("field", ["float32", "mp:30", "rational"])
+@pytest.mark.parametrize("field", ["float32", "mp:30", "rational", "sympy"])
 @pytest.mark.parametrize("name", [*METHODS, "karmarkar:step=line-search", "predictor-corrector:factor=float64"])
 def test_none_of_our_methods_leaks_even_under_watch(name, field):
     def ours(problem, field, tolerance):

@@ -25,7 +25,7 @@ OPTIONS = (
 )
 
 
-@pytest.mark.parametrize("field", ["float64", "mp:100", "rational"])
+@pytest.mark.parametrize("field", ["float64", "mp:100", "rational", "sympy"])
 @pytest.mark.parametrize("method", METHODS + OPTIONS)
 def test_each_method_in_each_field(method, field):
     solution = exactlp.solve(SMALL, method, field, tolerance="1e-6")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from random import Random
 from typing import TYPE_CHECKING, Any, Concatenate, Generic, NamedTuple, ParamSpec, Protocol, TypeAlias, TypeVar, cast
 
 from flint import fmpq
@@ -130,10 +129,10 @@ class Strategy(Generic[T]):
         return Strategy(lambda draw: function(draw(self)))
 
     def for_hypothesis(self) -> SearchStrategy[T]:
-        """For use with Hypothesis's own `given`."""
-        from hypothesis import strategies as st
+        """For use with Hypothesis's own `given`. It shrinks to small sizes and round entries."""
+        from exactlp.claims.domains.hypothesis_draw import strategy_for
 
-        return st.builds(lambda data, seed: Draw(Random(seed), data)(self), st.data(), st.integers(0, 2**32))
+        return strategy_for(self.build)
 
 
 Size: TypeAlias = Strategy[Real] | int | Real

@@ -1,13 +1,13 @@
 """The raw material of an instance: discrete choices and continuous knobs, recorded so that they can be varied.
 
-A seeded generator supplies both, and Hypothesis the values of its own strategies: drawing every entry through
-Hypothesis costs more than deciding most lemmas. The optimiser and the shrinker edit a tape and replay it.
+A seeded generator supplies both, which is quick; or Hypothesis does, in hypothesis_draw.py. The optimiser and the
+shrinker edit a tape and replay it.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast, overload
 
 from flint import fmpq
 
@@ -152,12 +152,7 @@ class Draw:
         if not is_foreign(strategy):
             return strategy
         key = self._key("foreign")
-        if self._data is None:
-            recorded, value = self._replay.foreign.get(key, (None, None))
-            if recorded is not strategy and repr(recorded) != repr(strategy):
-                raise NeedsHypothesis
-        else:
-            value = self._data.draw(strategy)
+        value = self._foreign_value(key, strategy)
         self.tape.foreign[key] = strategy, value
         return value
 
@@ -167,15 +162,8 @@ class Draw:
 
     def reach(self, low: int, usual: int, high: int | None, far: int | None) -> int:
         """A choice that is at most `usual`, unless the search asks for a `far` one."""
-        key, random = self._key("choice"), self._random
-        if random is None:
-            value = max(self._replay.choices[key].value, low) if key in self._replay.choices else low
-        elif far is not None:
-            value = max(far, low)
-        elif random.random() < self._plainness:
-            value = low if self._is_least else min(low + random.choice((0, 0, 1, 2, 3)), usual)
-        else:
-            value = random.randint(low, usual)
+        key = self._key("choice")
+        value = self._chosen(key, low, usual, far)
         value = value if high is None else min(value, high)
         self.tape.choices[key] = Choice(low, max(usual, value), value, high is None and usual > 0)
         return value
@@ -192,17 +180,35 @@ class Draw:
     def knobs(self, count: int) -> list[fmpq]:
         """Numbers in [-1, 1] that the optimiser may move."""
         spend(3 * count)
-        key, random = self._key("knobs"), self._random
-        if random is None:
-            recorded = self._replay.knobs.get(key) or [fmpq(0)]
-            block = (recorded + recorded[-1:] * count)[:count]  # so a spike stays a spike when the size grows
-        elif self.far.size and count > 1:
-            block = structured_knobs(random, count)
-        else:
-            style = self._style if random.random() < _SAME_STYLE_SHARE else random.randrange(self._styles)
-            block = _random_knobs(random, style, count)
-        self.tape.knobs[key] = block
+        key = self._key("knobs")
+        block = self.tape.knobs[key] = self._block(key, count)
         return block
+
+    def _foreign_value(self, key: Key, strategy: "SearchStrategy[T]") -> T:
+        if self._data is not None:
+            return self._data.draw(strategy)
+        recorded, value = self._replay.foreign.get(key, (None, None))
+        if recorded is not strategy and repr(recorded) != repr(strategy):
+            raise NeedsHypothesis
+        return cast(T, value)
+
+    def _chosen(self, key: Key, low: int, usual: int, far: int | None) -> int:
+        if (random := self._random) is None:
+            return max(self._replay.choices[key].value, low) if key in self._replay.choices else low
+        if far is not None:
+            return max(far, low)
+        if random.random() < self._plainness:
+            return low if self._is_least else min(low + random.choice((0, 0, 1, 2, 3)), usual)
+        return random.randint(low, usual)
+
+    def _block(self, key: Key, count: int) -> list[fmpq]:
+        if (random := self._random) is None:
+            recorded = self._replay.knobs.get(key) or [fmpq(0)]
+            return (recorded + recorded[-1:] * count)[:count]  # so a spike stays a spike when the size grows
+        if self.far.size and count > 1:
+            return structured_knobs(random, count)
+        style = self._style if random.random() < _SAME_STYLE_SHARE else random.randrange(self._styles)
+        return _random_knobs(random, style, count)
 
     def _key(self, kind: str) -> Key:
         index = self._counts[self.scope, kind] = self._counts.get((self.scope, kind), -1) + 1

@@ -19,6 +19,7 @@ from exactlp.claims.exact.numpy_hooks import KnownToNumpy
 from exactlp.claims.exact.real import Number, Real, real
 from exactlp.claims.exact.relations import All, Either, Relation, relation
 from exactlp.claims.exact.spectra import eigenvalues, precedes
+from exactlp.claims.exact.sympy_hooks import is_sympy
 from exactlp.claims.exact.unknowns import Symbolic, spoil
 from exactlp.claims.exact.work import spend
 
@@ -28,7 +29,8 @@ Function = Callable[..., Any]
 def _exact(value: object) -> Any:
     if isinstance(value, Real | Symbolic | Array):
         return value
-    return array(value) if isinstance(value, np.ndarray | list | tuple | Mask) else real(value)
+    has_entries = isinstance(value, np.ndarray | list | tuple | Mask) or is_sympy(value, "MatrixBase")
+    return array(value) if has_entries else real(value)
 
 
 def _truth(value: object) -> Any:

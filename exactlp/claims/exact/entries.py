@@ -12,6 +12,7 @@ from exactlp.claims.exact.machine_integers import as_objects
 from exactlp.claims.exact.numpy_hooks import KnownToNumpy
 from exactlp.claims.exact.real import Real, is_infinite, real
 from exactlp.claims.exact.relations import OfArrays, Relation, relation
+from exactlp.claims.exact.sympy_hooks import is_sympy
 from exactlp.claims.exact.unknowns import Symbolic
 from exactlp.claims.exact.work import spend
 
@@ -21,6 +22,8 @@ Objects = NDArray[np.object_]
 def mapped(function: Callable[..., object], *operands: object) -> Any:
     """With numpy's broadcasting. The result is one value, a plain array of objects, or a symbolic array."""
     parts = [each.entries if isinstance(each, OfArrays) else each for each in operands]
+    if any(is_sympy(each, "MatrixBase") for each in parts):
+        parts = _without_sympy_matrices(function, parts)
     for each in parts:
         if isinstance(each, Symbolic):
             return each.entrywise(function, parts)
@@ -29,6 +32,18 @@ def mapped(function: Callable[..., object], *operands: object) -> Any:
     results = np.frompyfunc(function, len(parts), 1)(*map(objects, parts))
     spend(results.size if isinstance(results, np.ndarray) else 0)
     return results
+
+
+def _without_sympy_matrices(function: Callable[..., object], operands: list[object]) -> list[object]:
+    """Beside a vector, a column or a row is a vector too."""
+    if function in (operator.mul, operator.truediv, operator.pow):
+        raise InputError("for a sympy Matrix * is the matrix product; write @, or array(M) to go entry by entry")
+    has_vector = any(getattr(each, "ndim", 0) == 1 for each in operands)
+    converted = [objects(each) if is_sympy(each, "MatrixBase") else None for each in operands]
+    return [
+        given if matrix is None else matrix.ravel() if has_vector and 1 in matrix.shape else matrix
+        for given, matrix in zip(operands, converted, strict=True)
+    ]
 
 
 def checked_axis(axis: int | None, ndim: int) -> int | None:

@@ -62,7 +62,7 @@ class Watched(np.ndarray[tuple[int, ...], np.dtype[np.int64]]):
     def __getitem__(self, index: object) -> object:  # type: ignore[override]
         return _watched(np.asarray(self)[index])  # type: ignore[call-overload]
 
-    def __iter__(self) -> Iterator[object]:  # type: ignore[override]
+    def __iter__(self) -> Iterator[object]:
         return map(_watched, np.asarray(self))
 
     @property  # type: ignore[override]

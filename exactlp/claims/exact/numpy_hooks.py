@@ -10,6 +10,7 @@ class KnownToNumpy:
     """dispatch.py, which says what each function means, fills in the two below."""
 
     __slots__ = ()
+    _op_priority = 100  # above that of sympy's matrices, which then leave an operator to us
     apply_ufunc: ClassVar[Callable[..., object]]
     apply_function: ClassVar[Callable[..., object]]
 

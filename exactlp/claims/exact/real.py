@@ -8,8 +8,9 @@ import operator
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, NoReturn, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, ClassVar, NoReturn, TypeAlias, TypeGuard
 
+import numpy as np
 from flint import arb, fmpq, fmpz
 from gmpy2 import mpq
 
@@ -21,6 +22,7 @@ from exactlp.claims.exact.machine_integers import require_unwrapped
 from exactlp.claims.exact.numpy_hooks import KnownToNumpy
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.signs import Undefined, sign
+from exactlp.claims.exact.sympy_hooks import decline_sympify, is_sympy
 from exactlp.claims.exact.unknowns import Symbolic, spoil
 from exactlp.claims.exact.work import TooCostly, meter, spend
 
@@ -52,6 +54,9 @@ def _arithmetic(op: str, reflected: bool = False) -> Callable[[Real, object], ob
         if a is not None and b is not None and (op != "/" or (a if reflected else b)):
             meter.spent += 1
             return Rational(exact(b, a) if reflected else exact(a, b))
+        if is_sympy(other, "MatrixBase"):
+            entries = np.asarray(other)
+            return exact(entries, self) if reflected else exact(self, entries)
         if (other := coerce(other)) is None:
             return NotImplemented
         return combine(op, other, self) if reflected else combine(op, self, other)
@@ -72,6 +77,9 @@ def _comparison(op: str) -> Callable[[Real, Number | float], Relation]:
 
 class Real(Node, KnownToNumpy):
     """A rational, or an exact expression such as sqrt(2) + log(3)."""
+
+    from_sympy: ClassVar[Callable[..., Real]]
+    """from_sympy.py fills this in."""
 
     if TYPE_CHECKING:
 
@@ -177,6 +185,7 @@ class Real(Node, KnownToNumpy):
         return int(self.q.p)
 
     def __float__(self) -> NoReturn:
+        decline_sympify()
         raise InputError(FLOAT_TAKEN)
 
     def _refuse(self, use: str, advice: str) -> NoReturn:
@@ -422,6 +431,8 @@ def coerce(value: object) -> Real | None:
     if isinstance(value, numbers.Rational | Decimal) or getattr(value, "is_Rational", False):  # SymPy's
         require_unwrapped(value)
         return Rational(to_fmpq(to_rational(value)))
+    if is_sympy(value, "Expr") and not is_sympy(value, "MatrixBase"):
+        return Real.from_sympy(value)
     if isinstance(value, numbers.Complex):
         raise InputError(
             f"the float {value} entered a rigorous computation, and it may already be rounded; write frac(1, 3) or "

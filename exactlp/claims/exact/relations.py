@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from exactlp.base.errors import InputError, Undecided
 from exactlp.claims.exact.expression import Node
 from exactlp.claims.exact.numpy_hooks import KnownToNumpy
+from exactlp.claims.exact.sympy_hooks import is_sympy_bool
 from exactlp.claims.exact.unknowns import Symbolic, observer, spoil
 from exactlp.claims.exact.work import spend
 
@@ -242,6 +243,8 @@ def relation(value: object) -> Relation:
         return value
     if isinstance(value, bool | np.bool_):
         return Word(value)
+    if is_sympy_bool(value):  # sympy decided it, in floats
+        return Word(bool(value))
     if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
         return All(map(relation, value))
     what = "None: is a return missing?" if value is None else f"a {type(value).__name__}"

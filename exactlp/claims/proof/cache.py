@@ -1,20 +1,19 @@
 """Proofs that were found before, on disk. An entry is only a proposal: the checker replays it."""
 
 import hashlib
-import json
 import os
 from contextlib import suppress
-from dataclasses import asdict, replace
 from pathlib import Path
 
 import exactlp
 from exactlp.base import limits
 from exactlp.base.errors import InputError
 from exactlp.base.files import write_atomically
-from exactlp.claims.proof.record import KeyStep, Line, Proof
+from exactlp.claims.proof import entries
+from exactlp.claims.proof.record import Proof
 
 _MOST_ENTRIES = 2000
-_LAYOUT = 3
+_LAYOUT = 4
 """Of an entry. One of another layout has another name, and so is never read."""
 
 
@@ -32,27 +31,19 @@ def _checksum(text: str) -> str:
 
 def recalled(key: str, source_lines: list[int]) -> Proof | None:
     """Not yet checked, and with no scripts. Its lines stand at these places in the file now."""
-    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+    with suppress(OSError, ValueError):
         if (path := _path(key)) and path.stat().st_size <= 2 * limits.PROOF_BYTES:
             checksum, _, text = path.read_text("utf-8").partition("\n")
             if checksum == _checksum(text):
-                stored = json.loads(text)
-                moved = dict(zip(stored["source_lines"], source_lines, strict=True))
-                cases = [[_restored(Line(**line), moved) for line in case] for case in stored["cases"]]
-                return Proof(cases=cases, theorem=str(stored["theorem"]))
+                return entries.restored(text, source_lines)
     return None
 
 
-def _restored(line: Line, moved: dict[int | None, int]) -> Line:
-    return replace(line, source_line=moved.get(line.source_line), key_steps=[KeyStep(*each) for each in line.key_steps])
-
-
-def keep(key: str, proof: Proof, source_lines: list[int]) -> None:
+def keep(proof: Proof) -> None:
     """A folder that cannot be written only costs time."""
-    cases = [[asdict(replace(line, scripts=[])) for line in case] for case in proof.cases]
-    text = json.dumps({"source_lines": source_lines, "cases": cases, "theorem": proof.theorem})
+    text = entries.text_of(proof)
     with suppress(InputError, OSError, ValueError):
-        if path := _path(key):
+        if path := _path(proof.digest):
             path.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(path, f"{_checksum(text)}\n{text}")
             _prune(path.parent)

@@ -12,7 +12,7 @@ from exactlp.base.deadline import OutOfTime, seconds_left, time_limit
 from exactlp.base.flint_support import precision
 from exactlp.claims.exact.expression import START_BITS
 from exactlp.claims.exact.work import TooCostly
-from exactlp.claims.proof import cache
+from exactlp.claims.proof import cache, saved
 from exactlp.claims.proof.acceptance import accept
 from exactlp.claims.proof.advice import advising
 from exactlp.claims.proof.citing import Cited, cited_at, measure_of, statement_of
@@ -60,9 +60,12 @@ class _Use(NamedTuple):
 
 
 class Prover:
-    def __init__(self, guard: Guard | None = None, instances: Instances | None = None) -> None:
-        """With no guard, a proof is of the traces, whether or not they say what the function does."""
-        self._guard, self._instances = guard, instances
+    def __init__(self, guard: Guard | None = None, instances: Instances | None = None, may_search: bool = True) -> None:
+        """With no guard, a proof is of the traces, whether or not they say what the function does.
+
+        One that may not search takes only the proofs that were saved, or found before.
+        """
+        self._guard, self._instances, self._may_search = guard, instances, may_search
         self._stack: list[tuple[Claim, list[Trace]]] = []
         self._tried: dict[Claim, tuple[list[_Attempt], Iterator[list[Trace] | str]]] = {}
         self.unfinished: dict[Claim, Proof] = {}
@@ -75,6 +78,11 @@ class Prover:
                 return proof
             proofs.append(proof)
         return next((each for each in proofs if any(line.status == "gap" for line in each.lines)), proofs[0])
+
+    def satisfies(self, guard: Guard) -> bool:
+        """For one that had no guard: whether this one has no objection to anything that it has proved."""
+        proved = [(claim, each) for claim, (attempts, _) in self._tried.items() for each in attempts]
+        return not any(guard(claim, traces) for claim, (traces, proof) in proved if not proof.obstacle)
 
     def _attempts(self, claim: Claim) -> Iterator[_Attempt]:
         """Each way of tracing it is tried when it is first wanted."""
@@ -96,7 +104,7 @@ class Prover:
         lemmas = list({id(use.proof): use.proof for use in uses.values() if use.proof}.values())
         found = self._found(claim, traces, uses, lemmas, list(dict.fromkeys(step.line for step in steps if step.line)))
         proof = replace(found, cases=[list(map(copy, case)) for case in found.cases])  # the search may mark its lines
-        proof.cited = _used(proof, lemmas)
+        proof.cited, proof.source = _used(proof, lemmas), saved.source_of(claim)
         proof.variables = declarations(statement_of(traces), traces[0].paths[0].vocabulary)
         if self._guard and not proof.obstacle:
             proof.obstacle = self._guard(claim, traces)
@@ -105,7 +113,7 @@ class Prover:
     def _found(
         self, claim: Claim, traces: list[Trace], uses: dict[int, _Use], lemmas: list[Proof], source_lines: list[int]
     ) -> Proof:
-        """From this process's memory, or else from the cache, or else by a search."""
+        """From this process's memory, the saved proofs or the cache, or else by a search."""
         stored_as = _digest(claim, traces, list(uses.values()))
         # A failure is remembered too, in this process, so its key also has the lemmas as they now stand.
         standing = [(lemma.obstacle, hashlib.sha256(lemma.theorem.encode()).digest()) for lemma in lemmas]
@@ -113,11 +121,15 @@ class Prover:
         known = derived.get(key)
         if known and (known.is_advised or not known.obstacle or self._instances is None):
             return known
-        proof = _replayed(cache.recalled(stored_as, source_lines), traces, lemmas)
-        if proof is None:
-            proof = self._derive(claim, traces, uses, lemmas)
-            if not proof.obstacle:
-                cache.keep(stored_as, proof, source_lines)
+        proof = _replayed(saved.recalled(saved.source_of(claim), stored_as, source_lines), traces, lemmas)
+        proof = proof or _replayed(cache.recalled(stored_as, source_lines), traces, lemmas)
+        if proof is None and not self._may_search:
+            return Proof(obstacle="no proof of it is at hand")
+        is_new = proof is None
+        proof = proof or self._derive(claim, traces, uses, lemmas)
+        proof.digest, proof.source_lines = stored_as, source_lines
+        if is_new and not proof.obstacle:
+            cache.keep(proof)
         derived[key] = proof
         return proof
 

@@ -71,6 +71,12 @@ class Proof:
     """Each says in which set some of them lie."""
     is_advised: bool = field(default=False, compare=False)
     """Whether advice was looked for at its gaps."""
+    digest: str = field(default="", compare=False)
+    """Of all that its derivation depends on. It is stored under this."""
+    source: str = field(default="", compare=False)
+    """The file beside which it is saved."""
+    source_lines: list[int] = field(default_factory=list, compare=False)
+    """The places of its written lines in that file."""
 
     @property
     def lines(self) -> list[Line]:

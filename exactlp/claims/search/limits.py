@@ -92,6 +92,7 @@ LEMMA_INSTANCES = 3
 # Time
 
 TIME_SHARES = {
+    "Hypothesis": 0.4,
     "the small instances": 0.2,
     "z3's models": 0.2,
     "the optimiser": 0.25,
@@ -101,3 +102,5 @@ TIME_SHARES = {
     "the lines of the proof": 0.5,
 }
 """Of the time that is left when a stage starts, so that none can use up that of the later ones."""
+RECALL_SHARE = 0.2
+"""For checking a proof that is at hand, before the search. The prover goes on where this ends."""

@@ -12,6 +12,13 @@ from exactlp.claims.search.tally import Tally, size_of
 from exactlp.claims.statements.outcome import Outcome
 
 
+def needs_repairs(tally: Tally, met: int, largest_met: int) -> bool:
+    """After a trial in which so many instances met the hypotheses, of sizes up to this."""
+    is_starved = met < limits.STARVED_INSTANCES and not tally.costly
+    meets_only_small = 2 * largest_met < tally.rejected_size
+    return (is_starved or meets_only_small) and any(domain.free_interval for domain in tally.claim.domains.values())
+
+
 class Sampler:
     def __init__(self, tally: Tally, random: Random, examples: int, progress: Callable[[], None]) -> None:
         self.tally, self._random, self._examples, self._progress = tally, random, examples, progress
@@ -47,11 +54,7 @@ class Sampler:
         return is_fruitless or self.tally.undecided > limits.MOST_DOUBTS
 
     def _needs_repairs(self) -> bool:
-        is_starved = self._met < limits.STARVED_INSTANCES and not self.tally.costly
-        meets_only_small = 2 * self._largest_met < self.tally.rejected_size
-        can_move = any(domain.free_interval for domain in self.claim.domains.values())
-        is_varied = self._repeats < limits.TRIAL_DRAWS // 2
-        return (is_starved or meets_only_small) and can_move and is_varied
+        return needs_repairs(self.tally, self._met, self._largest_met) and self._repeats < limits.TRIAL_DRAWS // 2
 
     def _visit(self, outcome: Outcome, draw: Draw, seed: int) -> None:
         self.draws, self.last_seed = self.draws + 1, seed
@@ -61,7 +64,7 @@ class Sampler:
             self._repeats += 1
             if self._repeats % limits.REPEATS_PER_INSTANCE:
                 return
-        margins = self.tally.record(outcome, draw.tape, "sample" if self._met < self._examples else "extra")
+        margins = self.tally.record(outcome, draw.tape, "sample" if self.tally.instances < self._examples else "extra")
         if outcome.kind == "holds":
             size = size_of(outcome.instance)
             self._met, self._largest_met = self._met + 1, max(self._largest_met, size)

@@ -141,7 +141,7 @@ class Search:
             spent, draws, is_reached = 0, 0, False
             while draws < most_draws and spent < work_left // 3:
                 draw = Draw(random, far=far, like=self.sampler.first_tape)
-                outcome = self._offer(draw, work_left, starts=self._far_starts)
+                outcome = self._offer(draw, work_left, "far", self._far_starts)
                 spent, draws = spent + outcome.work, draws + 1
                 is_reached |= any(choice.value == (far.size or far.exponent) for choice in draw.tape.choices.values())
                 if (far.size and outcome.kind == "costly") or (draws == limits.DRAWS_TO_REACH and not is_reached):
@@ -169,7 +169,7 @@ class Search:
             samples = [Probe(start.tape, start.margins[part], []) for start in starts if part in start.margins]
             best = Optimiser(claim, part, random, with_gradients).search(samples, probes // len(parts))
             with suppress(NeedsHypothesis):
-                self.tally.approach(best.margin, judge(claim, Draw(best.tape)).instance)
+                self.tally.covered.approach(best.margin, judge(claim, Draw(best.tape)).instance)
             self._progress()
 
     def rational_failure(self) -> Outcome | None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -20,9 +21,9 @@ from exactlp.claims.statements.claim import Claim, Instance
 from exactlp.claims.statements.outcome import Outcome, PythonSaidSo, judge
 from exactlp.fields import Field
 
-Origin = Literal["sample", "extra", "small", "chosen"]
-"""Only the sample counts as `instances`. An extra one is drawn like it, for the optimiser. A chosen one is pinned, far
-out, or proposed by z3."""
+Origin = Literal["sample", "extra", "small", "chosen", "far"]
+"""Only the sample counts as `instances`. An extra one is drawn like it, for the optimiser. A chosen one is pinned, or
+proposed by z3. A far one is large, or has huge values."""
 Margins = dict[int, Margin]
 """By the place of the statement among those of the claim."""
 
@@ -36,12 +37,29 @@ class Counterexample(Exception):
 
 
 @dataclass
+class Coverage:
+    """How far the instances that held have gone."""
+
+    further: int = 0
+    """Instances from outside the sample."""
+    sizes: set[int] = field(default_factory=set)
+    closest: tuple[Margin, Instance] | None = None
+
+    def approach(self, found: Margin, instance: Instance) -> None:
+        """Keep it if it is the closest so far. A ratio says more than a difference."""
+        best = self.closest[0] if self.closest else None
+        if instance and (best is None or (found.is_ratio, found.key) > (best.is_ratio, best.key)):
+            self.closest = found, instance
+
+
+@dataclass
 class Tally:
     claim: Claim
     arithmetic: Field = EXACT
     instances: int = 0
-    further: int = 0
-    """Instances from outside the sample."""
+    covered: Coverage = field(default_factory=Coverage)
+    covered_unhunted: Coverage = field(default_factory=Coverage)
+    """Without the stages that only hunt for a counterexample. A proved claim reports this, since they may not run."""
     undecided: int = 0
     doubt: str = ""
     """The shortest account of one of those."""
@@ -54,7 +72,6 @@ class Tally:
     costly: int = 0
     witnesses: int = 0
     """Instances that met the hypotheses and stated something."""
-    sizes: set[int] = field(default_factory=set)
     rejected_size: int = 0
     """The largest size at which a hypothesis about the entries was not met."""
     rounding: int = 0
@@ -62,7 +79,6 @@ class Tally:
     python_states: bool = False
     python_assumes: bool = False
     is_ambiguous: bool = False
-    closest: tuple[Margin, Instance] | None = None
     kept: list[Outcome] = field(default_factory=list)
     """A varied few, on which to check a trace and the lines of a proof."""
     distinct: set[int] = field(default_factory=set)
@@ -77,16 +93,16 @@ class Tally:
         """Raises Counterexample if it is one."""
         size, is_drawn = size_of(outcome.instance), origin in ("sample", "extra")
         self.python_assumes |= any(hypothesis.words() for hypothesis in outcome.transcript.hypotheses)
-        is_kept = self._keep(outcome, size, origin)
+        is_kept = self._keep(outcome, size, "chosen" if origin == "far" else origin)
         if outcome.kind not in ("holds", "fails"):
             self._note_no_answer(outcome, size, is_drawn)
             return {}
-        if origin == "sample":
-            self.instances += 1
-        else:
-            self.further += 1
+        self.instances += origin == "sample"
         self.witnesses += 1
-        self.sizes.add(size)
+        coverages = [self.covered] if origin == "far" else [self.covered, self.covered_unhunted]
+        for coverage in coverages:
+            coverage.further += origin != "sample"
+            coverage.sizes.add(size)
         if is_kept or size <= limits.LARGEST_KEPT_SIZE:
             self._note_words(outcome)
         if outcome.kind == "fails":
@@ -94,7 +110,7 @@ class Tally:
         if self.arithmetic is not EXACT and origin == "sample":
             self._try_in_field(outcome.instance)
         is_measured = origin != "sample" or tape is None or self.instances <= limits.MOST_MEASURED
-        return self._measure(outcome) if is_measured else {}
+        return _measured(outcome, coverages) if is_measured else {}
 
     def _keep(self, outcome: Outcome, size: int, origin: Origin) -> bool:
         """Each kind has a room of its own, so that no stage can crowd out the instances of another."""
@@ -140,19 +156,6 @@ class Tally:
                 self.python_states |= event.kind == "state" and isinstance(leaf, Word)
                 self.is_ambiguous |= leaf.is_mask
 
-    def _measure(self, outcome: Outcome) -> Margins:
-        parts = outcome.transcript.statements[: limits.MOST_PARTS]
-        margins = {place: found for place, part in enumerate(parts) if (found := margin(part))}
-        for found in margins.values():
-            self.approach(found, outcome.instance)
-        return margins
-
-    def approach(self, found: Margin, instance: Instance) -> None:
-        """Keep it if it is the closest so far. A ratio says more than a difference."""
-        best = self.closest[0] if self.closest else None
-        if instance and (best is None or (found.is_ratio, found.key) > (best.is_ratio, best.key)):
-            self.closest = found, instance
-
     def _try_in_field(self, instance: Instance) -> None:
         """The claim holds here rigorously, so whatever goes wrong in the field under test is rounding."""
         try:
@@ -165,6 +168,14 @@ class Tally:
         self.rounding += 1
         if outcome.kind == "fails" and (size := _relative_miss(outcome.smallest_failure)) is not None:
             self.largest_rounding = max(self.largest_rounding or 0, size)
+
+
+def _measured(outcome: Outcome, coverages: list[Coverage]) -> Margins:
+    parts = outcome.transcript.statements[: limits.MOST_PARTS]
+    margins = {place: found for place, part in enumerate(parts) if (found := margin(part))}
+    for coverage, found in product(coverages, margins.values()):
+        coverage.approach(found, outcome.instance)
+    return margins
 
 
 def size_of(value: object) -> int:

@@ -18,6 +18,7 @@ from exactlp.claims.exact.real import (
     real,
 )
 from exactlp.claims.exact.relations import Either, Implication, Relation
+from exactlp.claims.exact.sympy_hooks import decline_sympify
 from exactlp.claims.exact.unknowns import Symbolic, spoil
 from exactlp.claims.exact.work import spend
 from exactlp.claims.symbols.tracer import active_tracer
@@ -84,6 +85,7 @@ class Unknown(SymbolicNumber):
         spoil(f"a variable is {use}; keep it a number of exactlp.claims{loops}")
 
     def __float__(self) -> NoReturn:
+        decline_sympify()
         spoil(FLOAT_TAKEN)
 
     def __repr__(self) -> NoReturn:

@@ -253,7 +253,7 @@ class Examination:
 
     def _recall_proof(self) -> None:
         """One that was saved, or found before. It counts only once `_prove` has held it against the instances."""
-        if self.stages == "all" and not self.claim.refuted:
+        if self.stages == "all" and not (self.claim.refuted or self.tally.python_states):
             with suppress(OutOfTime, InputError), deadline.time_limit(limits.RECALL_SHARE * deadline.seconds_left()):
                 recaller = Prover(may_search=False)
                 self._recaller = None if recaller.prove(self.claim).obstacle else recaller

@@ -90,7 +90,8 @@ class ClaimItem(pytest.Item):
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         summary = {"id": claim.id, "field": self.field, "verdict": report.verdict, "reason": report.reason}
         summary |= {"statement": claim.statement, "tried": report.tried, "scope": report.scope or ""}
-        summary["statistics"] = report.statistics
+        summary |= {"statistics": report.statistics, "theorem": "\n".join(report.theorem)}
+        summary |= {"unproved": report.unproved or "", "warnings": "\n".join(report.warnings)}
         if report.statistics:  # where Hypothesis's own plugin looks, for --hypothesis-show-statistics
             self.hypothesis_statistics = f"{self.nodeid}:\n\n{report.statistics}"
         self.user_properties += [("claim", summary), ("rounding", report.rounding)]
@@ -122,6 +123,11 @@ def _complaint(report: "Report", seed: int | str) -> str:
     )
 
 
+def _remarks(summary: dict[str, str]) -> list[str]:
+    why = [f"not proved: {summary['unproved']}"] if summary["verdict"] == "passed" and summary["unproved"] else []
+    return why + [f"warning: {text}" for text in summary["warnings"].splitlines()]
+
+
 def _in_brief(statistics: str) -> list[str]:
     counts = re.findall(r"during (\w+) phase.*?- (\d+ passing.*?)\n", statistics, re.DOTALL)
     return [f"Hypothesis, in its {phase} phase: {cases}" for phase, cases in counts]
@@ -144,7 +150,7 @@ def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None
     terminalreporter.section("claims")
     for first, *others in by_id.values() if len(by_id) <= _IN_FULL else ():
         fields = [f"{each['field']} {each['rounding']}" for each in (first, *others) if each["field"] != "exact"]
-        texts = [first["statement"], f"tried: {first['tried']}"]
+        texts = [first["statement"], *first["theorem"].split("\n"), *_remarks(first), f"tried: {first['tried']}"]
         texts += _in_brief(first["statistics"])
         if fields:
             texts.append(f"instances that rounding breaks: {', '.join(fields)}")
@@ -153,6 +159,9 @@ def pytest_terminal_summary(terminalreporter: "pytest.TerminalReporter") -> None
             terminalreporter.line(textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="    "))
     counts = Counter(first["verdict"] for first, *_ in by_id.values())
     if len(by_id) > _IN_FULL:
+        for first, *_ in by_id.values():
+            for text in _remarks(first):
+                terminalreporter.line(textwrap.shorten(f"{first['id']}, {text}", 200, placeholder=" ..."))
         terminalreporter.line(", ".join(f"{verdict}: {count}" for verdict, count in counts.most_common()))
     if counts["passed"]:
         terminalreporter.line("`passed` means no counterexample among the instances tried. It is not a proof.")

@@ -53,7 +53,7 @@ def are_same(one: PrimalDualPoint, other: PrimalDualPoint) -> Statement:
 
 
 def exact(pair: forms.ArtificialPair) -> PrimalDualPoint:
-    return PrimalDualPoint(*(array(part) for part in vars(pair).values()))
+    return PrimalDualPoint(*(array(part) for part in (pair.A, pair.b, pair.c, pair.x, pair.y, pair.z)))
 
 
 def pair_from(

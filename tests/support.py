@@ -1,8 +1,10 @@
 """Problems, oracles and a user's own field and method, for tests to share."""
 
 import decimal
+import hashlib
 import inspect
 import json
+import linecache
 import sys
 import textwrap
 from dataclasses import replace
@@ -113,11 +115,18 @@ def all_rows_tight(problem, field, tolerance):
     yield Estimate(field.solve(A, field.array(problem.row_upper)), field.solve(A.T, field.array(problem.cost)))
 
 
+def with_source(text):
+    """Compiled as a notebook compiles a cell, so that its functions can be read."""
+    filename = f"<cell {hashlib.sha256(text.encode()).hexdigest()[:12]}>"
+    linecache.cache[filename] = len(text), None, text.splitlines(keepends=True), filename
+    return compile(text, filename, "exec")
+
+
 def plant(monkeypatch, owner, name, old, new):
     function = getattr(owner, name)
     source, scope = textwrap.dedent(inspect.getsource(function)), {}
     assert source.count(old) == 1
-    exec(source.replace(old, new), vars(sys.modules[function.__module__]), scope)
+    exec(with_source(source.replace(old, new)), vars(sys.modules[function.__module__]), scope)
     monkeypatch.setattr(owner, name, scope[name])
 
 

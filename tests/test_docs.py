@@ -10,7 +10,7 @@ import pytest
 import exactlp
 import exactlp.claims
 from exactlp.claims.catalogue import registered_claims
-from tests.support import ROOT
+from tests.support import ROOT, with_source
 
 PAGES = {
     path.name: path.read_text(encoding="utf-8")
@@ -25,7 +25,7 @@ def test_examples(page, cli):
         if filename:
             Path(filename).write_text(code)
         elif kind == "python":
-            exec(compile(code, page, "exec"), {"__name__": "example"})
+            exec(with_source(code), {"__name__": "example"})
         elif kind == "pycon":
             assert not doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(code, {}, page, page, 0)).failed
         else:

@@ -9,12 +9,15 @@ import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 
 from exactlp.base.errors import InputError, quoted, unknown_name
 
 _PREFIX = "exactlp_file_"
+SOURCE = "__exactlp_source__"
+"""The global in which a file that was run here keeps its text."""
 
 
 def read_source(filename: str) -> bytes:
@@ -37,6 +40,7 @@ def run_source(filename: str, source: bytes, stand_in: Callable[[str, InputError
     sys.dont_write_bytecode = True
     try:
         futures = compile(source, filename, "exec").co_flags & __future__.annotations.compiler_flag
+        vars(module)[SOURCE] = decode_source(source)
         for statement in ast.parse(source, filename).body:
             try:
                 exec(compile(ast.Module([statement], []), filename, "exec", futures), vars(module))

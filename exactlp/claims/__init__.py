@@ -36,9 +36,9 @@ from exactlp.claims.exact.functions import (
 from exactlp.claims.exact.linear_algebra import arange, det, diag, identity, ones, rank, solve, zeros
 from exactlp.claims.exact.norms import norm
 from exactlp.claims.exact.real import Real, frac
-from exactlp.claims.exact.relations import Relation, Statement, iff, implies
+from exactlp.claims.exact.relations import Relation, Statement, iff
 from exactlp.claims.exact.spectra import eigenvalues, precedes, sqrtm, trace
-from exactlp.claims.exact.transcript import assume
+from exactlp.claims.exact.transcript import assume, implies
 from exactlp.claims.report import Report
 from exactlp.claims.statements.claim import Claim, Lines, cite, claim
 from exactlp.claims.symbols.iteration import iterated

@@ -11,9 +11,9 @@ from exactlp.base.flint_support import precision
 from exactlp.claims.agreement import disagreement
 from exactlp.claims.domains.tape import Draw, NeedsHypothesis
 from exactlp.claims.exact.expression import START_BITS
-from exactlp.claims.exact.relations import Either, Relation, Statement, implies
-from exactlp.claims.exact.transcript import Transcript, Unmet, stated_by
-from exactlp.claims.exact.unknowns import Opaque
+from exactlp.claims.exact.relations import Either, Relation, Statement
+from exactlp.claims.exact.transcript import Transcript, Unmet, implies, stated_by
+from exactlp.claims.exact.unknowns import Opaque, Outside
 from exactlp.claims.proof.prover import Guard
 from exactlp.claims.search import limits
 from exactlp.claims.search.stages import Search
@@ -21,21 +21,20 @@ from exactlp.claims.search.tally import Counterexample, Tally, size_of
 from exactlp.claims.search.wording import describe, to_json
 from exactlp.claims.statements.claim import Citation, Claim, Instance
 from exactlp.claims.statements.outcome import Outcome, judge
-from exactlp.claims.statements.reliability import objection_to_code
-from exactlp.claims.statements.trace import Trace, entry_by_entry, proof_arguments
+from exactlp.claims.statements.trace import Trace, as_read, entry_by_entry, proof_arguments
 
 
 def guard_for(own: Tally) -> Guard:
     """The claim under examination is held against what its search has seen, and a cited one against a few instances."""
 
     def guard(claim: Claim, traces: list[Trace]) -> str:
-        if objection := objection_to_code(claim):
-            return objection
         try:
             tally = own if claim is own.claim else _briefly_searched(claim)
         except (Counterexample, InputError):
             return f"{claim.id} does not hold at an instance"
-        return "it rests on a plain bool" if tally.python_states else disagreement(claim, traces, tally.kept)
+        except Outside as reason:
+            return f"it is outside the language: {reason}"
+        return disagreement(traces, tally.kept)
 
     return guard
 
@@ -52,7 +51,7 @@ def small_instances(claim: Claim, count: int) -> list[Instance]:
     """At which it holds: a few with round entries, and the rest of any scale. They do not depend on a run's seed."""
     random, found = Random(claim.id), list[Instance]()
     for number in range(limits.ADVICE_DRAWS):
-        with suppress(InputError, NeedsHypothesis, ArithmeticError, Unmet), precision(START_BITS):
+        with suppress(InputError, NeedsHypothesis, ArithmeticError, Unmet, Outside), precision(START_BITS):
             instance = claim.instance(Draw(random, is_small=number % 8 == 0))
             is_small = size_of(instance) <= limits.LARGEST_ADVICE_SIZE
             if is_small and judge(claim, instance, work=limits.CHOSEN_WORK).kind == "holds":
@@ -66,7 +65,7 @@ def fault_in_lines(claim: Claim, outcomes: Sequence[Outcome]) -> str:
     """Where a written line does not hold, among the cheapest of these instances."""
     all_lines, cheapest = lines_as_claim(claim), sorted(outcomes, key=lambda outcome: outcome.work)
     for kept in cheapest[: 2 * limits.LINE_INSTANCES : 2]:
-        with suppress(Opaque):
+        with suppress(Opaque, Outside):
             outcome = judge(all_lines, kept.instance)
             if outcome.kind == "fails" or (outcome.kind == "doubt" and not isinstance(outcome.doubt, Undecided)):
                 what = outcome.doubt or f"{outcome.smallest_failure} is false"
@@ -91,7 +90,7 @@ def lines_as_claim(claim: Claim, only: int | None = None) -> Claim:
         if _until_first_statement(claim, arguments):
             for part, line in stated_by(written(**own)):
                 if only is None or line == only:
-                    yield _spelt_out(part, only is not None) if isinstance(part, Citation) else part
+                    yield _spelt_out(as_read(part, claim), only is not None) if isinstance(part, Citation) else part
 
     return replace(claim, function=function, lines=None, hypothesis_explicit_examples=[], refuted=False)
 
@@ -103,7 +102,7 @@ def _spelt_out(citation: Citation, with_domain: bool) -> Iterator[Statement]:
         transcript = Transcript(enforced=False)
         transcript.record(cited.function, cited.arguments(instance))
         later: list[Relation] = []
-        for k, (kind, relation, _) in enumerate(transcript.events):
+        for k, (kind, relation, *_) in enumerate(transcript.events):
             if kind == "assume" and any(event.kind == "state" for event in transcript.events[:k]):
                 later.append(relation)
             else:

@@ -10,6 +10,7 @@ from exactlp.base import deadline
 from exactlp.base.errors import InputError
 from exactlp.base.isolation import isolated
 from exactlp.claims.exact.computing import EXACT
+from exactlp.claims.exact.unknowns import Outside
 from exactlp.claims.examination import Examination, Stages
 from exactlp.claims.explanation import blank_report
 from exactlp.claims.memory import Memory
@@ -17,6 +18,7 @@ from exactlp.claims.proof import acceptance, prover
 from exactlp.claims.proof.record import Proof
 from exactlp.claims.report import Report
 from exactlp.claims.statements.claim import Claim
+from exactlp.claims.statements.reading import as_plain_python, load_sources
 from exactlp.fields import Field, get_field
 
 if TYPE_CHECKING:
@@ -89,21 +91,29 @@ class Options:
         publish: Callable[[Report], None] | None = None,
     ) -> Report:
         """With settings for `hypothesis`, that draws the sample, and its database keeps a counterexample."""
-        examination = Examination(
-            claim,
-            (self.field or EXACT).for_run(),
-            self.seed,
-            self.examples,
-            sharpness=self.sharpness,
-            stages=self.stages,
-            hypothesis=hypothesis,
-            memory=Memory(hypothesis.database if hypothesis else None, claim),
-            publish=publish,
-        )
+
+        def examination_of(examined: Claim) -> Examination:
+            return Examination(
+                examined,
+                (self.field or EXACT).for_run(),
+                self.seed,
+                self.examples,
+                sharpness=self.sharpness,
+                stages=self.stages,
+                hypothesis=hypothesis,
+                memory=Memory(hypothesis.database if hypothesis else None, claim),
+                publish=publish,
+            )
+
+        examination = examination_of(claim)
         try:
             with deadline.time_limit(self.seconds), warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Using `assume` outside")
-                report = examination.run()
+                try:
+                    report = examination.run()
+                except Outside as reason:
+                    examination = examination_of(as_plain_python(examination.claim, str(reason)))
+                    report = examination.run()
         except deadline.OutOfTime:
             return self._cut_short(examination.report(), "time")
         except (InputError, MemoryError):
@@ -127,6 +137,7 @@ class Options:
             found = {key: proof for key, proof in prover.derived.items() if key not in known}
             publish((report, found, acceptance.checked))
 
+        load_sources(claim)
         last, cause, detail = isolated(task, self.seconds, self.megabytes)
         report, derived, checked = last or (blank_report(claim), {}, set())
         acceptance.checked.update(checked)

@@ -15,6 +15,7 @@ from exactlp.claims import checking
 from exactlp.claims.domains.tape import Draw, NeedsHypothesis, Tape
 from exactlp.claims.exact.computing import EXACT
 from exactlp.claims.exact.real import real
+from exactlp.claims.exact.unknowns import Outside
 from exactlp.claims.explanation import explained
 from exactlp.claims.memory import Memory
 from exactlp.claims.proof.prover import Prover
@@ -29,7 +30,7 @@ from exactlp.claims.search.wording import describe, is_rational, to_json
 from exactlp.claims.statements.blame import blaming
 from exactlp.claims.statements.claim import Claim, Instance
 from exactlp.claims.statements.outcome import Outcome, judge
-from exactlp.claims.statements.reliability import CaseWatch
+from exactlp.claims.statements.reading import read
 from exactlp.claims.verdict import Findings, Ground, decide, judge_sample
 from exactlp.fields import Field
 
@@ -60,6 +61,7 @@ class Examination:
         publish: Callable[[Report], None] | None = None,
     ) -> None:
         """With settings for `hypothesis`, that draws the sample."""
+        claim = read(claim)
         self.claim, self.examples, self.sharpness, self.stages = claim, examples, sharpness, stages
         self.memory, self._publish, self._published = memory or Memory(None, claim), publish, time.monotonic()
         self.tally = Tally(claim, field if claim.uses_field else EXACT)
@@ -75,12 +77,11 @@ class Examination:
         self._recaller: Prover | None = None
         """It has a proof at hand, which the checker has accepted."""
         self.is_exhausted = self.is_vacuous = False
-        self.objection = ""
         self.cut_short: list[str] = []
         """The stages that used up their share of the time."""
 
     def run(self) -> Report:
-        """Raises OutOfTime; `report` then still says what was established."""
+        """Raises Outside, if the claim leaves the language as it runs; and OutOfTime, after which `report` still works."""
         self.claim.check_strategies()
         try:
             self._try_known()
@@ -112,9 +113,7 @@ class Examination:
             is_exhausted=self.is_exhausted,
             is_vacuous=self.is_vacuous,
             is_undefined=tally.is_undefined,
-            objection=self.objection,
-            python_states=tally.python_states,
-            python_assumes=tally.python_assumes,
+            is_outside=bool(self.claim.outside),
         )
 
     def report(self) -> Report:
@@ -164,15 +163,12 @@ class Examination:
                     offer(judge(claim, known))
 
     def _exhaust(self, instances: Iterator[Instance]) -> None:
-        tally, watch = self.tally, CaseWatch(self.claim)
+        tally = self.tally
         for instance in instances:
-            outcome = judge(self.claim, instance, work=_NO_LIMIT_ON_WORK)
-            watch.note(outcome)
-            tally.record(outcome)
+            tally.record(judge(self.claim, instance, work=_NO_LIMIT_ON_WORK))
             self._progress()
-        self.objection = watch.objection()
         self.is_exhausted = True
-        if tally.witnesses and (tally.undecided or tally.costly or tally.python_assumes):
+        if tally.witnesses and (tally.undecided or tally.costly):
             self._prove()
 
     def _search(self) -> None:
@@ -253,14 +249,14 @@ class Examination:
 
     def _recall_proof(self) -> None:
         """One that was saved, or found before. It counts only once `_prove` has held it against the instances."""
-        if self.stages == "all" and not (self.claim.refuted or self.tally.python_states):
+        if self.stages == "all" and not (self.claim.refuted or self.claim.outside):
             with suppress(OutOfTime, InputError), deadline.time_limit(limits.RECALL_SHARE * deadline.seconds_left()):
                 recaller = Prover(may_search=False)
                 self._recaller = None if recaller.prove(self.claim).obstacle else recaller
 
     def _prove(self) -> None:
         claim, tally = self.claim, self.tally
-        if self.stages != "all" or tally.is_undefined or tally.python_states:
+        if self.stages != "all" or tally.is_undefined or claim.outside:
             return
         self._progress(now=True)
         if not tally.witnesses:
@@ -280,7 +276,7 @@ class Examination:
         if proof and proof.suspects:
             self.proof = proof
             self._progress(now=True)
-            with self._stage("the lines of the proof"):
+            with self._stage("the lines of the proof"), suppress(Outside):
                 _search_lines(claim, proof)
         elif proof:
             if claim.lines:  # until they are tried, it must not count as proved

@@ -1,9 +1,10 @@
 """What an examination established, as a report in words."""
 
 import sys
+from collections.abc import Iterator
 from pathlib import PurePath
 
-from exactlp.claims.proof.record import Proof
+from exactlp.claims.proof.record import Proof, Stated
 from exactlp.claims.proof.sizes import size_ranges
 from exactlp.claims.report import Report, Scope, WrittenLine
 from exactlp.claims.search.margins import confirmed_ratio
@@ -14,8 +15,11 @@ from exactlp.claims.statements.outcome import Outcome
 from exactlp.claims.to_sympy import written
 from exactlp.claims.verdict import Findings, Ground, decide
 
-_PYTHON = "Python decided it, with a plain bool"
 _AMBIGUOUS = "note that |, ~ and != join whole statements about arrays: for entry by entry, write (...).all()"
+_WHOLE_ARRAYS = (
+    "`implies` joins whole statements: if the premise holds at every entry, then so does the conclusion. "
+    "For entry by entry, write (~premise | conclusion).all()"
+)
 _COSTLY_WORTH_A_WORD = 8
 """A few instances from far out are too large in most runs."""
 _SENTENCES = {
@@ -54,13 +58,19 @@ def explained(found: Findings, tally: Tally, failure: Outcome | None, proof: Pro
     report.instances, report.further, report.sizes = tally.instances, covered.further, sorted(covered.sizes - {0})
     report.rounding, report.largest_rounding = tally.rounding, tally.largest_rounding
     if report.verdict == "proved":
-        report.scope = _scope(ground, tally)
-        report.reach = _reach(report.scope, tally.claim)
+        stated = proof.stated if proof and proof.stated and ground is Ground.PROOF else _cases(tally.claim)
+        scope = _scope(ground, tally)
+        report.scope = "every value" if stated.has_few_sizes else scope
+        report.reach = _reach(scope, tally.claim) + (f" with {stated.limit_on_sizes}" if stated.limit_on_sizes else "")
+        report.theorem, report.warnings = stated.lines, list(stated.warnings)
     else:
         report.undecided = tally.undecided
         report.unproved = (proof.obstacle or None) if proof and not failure else None
-    report.python_decided = _did_python_decide(ground, found, tally, failure)
+        if found.is_outside and not failure:
+            report.unproved = f"it is outside the language: {tally.claim.outside}"
+    report.python_decided = found.is_outside and (tally.has_plain_bool or ground is Ground.ALL_CASES_UNTRUSTED)
     report.reason = "; ".join([_reason(ground, found, tally, failure, report), *_caveats(ground, found, tally)])
+    report.warnings += _about_implications(tally, is_complete=failure is None)
     if failure:
         report.counterexample = to_json(failure.instance)
         report.written["counterexample"] = written(failure.instance)
@@ -73,6 +83,21 @@ def explained(found: Findings, tally: Tally, failure: Outcome | None, proof: Pro
     if proof:
         report.lines, report.advice = _written_lines(proof), [] if failure else proof.advice
     return report
+
+
+def _cases(claim: Claim) -> Stated:
+    """They are computed, and have no terms."""
+    ranges = {name: domain.interval.whole_range for name, domain in claim.domains.items() if domain.interval}
+    parts = [f"{name} from {values[0]} to {values[-1]}" for name, values in ranges.items() if values]
+    return Stated([f"what it states for each whole {', '.join(parts)} that meets its hypotheses"] if parts else [])
+
+
+def _about_implications(tally: Tally, is_complete: bool) -> Iterator[str]:
+    for line, has_held in sorted(tally.premises.items()):
+        if line in tally.array_implications:
+            yield f"line {line}: {_WHOLE_ARRAYS}"
+        if is_complete and not has_held:
+            yield f"line {line}: the premise of `implies` held at no instance, so its conclusion may say nothing"
 
 
 def _scope(ground: Ground, tally: Tally) -> Scope:
@@ -94,23 +119,11 @@ def _reach(scope: Scope, claim: Claim) -> str:
     )
 
 
-def _did_python_decide(ground: Ground, found: Findings, tally: Tally, failure: Outcome | None) -> bool:
-    if failure:
-        return bool(failure.smallest_failure.words())
-    return tally.is_pythons_doubt if ground is Ground.DOUBT else _rests_on_python(ground, found)
-
-
-def _rests_on_python(ground: Ground, found: Findings) -> bool:
-    if ground is Ground.ALL_CASES_UNTRUSTED:
-        return found.python_states or found.python_assumes
-    return ground is Ground.SAMPLE and found.python_states
-
-
 def _reason(ground: Ground, found: Findings, tally: Tally, failure: Outcome | None, report: Report) -> str:
     if failure:
-        return f"the condition is false; {_PYTHON}" if report.python_decided else f"{failure.smallest_failure} is false"
+        return f"{failure.smallest_failure} is false"
     if ground is Ground.PROOF:
-        has_stated_sizes = report.scope == "every value" and report.sizes
+        has_stated_sizes = report.reach == "every value" and report.sizes
         return "for every value of the stated sizes" if has_stated_sizes else f"for {report.reach}"
     if ground in (Ground.ALL_CASES, Ground.ALL_CASES_UNTRUSTED):
         return f"all {found.instances} cases computed" if tally.claim.strategies else "one finite computation"
@@ -119,10 +132,10 @@ def _reason(ground: Ground, found: Findings, tally: Tally, failure: Outcome | No
 
 def _caveats(ground: Ground, found: Findings, tally: Tally) -> list[str]:
     caveats = []
-    if _rests_on_python(ground, found):
-        caveats.append(f"{_PYTHON}, which proves nothing")
-    if ground is Ground.ALL_CASES_UNTRUSTED and found.objection:
-        caveats.append(found.objection)
+    if found.is_outside and ground is Ground.COUNTEREXAMPLE:
+        caveats.append(
+            f"this rests on Python's own arithmetic, since it is outside the language: {tally.claim.outside}"
+        )
     if ground is Ground.SAMPLE and found.costly > _COSTLY_WORTH_A_WORD:
         caveats.append(f"{found.costly} others were too large to compute")
     if tally.is_ambiguous and ground.verdict != "undecided":

@@ -54,6 +54,8 @@ class Report:
     proof: Proof | None = field(default=None, compare=False)
     reach: str | None = None
     advice: list[str] = field(default_factory=list)
+    theorem: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     statistics: str = field(default="", compare=False)
     """Hypothesis's, if it drew the sample."""
     written: dict[str, Written] = field(default_factory=dict, compare=False)
@@ -90,6 +92,8 @@ class Report:
         """Headings and their texts, for a reader."""
         rows = [("statement", self.statement), ("source", self.source), ("note", self.note)]
         rows.append(("verdict", f"{self.verdict}: {self.reason}"))
+        rows.append(("proved", "\n".join(self.theorem)))
+        rows += [("warning", text) for text in self.warnings]
         if self.counterexample:
             rows.append(("counterexample", describe(self.counterexample)))
         if self.verdict in ("passed", "undecided") and self.unproved and self.unproved not in self.reason:
@@ -113,7 +117,8 @@ class Report:
 
     def __repr__(self) -> str:
         where = f" at {describe(self.counterexample)}" if self.counterexample else ""
-        return f"{self.id}: {self.verdict}{where} ({self.reason})"
+        warnings = "".join(f"\nwarning: {text}" for text in self.warnings)
+        return f"{self.id}: {self.verdict}{where} ({self.reason}){warnings}"
 
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left;vertical-align:top;white-space:pre-wrap">{1}</{0}>'.format

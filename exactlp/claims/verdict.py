@@ -32,10 +32,8 @@ class Findings:
     is_vacuous: bool = False
     """It was shown that no instance meets the hypotheses."""
     is_undefined: bool = False
-    objection: str = ""
-    """Why the listed cases prove nothing, if they do not."""
-    python_states: bool = False
-    python_assumes: bool = False
+    is_outside: bool = False
+    """The claim is not in the language, and ran as plain Python."""
 
 
 class Ground(Enum):
@@ -43,7 +41,7 @@ class Ground(Enum):
     PROOF = auto()
     ALL_CASES = auto()
     ALL_CASES_UNTRUSTED = auto()
-    """A plain bool, chance, floats or memory had a part in them."""
+    """They were computed by plain Python."""
     SAMPLE = auto()
     DOUBT = auto()
     STATES_NOTHING = auto()
@@ -73,7 +71,7 @@ _VERDICTS: dict[Ground, Verdict] = {
 def decide(found: Findings) -> Ground:
     if found.is_false:
         return Ground.COUNTEREXAMPLE
-    if found.is_accepted and found.witnesses and not (found.is_undefined or found.python_states):
+    if found.is_accepted and found.witnesses and not (found.is_undefined or found.is_outside):
         return Ground.PROOF
     if found.undecided:
         return Ground.DOUBT
@@ -82,8 +80,7 @@ def decide(found: Findings) -> Ground:
     if found.is_exhausted:
         if found.costly:
             return Ground.CASES_TOO_LARGE
-        is_trusted = not (found.python_states or found.python_assumes or found.objection)
-        return Ground.ALL_CASES if is_trusted else Ground.ALL_CASES_UNTRUSTED
+        return Ground.ALL_CASES_UNTRUSTED if found.is_outside else Ground.ALL_CASES
     return judge_sample(found)
 
 

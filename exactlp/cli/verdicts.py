@@ -1,8 +1,9 @@
 """Reports of claims on a terminal: a few in full, or many on one screen. What is unexpected stands last."""
 
 import re
+import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from gmpy2 import mpq
 
@@ -17,7 +18,8 @@ from exactlp.studies.tables import Table
 _IN_FULL = 8
 _ROW_BY_ROW = 40
 _LONG = 280
-_UNCUT = ("advice", "not proved", "statement")
+_BRIEF = 170
+_UNCUT = ("advice", "not proved", "statement", "warning")
 _VERDICTS: tuple[Verdict, ...] = ("proved", "passed", "refuted", "undecided")
 _CAVEAT = "`passed` means no counterexample among the instances tried. It is not a proof."
 
@@ -34,12 +36,28 @@ def show(reports: Sequence[Report], findings: Sequence[str], *, with_rounding: b
             for each in ordered
         ]
         print(Table(rows, ("id", "verdict", "instances", "undecided", "rounding", "sharpness", "scope")))
-    for each in ordered:
-        if len(reports) <= _IN_FULL or not each.as_expected or each.limit or (with_proofs and each.proof):
-            _in_full(each, with_proofs)
+    in_full = [
+        each
+        for each in ordered
+        if len(reports) <= _IN_FULL or not each.as_expected or each.limit or (with_proofs and each.proof)
+    ]
+    if remarks := [text for each in ordered if each not in in_full for text in _remarks(each)]:
+        print()
+    for text in remarks:
+        print_wrapped(text, "", "    ")
+    for each in in_full:
+        _in_full(each, with_proofs)
     for finding in findings:
         print()
         print_wrapped(finding)
+
+
+def _remarks(report: Report) -> Iterator[str]:
+    """What must be said of a claim that is not shown in full."""
+    if report.verdict == "passed":
+        reason = textwrap.shorten(report.unproved or report.reason, _BRIEF, placeholder=" ...")
+        yield f"{report.id} passed: {reason}"
+    yield from (f"{report.id}, warning: {text}" for text in report.warnings)
 
 
 def _verdict(report: Report) -> str:
@@ -77,6 +95,12 @@ def _in_full(report: Report, with_proof: bool) -> None:
     is_surprise = report.expected == "refuted" and not report.as_expected
     print_wrapped(f"{report.id}  (expected to be refuted)" if is_surprise else report.id)
     for heading, text in report.details():
+        if heading == "proved":
+            print("    proved:")
+            for line in text.split("\n"):
+                indent = " " * (8 + len(line) - len(line.lstrip()))
+                print_wrapped(line.lstrip(), indent, indent + "    ")
+            continue
         text, *python = text.split("\n") if heading == "advice" else [text]
         print_wrapped(
             f"{heading}: {text if heading in _UNCUT else _legible(text, heading == 'counterexample')}",

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
-from typing import Any, TypeAlias, overload
+from typing import Any, TypeAlias, cast, overload
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from exactlp.claims.exact.real import Residual, real
 from exactlp.claims.exact.relations import All, Relation, Statement, first_failure
 from exactlp.claims.exact.signs import Undefined
 from exactlp.claims.exact.transcript import Transcript
+from exactlp.claims.exact.unknowns import Outside
 from exactlp.claims.exact.work import TooCostly
+from exactlp.claims.language.reader import Reader
 from exactlp.claims.search.margins import margin
 from exactlp.claims.statements.blame import blaming
 from exactlp.claims.statements.claim import statement_of
@@ -96,6 +98,8 @@ class Auditor:
         self._allowance = real(ALLOWANCE * field.epsilon)
         self._waiting: list[tuple[int, object]] = []
         self._count = self._room = 0
+        reader = Reader(is_strict=False)
+        self._read = {each: cast(StepFunction, reader.admitted(each.function)) for each in self.claims}
         self.pause = Pause()
         """Auditing is no part of a run's time."""
 
@@ -136,7 +140,7 @@ class Auditor:
         batch, exact = Batch(iterates, self.field, self._allowance), dict[int, object]()
         with precision(START_BITS):
             for each, finding in zip(self.claims, self._findings, strict=False):
-                held, skipped = batch.decide(each.function) if self.margins is None else ((), ())
+                held, skipped = batch.decide(self._read[each]) if self.margins is None else ((), ())
                 finding.held += len(held)
                 for k in sorted(set(range(1, len(steps))).difference(held, skipped)):
                     exact |= {j: exactly(self.field, iterates[j]) for j in (k - 1, k) if j not in exact}
@@ -146,7 +150,10 @@ class Auditor:
         transcript = Transcript()
         try:
             with blaming(each.id, each.function):
-                transcript.record(lambda: each.function(before, after), {})
+                try:
+                    transcript.record(lambda: self._read[each](before, after), {})
+                except Outside:
+                    (transcript := Transcript()).record(lambda: each.function(before, after), {})
             if transcript.doubt:
                 raise transcript.doubt
             if not transcript.statements:

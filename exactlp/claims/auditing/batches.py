@@ -27,11 +27,10 @@ from exactlp.claims.exact.masks import Mask
 from exactlp.claims.exact.real import Real, Residual
 from exactlp.claims.exact.relations import All, Relation
 from exactlp.claims.exact.transcript import Transcript
-from exactlp.claims.exact.unknowns import spoil
+from exactlp.claims.exact.unknowns import Outside, spoil
 from exactlp.claims.symbols.arrays import COLUMN, UnknownVector
 from exactlp.claims.symbols.numbers import Every, Unknown, formula, to_term
 from exactlp.claims.symbols.sizes import is_same_size
-from exactlp.claims.symbols.stand_ins import builtins_for_symbols
 from exactlp.claims.symbols.tracer import Tracer, observing
 from exactlp.fields import Array, Field, Scalar
 from exactlp.fields.ball import Ball
@@ -172,7 +171,7 @@ class _Group:
     def decide(self, function: Callable[[object, object], object]) -> tuple[Flags, Flags]:
         transcript, active = Transcript(enforced=False), Tracer(lambda _: spoil("it branches"))
         try:
-            with observing(active), builtins_for_symbols():
+            with observing(active):
                 self._pair = self._pair or [
                     self.unknown([self.batch.iterates[k - back] for k in self.steps]) for back in (1, 0)
                 ]
@@ -182,7 +181,7 @@ class _Group:
             return self._judged(transcript)
         except (OutOfTime, MemoryError):
             raise
-        except Exception:  # computed exactly, the claim will show its own error, if it has one
+        except (Exception, Outside):  # computed exactly, the claim will show its own error, if it has one
             raise _Unsuited from None
 
     def _judged(self, transcript: Transcript) -> tuple[Flags, Flags]:
@@ -190,7 +189,7 @@ class _Group:
         going, holds, skipped = np.ones(count, bool), np.zeros(count, bool), np.zeros(count, bool)
         residuals: list[Term] = []
         is_stated = False
-        for kind, relation, _ in transcript.events:
+        for kind, relation, *_ in transcript.events:
             if kind == "assume" and not relation.symbolic:
                 truth = Truth(*np.array([[[relation.holds()]], [[not relation.holds()]]]))
             else:

@@ -22,7 +22,7 @@ from exactlp.claims.domains.tape import Draw
 from exactlp.claims.exact.arrays import Matrix, Vector, array, to_rationals, to_sparse, wrap
 from exactlp.claims.exact.linear_algebra import ones, rank
 from exactlp.claims.exact.norms import norm
-from exactlp.claims.exact.real import ZERO, Number, Real, real
+from exactlp.claims.exact.real import ZERO, Number, Real, real, short_decimal
 from exactlp.claims.exact.relations import Statement
 from exactlp.claims.exact.work import spend
 from exactlp.claims.symbols.arrays import COLUMN, UnknownMatrix, UnknownVector
@@ -219,6 +219,8 @@ def _points(
     theta: Strategy[Real] | Number | None = None,
     nearness: Callable[[PrimalDualPoint], Statement] = lambda _: (),
 ) -> Strategy[PrimalDualPoint]:
+    theta = short_decimal(theta) if isinstance(theta, float) else theta
+
     def build(draw: Draw) -> PrimalDualPoint:
         parameter = ZERO if theta is None else real(draw(theta))
         point = _with_products(draw, products(draw, size_of(draw, n), rational(parameter)), m)

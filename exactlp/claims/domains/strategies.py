@@ -13,7 +13,7 @@ from exactlp.base.errors import InputError
 from exactlp.claims.domains.tape import Draw
 from exactlp.claims.exact.arrays import Array, Matrix, Vector, wrap
 from exactlp.claims.exact.functions import floor
-from exactlp.claims.exact.real import Number, Rational, Real, is_infinite, real
+from exactlp.claims.exact.real import Number, Rational, Real, is_infinite, real, short_decimal
 from exactlp.claims.exact.relations import Relation, Statement
 from exactlp.claims.exact.unknowns import Symbolic
 
@@ -24,7 +24,7 @@ T = TypeVar("T", covariant=True)
 U = TypeVar("U")
 P = ParamSpec("P")
 Limit: TypeAlias = Number | str | float | None
-"""An end of a range. The only floats allowed are the infinite ones."""
+"""An end of a range. A float must be infinite, or a short decimal."""
 
 _DEPTHS = (1, 2, 3, 6, 12, 20, 32, 45)
 """Numbers that crowd a point lie within 10 ** -depth of it."""
@@ -153,7 +153,7 @@ def composite(function: Callable[Concatenate[Draw, P], U]) -> Callable[P, Strate
 
 
 def rational(value: object) -> fmpq:
-    number = real(value)
+    number = short_decimal(value) if isinstance(value, float) else real(value)
     if number.q is None:
         raise InputError(f"a strategy needs rational limits, not {number}; state others with assume()")
     return number.q
@@ -175,7 +175,7 @@ def _interval(low: Limit, high: Limit, open: bool | str, whole: bool = False) ->
     if whole:
         first = None if first is None else fmpq(first.ceil())
         last = None if last is None else fmpq(last.floor())
-    is_reversed = (isinstance(low, float) and low > 0) or (isinstance(high, float) and high < 0)
+    is_reversed = (is_infinite(low) and low > 0) or (is_infinite(high) and high < 0)
     if is_reversed or (first is not None and last is not None and (first > last or (open and first == last))):
         raise InputError(f"no number lies between {low} and {high}")
     return Interval(first, last, open in (True, "low"), open in (True, "high"), whole)

@@ -17,13 +17,12 @@ from gmpy2 import mpq
 from exactlp.base.errors import InputError
 from exactlp.base.sparse import SparseMatrix
 from exactlp.claims.exact.entries import Objects, checked_axis, mapped
-from exactlp.claims.exact.machine_integers import as_objects
 from exactlp.claims.exact.masks import Mask
 from exactlp.claims.exact.numpy_hooks import KnownToNumpy
 from exactlp.claims.exact.real import Number, Rational, Real, real
 from exactlp.claims.exact.reductions import dot, largest, least, product, rationals, total
 from exactlp.claims.exact.relations import Relation
-from exactlp.claims.exact.unknowns import Symbolic
+from exactlp.claims.exact.unknowns import Listed, Symbolic
 from exactlp.claims.exact.work import spend
 
 _Binary = Callable[..., object]
@@ -318,12 +317,14 @@ def array(values: object, copy: bool = True) -> object:
     """A vector or matrix of ints, Fractions, exact numbers, or strings such as "1/3"."""
     if isinstance(values, Array | Symbolic):
         return values.copy() if copy else values
+    if isinstance(values, Listed):
+        return entrywise(real, values)
     if isinstance(values, Mask):
         return values.astype()
     if isinstance(values, SparseMatrix):
-        given, shape = as_objects(values.to_dense()), values.shape  # with no rows, the lists would not tell the width
+        given, shape = np.asarray(values.to_dense(), object), values.shape  # with no rows, lists do not tell the width
     else:
-        given, shape = as_objects(list(values) if isinstance(values, Iterator) else values), None
+        given, shape = np.asarray(list(values) if isinstance(values, Iterator) else values, object), None
     spend(given.size)
     entries = np.fromiter(map(real, given.flat), object, given.size)
     return entries.reshape(shape or given.shape).view(Array)

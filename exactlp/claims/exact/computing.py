@@ -1,6 +1,7 @@
 """Calling a method's step from a claim: in the field under test, with no rounding at all, or on symbols."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import is_dataclass
 from functools import cached_property
 from types import SimpleNamespace
@@ -110,6 +111,8 @@ class _RealMatrix(Matrix):
 
 EXACT: Field = Reals()
 """Give this to `compute` to call a step with no rounding at all."""
+under_test: ContextVar[Field] = ContextVar("under_test", default=EXACT)
+"""The field that a claim is being tried in. Only a run in EXACT decides."""
 
 
 def compute(field: Field, function: Callable[..., object], *arguments: object, **options: object) -> Any:
@@ -154,7 +157,7 @@ def exactly(field: Field, value: Any) -> Any:
             active.note_fields(zip(value._fields, parts, strict=True))
         return tuple_like(value, parts)
     if is_dataclass(value) or isinstance(value, SimpleNamespace):
-        return _Record(field, value)
+        return Record(field, value)
     if isinstance(value, Ball):
         return Expression("ball", (), lambda: value.interval)
     return real(value if hasattr(value, "denominator") or field is EXACT else field.exact(value))
@@ -201,7 +204,7 @@ class SparseArray:
         return self._magnitudes
 
 
-class _Record:
+class Record:
     """Converts each attribute when it is first read."""
 
     def __init__(self, field: Field, record: object) -> None:

@@ -12,7 +12,6 @@ import exactlp.claims.exact.linear_algebra as algebra
 from exactlp.base.errors import InputError
 from exactlp.claims.exact.arrays import Array, Matrix, array, entrywise
 from exactlp.claims.exact.entries import checked_axis, objects
-from exactlp.claims.exact.machine_integers import require_unwrapped
 from exactlp.claims.exact.masks import Mask
 from exactlp.claims.exact.norms import norm
 from exactlp.claims.exact.numpy_hooks import KnownToNumpy
@@ -50,7 +49,7 @@ def _not_equal(x: object, y: object) -> Relation:
     return same.negated() if isinstance(same, Mask) else ~same
 
 
-_UFUNCS: dict[Function, Function] = {
+UFUNCS: dict[Function, Function] = {
     np.add: _arithmetic(operator.add),
     np.subtract: _arithmetic(operator.sub),
     np.multiply: _arithmetic(operator.mul),
@@ -74,8 +73,8 @@ _UFUNCS: dict[Function, Function] = {
     np.expm1: lambda x: f.exp(x) - 1,
     np.log: f.log,
     np.log1p: lambda x: f.log(1 + x),
-    np.log2: lambda x: f.log(x) / f.log(2),
-    np.log10: lambda x: f.log(x) / f.log(10),
+    np.log2: lambda x: f.logarithm(x, 2),
+    np.log10: lambda x: f.logarithm(x, 10),
     np.sin: f.sin,
     np.cos: f.cos,
     np.tan: lambda x: f.sin(x) / f.cos(x),
@@ -140,18 +139,18 @@ def _require_known(name: str, options: dict[str, object], known: Container[str])
 def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> object:
     (out,) = options.pop("out", (None,))
     axis = options.pop("axis", 0) if method in ("reduce", "accumulate") else 0
-    if ufunc not in _UFUNCS:
+    if ufunc not in UFUNCS:
         raise _refused(ufunc.__name__)
     _require_known(ufunc.__name__, options, ())
     if method == "__call__":
-        result = _UFUNCS[ufunc](*inputs)
+        result = UFUNCS[ufunc](*inputs)
     elif method == "reduce" and ufunc in _REDUCTIONS:
         result = getattr(_exact(inputs[0]), _REDUCTIONS[ufunc])(axis)
     elif method == "outer":
         first, more = _exact(inputs[0]), (None,) * np.ndim(inputs[1])
-        result = _UFUNCS[ufunc](first[(..., *more)] if more and np.ndim(first) else first, inputs[1])
+        result = UFUNCS[ufunc](first[(..., *more)] if more and np.ndim(first) else first, inputs[1])
     elif method == "accumulate" and ufunc in _REDUCTIONS:
-        result = array(np.frompyfunc(_UFUNCS[ufunc], 2, 1).accumulate(objects(inputs[0]), axis=axis, dtype=object))
+        result = array(np.frompyfunc(UFUNCS[ufunc], 2, 1).accumulate(objects(inputs[0]), axis=axis, dtype=object))
     else:
         raise _refused(f"{ufunc.__name__}.{method}")
     if out is None:
@@ -211,7 +210,7 @@ def _dot(x: Array, y: Array) -> object:
     return _exact(x) @ _exact(y) if np.ndim(x) and np.ndim(y) else _exact(x) * _exact(y)
 
 
-_FUNCTIONS: dict[Function, Function] = {
+FUNCTIONS: dict[Function, Function] = {
     **{getattr(np, name): _method(name) for name in ("sum", "prod", "max", "min", "mean", "var", "std", "copy")},
     np.amax: _method("max"),
     np.amin: _method("min"),
@@ -242,7 +241,7 @@ _REARRANGING = """append argmax argmin argsort array_split atleast_1d atleast_2d
     ptp ravel repeat reshape roll searchsorted size sort split squeeze stack swapaxes take tensordot tile trace
     transpose tril triu unique vdot vsplit vstack"""
 """These only move, compare, add and multiply entries, so numpy's own code is exact on exact numbers."""
-_EXACT_IN_NUMPY = {getattr(np, name) for name in _REARRANGING.split()} | {np.linalg.multi_dot}
+EXACT_IN_NUMPY = {getattr(np, name) for name in _REARRANGING.split()} | {np.linalg.multi_dot}
 _WITH_COUNTS = {np.broadcast_to, np.delete, np.diag, np.repeat, np.reshape, np.roll, np.split, np.take, np.tile}
 _JOINING = {np.column_stack, np.concatenate, np.hstack, np.stack, np.vstack}
 _KEYWORDS = """a_max a_min append axes axis axis1 axis2 ddof decimals fill_value k keepdims max min mode n newshape
@@ -256,11 +255,11 @@ _ADVICE = {
 
 
 def apply_function(function: Function, args: tuple[object, ...], options: dict[str, object]) -> object:
-    if function not in _FUNCTIONS and function not in _EXACT_IN_NUMPY:
+    if function not in FUNCTIONS and function not in EXACT_IN_NUMPY:
         raise _refused(function.__name__, _ADVICE.get(function.__name__, ""))
     _require_known(function.__name__, options, _KEYWORDS.split())
-    if function in _FUNCTIONS:
-        return _FUNCTIONS[function](*args, **options)
+    if function in FUNCTIONS:
+        return FUNCTIONS[function](*args, **options)
     if (symbolic := _symbolic_in(args)) is not None and options.keys() <= {"axis"}:
         return symbolic.numpy_function(function.__name__, args, **options)
     counts = function in _WITH_COUNTS
@@ -291,7 +290,6 @@ def _plain(value: Any, function: Function, is_count: bool, is_first: bool = Fals
         return np.asarray(value if value.is_mask else bool(value))
     if isinstance(value, Real) and is_count and value.q is not None and value.q.q == 1:
         return int(value)
-    require_unwrapped(value)
     return objects(value) if isinstance(value, Real | Array) else value
 
 

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactlp.base.errors import InputError
-from exactlp.claims.exact.machine_integers import as_objects
 from exactlp.claims.exact.numpy_hooks import KnownToNumpy
 from exactlp.claims.exact.real import Real, is_infinite, real
 from exactlp.claims.exact.relations import OfArrays, Relation, relation
 from exactlp.claims.exact.sympy_hooks import is_sympy
-from exactlp.claims.exact.unknowns import Symbolic
+from exactlp.claims.exact.unknowns import Listed, Symbolic
 from exactlp.claims.exact.work import spend
 
 Objects = NDArray[np.object_]
@@ -22,6 +21,7 @@ Objects = NDArray[np.object_]
 def mapped(function: Callable[..., object], *operands: object) -> Any:
     """With numpy's broadcasting. The result is one value, a plain array of objects, or a symbolic array."""
     parts = [each.entries if isinstance(each, OfArrays) else each for each in operands]
+    parts = [each.as_array() if isinstance(each, Listed) else each for each in parts]
     if any(is_sympy(each, "MatrixBase") for each in parts):
         parts = _without_sympy_matrices(function, parts)
     for each in parts:
@@ -69,5 +69,5 @@ def objects(value: object) -> Objects:
         single = np.empty((), object)
         single[()] = value
         return single
-    given = as_objects(value)
+    given = np.asarray(value, dtype=object)
     return np.fromiter(map(exact_entry, given.flat), object, given.size).reshape(given.shape)

@@ -16,10 +16,10 @@ class Expr(Protocol):
 
 
 def _logarithm(x: Real, base: Real | None = None) -> Real:
-    return x.log() if base is None else x.log() / base.log()
+    return x.log() if base is None else real(functions.logarithm(x, base))
 
 
-_MEANINGS: dict[str, Callable[..., Real]] = {
+MEANINGS: dict[str, Callable[..., Real]] = {
     "Add": lambda *terms: reduce(operator.add, terms),
     "Mul": lambda *factors: reduce(operator.mul, factors),
     "Pow": operator.pow,
@@ -45,8 +45,8 @@ def from_sympy(expression: Expr) -> Real:
     kind = type(expression)
     if expression.is_Rational:
         return real(expression)
-    if kind.__module__ and kind.__module__.startswith("sympy.") and kind.__name__ in _MEANINGS:
-        return _MEANINGS[kind.__name__](*map(from_sympy, expression.args))
+    if kind.__module__ and kind.__module__.startswith("sympy.") and kind.__name__ in MEANINGS:
+        return MEANINGS[kind.__name__](*map(from_sympy, expression.args))
     shown = quoted(str(expression))
     if kind.__name__ == "Float":
         raise InputError(f"the sympy Float {shown} may already be rounded; write sympy.Rational(2, 5)")

@@ -25,7 +25,7 @@ from exactlp.claims.exact.real import (
 )
 from exactlp.claims.exact.reductions import extreme
 from exactlp.claims.exact.relations import Relation, relation
-from exactlp.claims.exact.unknowns import Symbolic
+from exactlp.claims.exact.unknowns import Listed, Symbolic
 from exactlp.claims.exact.work import spend
 
 A = TypeVar("A", bound=Array)
@@ -58,6 +58,21 @@ def sqrt(x: Real) -> Real:
 def log(x: Real) -> Real:
     """The natural logarithm."""
     return x.log()
+
+
+def logarithm(x: object, base: object) -> Any:
+    """To a base. A whole power of the base gives a whole number, which no interval could show."""
+
+    def of_entry(value: object, radix: object) -> Real:
+        a, b = real(value), real(radix)
+        quotient = a.log() / b.log()
+        if a.q is not None and b.q is not None and quotient.has_value:
+            guess = int(round(quotient.approximately()))
+            if abs(guess) <= a.q.height_bits() and b.q**guess == a.q:
+                return real(guess)
+        return quotient
+
+    return entrywise(of_entry, x, base)
 
 
 @_lifted
@@ -161,7 +176,7 @@ def where(condition: object, then: object, otherwise: object) -> Any:
 
 def prod(x: Array | Iterable[Number]) -> Real:
     """The product of all entries."""
-    return real(array(x if isinstance(x, np.ndarray | Symbolic) else list(x), copy=False).prod())
+    return real(array(x if isinstance(x, np.ndarray | Symbolic | Listed) else list(x), copy=False).prod())
 
 
 def vanishes(residual: Array | Number, scale: Array | Number) -> Relation:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import sys
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
@@ -11,23 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactlp.base.errors import InputError
-from exactlp.claims.exact.bool_sites import purpose_of_bool
 from exactlp.claims.exact.entries import Objects, checked_axis, mapped
 from exactlp.claims.exact.expression import Node
 from exactlp.claims.exact.relations import All, Either, OfArrays, Relation, Statement, relation
 from exactlp.claims.exact.unknowns import Symbolic, spoil
-
-_NO_MASK = (
-    "`and`, `or` and a <= x <= b join whole statements about arrays, and give no mask; "
-    "entry by entry, write (a <= x) & (x <= b), or |"
-)
 
 
 class Mask(OfArrays):
     """The comparison of two arrays. As a statement it speaks of every entry, and &, | and ~ join whole statements.
     In np.where, as an index, and under .all(), .any() and .sum(), they work entry by entry, as in numpy."""
 
-    __slots__ = ("_entries", "_stands_for_more", "is_ambiguous", "whole")
+    __slots__ = ("_entries", "is_ambiguous", "whole")
 
     def __init__(
         self,
@@ -36,16 +29,10 @@ class Mask(OfArrays):
         ambiguous: bool = False,
     ) -> None:
         self._entries, self.is_ambiguous = entries, ambiguous
-        self._stands_for_more = False
         self.whole: Relation = self.all() if whole is None else whole
 
     @property
     def entries(self) -> Objects | Symbolic:
-        if self._stands_for_more:
-            raise InputError(_NO_MASK)
-        return self._own_entries()
-
-    def _own_entries(self) -> Objects | Symbolic:
         if callable(self._entries):  # late, since `(A @ x == b) & (x >= 0)` is a good statement but no mask
             self._entries = self._entries().entries
         return self._entries
@@ -88,7 +75,7 @@ class Mask(OfArrays):
         return self._joined(Either, axis)
 
     def _joined(self, join: type[All | Either], axis: int | None) -> Relation:
-        entries = self._own_entries() if join is All and axis is None else self.entries
+        entries = self.entries
         axis = checked_axis(axis, entries.ndim)
         if isinstance(entries, Symbolic):
             return relation(entries.joined(join is All, axis))
@@ -142,16 +129,6 @@ class Mask(OfArrays):
         if isinstance(self.entries, Symbolic):
             spoil("it takes an entry of a mask; compare that entry of the vector instead")
         return _as_relation(self.entries[index])
-
-    def __bool__(self) -> bool:
-        purpose = purpose_of_bool(sys._getframe(1))
-        if purpose == "order":
-            raise InputError("Python's max and min pick one whole array; entry by entry, write maximum or minimum")
-        if purpose == "entries":
-            raise InputError(_NO_MASK)
-        truth = super().__bool__()
-        self._stands_for_more |= purpose == ("or" if truth else "and")  # Python then gives it as the value
-        return truth
 
     def __int__(self) -> NoReturn:
         raise InputError("a mask is not one number; write .sum(), .all() or .any()")

@@ -18,7 +18,6 @@ from exactlp.base.errors import InputError, Undecided
 from exactlp.base.flint_support import midpoint, to_fmpq
 from exactlp.base.rationals import brief_text, to_rational
 from exactlp.claims.exact.expression import ARITHMETIC, Node, approximation, ball_of, enclose
-from exactlp.claims.exact.machine_integers import require_unwrapped
 from exactlp.claims.exact.numpy_hooks import KnownToNumpy
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.signs import Undefined, sign
@@ -34,6 +33,7 @@ _LARGEST_EXPONENT = 1 << 24
 """Of 2, in a number that is written down as a rational."""
 _UNLIMITED_INDEX = 1 << 62
 """A meter whose largest index is at least this has no such limit."""
+_MOST_DIGITS = 12
 FLOAT_TAKEN = "a float was taken of an exact number; use sqrt, log and exp from exactlp.claims, not from math"
 ASKED_OF_SYMBOLS = "a relation between variables was asked whether it holds; use it in `if`, or return it"
 _SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
@@ -429,7 +429,6 @@ def coerce(value: object) -> Real | None:
     if isinstance(value, Relation):
         return None if value.is_mask else choose(value, ONE, ZERO)
     if isinstance(value, numbers.Rational | Decimal) or getattr(value, "is_Rational", False):  # SymPy's
-        require_unwrapped(value)
         return Rational(to_fmpq(to_rational(value)))
     if is_sympy(value, "Expr") and not is_sympy(value, "MatrixBase"):
         return Real.from_sympy(value)
@@ -448,6 +447,14 @@ def real(value: object) -> Real:
     if converted is None:
         raise InputError(f"expected a number, not a {type(value).__name__}")
     return converted
+
+
+def short_decimal(value: float) -> Real:
+    """A float that has lost its text. One of a few digits was typed so; a longer one was computed, and rounded."""
+    text = f"{value:.{_MOST_DIGITS}g}"
+    if not math.isfinite(value) or float(text) != value:
+        raise InputError(f'the float {value} is already rounded; write frac(1, 3), sqrt(2) or frac("{value}")')
+    return real(text)
 
 
 def frac(numerator: Number | str, denominator: Number | str = 1) -> Real:

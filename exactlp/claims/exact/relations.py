@@ -12,7 +12,7 @@ from exactlp.base.errors import InputError, Undecided
 from exactlp.claims.exact.expression import Node
 from exactlp.claims.exact.numpy_hooks import KnownToNumpy
 from exactlp.claims.exact.sympy_hooks import is_sympy_bool
-from exactlp.claims.exact.unknowns import Symbolic, observer, spoil
+from exactlp.claims.exact.unknowns import Listed, Symbolic, observer, spoil
 from exactlp.claims.exact.work import spend
 
 _MOST_SHOWN = 4
@@ -29,8 +29,6 @@ class Relation(KnownToNumpy):
     __slots__ = ()
     op: str
     is_mask = False
-    decisions = 0
-    """How many relations have been used as bools in this process."""
 
     if TYPE_CHECKING:
 
@@ -108,7 +106,6 @@ class Relation(KnownToNumpy):
 
     def __bool__(self) -> bool:
         spend(1)
-        Relation.decisions += 1
         if (active := observer.get()) and (choice := active.decide(self)) is not None:
             return choice
         try:
@@ -136,7 +133,7 @@ Statement: TypeAlias = Relation | bool | Iterable["Statement"]
 
 
 class Word(Relation):
-    """A plain bool. It may come from floats or from int64, so it proves nothing."""
+    """A plain bool. It is exact only where a claim is inside the language."""
 
     __slots__ = ("value",)
     op, parts = "word", ()
@@ -243,17 +240,14 @@ def relation(value: object) -> Relation:
         return value
     if isinstance(value, bool | np.bool_):
         return Word(value)
+    if isinstance(value, Listed):
+        return relation(value.as_statement())
     if is_sympy_bool(value):  # sympy decided it, in floats
         return Word(bool(value))
     if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
         return All(map(relation, value))
     what = "None: is a return missing?" if value is None else f"a {type(value).__name__}"
     raise InputError(f"expected a relation such as `a <= b`, not {'a number' if hasattr(value, 'q') else what}")
-
-
-def implies(premise: Statement, conclusion: Statement) -> Relation:
-    """The premise guards the conclusion, as in implies(x > 0, log(x) <= x - 1)."""
-    return Implication((relation(premise), relation(conclusion)))
 
 
 def iff(one: Statement, other: Statement) -> Relation:

@@ -1,14 +1,16 @@
 """What one run of a claim's function assumes and states, in the order in which it does."""
 
+import sys
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from types import GeneratorType
+from types import CodeType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from exactlp.claims.exact.relations import Relation, Statement, relation
+from exactlp.claims.exact.relations import Implication, Relation, Statement, relation
+from exactlp.claims.exact.unknowns import Listed
 
 
 class Unmet(Exception):
@@ -20,6 +22,7 @@ class Event(NamedTuple):
     relation: Any
     """A Relation; in a written proof perhaps a Citation; for the last three, which only symbols give, a term."""
     line: int | None = None
+    assumed_in: CodeType | None = None
 
 
 @dataclass
@@ -32,6 +35,8 @@ class Transcript:
     """Why the run could not go on, if it could not."""
     variables: dict[int | None, dict[str, object]] | None = None
     """If given, it gets the function's variables at each line that yields; and under None, at the last."""
+    implications: dict[int, list[Implication]] = field(default_factory=dict)
+    """By the line on which `implies` was called."""
 
     @property
     def statements(self) -> list[Relation]:
@@ -46,8 +51,9 @@ class Transcript:
         try:
             result = function(**arguments)
             for part, line in stated_by(result):
-                if self.variables is not None and isinstance(result, GeneratorType) and result.gi_frame:
-                    self.variables[None] = self.variables[None] | result.gi_frame.f_locals
+                if self.variables is not None and (frame := getattr(result, "gi_frame", None)):
+                    named = {name: value for name, value in frame.f_locals.items() if name.isidentifier()}
+                    self.variables[None] = self.variables[None] | named
                     self.variables.setdefault(line, self.variables[None])
                 if self.unmet is None and self.doubt is None:  # or else the claim caught the exception
                     self.events.append(Event("state", part, line))
@@ -76,11 +82,11 @@ def stated_by(result: object, line: int | None = None) -> Iterator[tuple[Any, in
                 if end.value is not None:
                     yield from stated_by(end.value, line)
                 return
-            frame = result.gi_frame if isinstance(result, GeneratorType) else None
+            frame = getattr(result, "gi_frame", None)
             yield from stated_by(part, line or (frame.f_lineno if frame else None))
     elif (
         isinstance(result, Iterable)
-        and not isinstance(result, Relation | str | Mapping | np.ndarray)
+        and not isinstance(result, Relation | str | Mapping | np.ndarray | Listed)
         and not hasattr(result, "cited")
     ):
         for part in result:
@@ -89,13 +95,21 @@ def stated_by(result: object, line: int | None = None) -> Iterator[tuple[Any, in
         yield result if hasattr(result, "cited") else relation(result), line
 
 
+def implies(premise: Statement, conclusion: Statement) -> Relation:
+    """The premise guards the conclusion, as in implies(x > 0, log(x) <= x - 1)."""
+    made = Implication((relation(premise), relation(conclusion)))
+    if transcript := current.get():
+        transcript.implications.setdefault(sys._getframe(1).f_lineno, []).append(made)
+    return made
+
+
 def assume(*hypotheses: Statement) -> None:
     """State hypotheses, which apply from here on. An instance that does not meet them is not counted."""
     transcript = current.get() or Transcript()
     for hypothesis in map(relation, hypotheses):
         if transcript.unmet is not None:
             raise Unmet
-        transcript.events.append(Event("assume", hypothesis))
+        transcript.events.append(Event("assume", hypothesis, assumed_in=sys._getframe(1).f_code))
         try:
             is_unmet = transcript.enforced and not hypothesis.holds()
         except ArithmeticError as error:

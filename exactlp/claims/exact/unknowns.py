@@ -12,6 +12,10 @@ class Opaque(InputError):
     """The claim does something that cannot be followed for every value."""
 
 
+class Outside(BaseException):
+    """The claim does something that its language lacks. It is no Exception, so that nothing takes it for an error."""
+
+
 class Observer(Protocol):
     """Follows one run of a claim."""
 
@@ -19,7 +23,7 @@ class Observer(Protocol):
         """The truth of a relation that is used as a bool; None to have it computed."""
 
     def note_spoilt(self, error: Opaque) -> None:
-        """The claim may catch the exception, so it is kept."""
+        """A library may catch the exception, so it is kept."""
 
     def note_fields(self, fields: Iterable[tuple[str, object]]) -> None:
         """A step has given its results these names."""
@@ -33,6 +37,24 @@ def spoil(reason: str) -> NoReturn:
     if active := observer.get():
         active.note_spoilt(error)
     raise error
+
+
+def outside(reason: str) -> NoReturn:
+    """On symbols only this path is lost, and it may yet be shown impossible."""
+    if observer.get():
+        spoil(f"{reason}, which is outside the language")
+    raise Outside(reason)
+
+
+class Listed:
+    """A list or an iterator of any length."""
+
+    def as_array(self) -> "Symbolic":
+        raise NotImplementedError
+
+    def as_statement(self) -> Any:
+        """The relation that all of its items hold."""
+        raise NotImplementedError
 
 
 class Symbolic(KnownToNumpy):

@@ -22,8 +22,10 @@ from exactlp.claims.proof.polynomials import Unsupported
 from exactlp.claims.proof.record import Line, Proof
 from exactlp.claims.proof.sizes import ways_to_trace
 from exactlp.claims.proof.smt import Solver
+from exactlp.claims.proof.stating import stated
 from exactlp.claims.proof.worksheet import declarations
 from exactlp.claims.statements.claim import Citation, Claim, Instance
+from exactlp.claims.statements.reading import read
 from exactlp.claims.statements.trace import Trace
 from exactlp.claims.symbols.numbers import constants
 from exactlp.logic.checker import Accepted
@@ -73,8 +75,9 @@ class Prover:
 
     def prove(self, claim: Claim) -> Proof:
         proofs = []
-        for _, proof in self._attempts(claim):
+        for traces, proof in self._attempts(read(claim)):
             if not proof.obstacle:
+                proof.stated = proof.stated or stated(traces)
                 return proof
             proofs.append(proof)
         return next((each for each in proofs if any(line.status == "gap" for line in each.lines)), proofs[0])

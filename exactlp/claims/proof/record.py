@@ -1,5 +1,6 @@
 """A proof, or the attempt at one, as plain data."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal, NamedTuple
 
@@ -18,6 +19,16 @@ class KeyStep(NamedTuple):
     rule: str
     text: str
     latex: str
+
+
+class Stated(NamedTuple):
+    """What a proof is of, from its checked terms."""
+
+    lines: list[str]
+    limit_on_sizes: str = ""
+    """What its hypotheses and branches ask of the sizes alone."""
+    has_few_sizes: bool = False
+    warnings: Sequence[str] = ()
 
 
 @dataclass
@@ -71,6 +82,7 @@ class Proof:
     """Each says in which set some of them lie."""
     is_advised: bool = field(default=False, compare=False)
     """Whether advice was looked for at its gaps."""
+    stated: Stated | None = field(default=None, compare=False)
     digest: str = field(default="", compare=False)
     """Of all that its derivation depends on. It is stored under this."""
     source: str = field(default="", compare=False)

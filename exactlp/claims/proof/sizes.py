@@ -59,7 +59,7 @@ def _chosen_size(chosen: dict[Size, int], size: Size) -> int:
 def size_ranges(claim: Claim) -> dict[str, range | int]:
     """The values of each size, or its least if it has no upper limit, by its name in a proof."""
     found: dict[str, range | int] = {}
-    for strategy, unknown in Unknowns(claim, None).sizes.items():
+    for strategy, unknown in Unknowns(claim, None).sized:
         if isinstance(strategy, Strategy) and (interval := strategy.interval):
             found[symbol_of(unknown).name] = interval.whole_range or int(interval.low or 0)
     return found

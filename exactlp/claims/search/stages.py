@@ -21,7 +21,6 @@ from exactlp.claims.search.tally import Origin, Tally, size_of
 from exactlp.claims.search.wording import is_rational
 from exactlp.claims.statements.claim import Claim, Instance
 from exactlp.claims.statements.outcome import Outcome, judge
-from exactlp.claims.symbols.mentions import mentioned_by
 from exactlp.logic.terms import Term, subterms
 
 _PYTHAGOREAN_GRIDS = (5, 13, 25, 10) * 30
@@ -99,13 +98,16 @@ class Search:
                     if path.has_branches and outcome.kind != "costly":
                         waiting.append(outcome.instance)
 
+    def _written_numbers(self) -> list[Real]:
+        reading = self.tally.claim.reading
+        return reading.numbers if reading else []
+
     def _try_constants(self, path: Followed) -> None:
         """A claim tends to break at the numbers that it mentions."""
         parts = subterms(*(step.formula for step in path.path.steps))
         traced = [real(part.value) for part in parts if part.value is not None]
-        written = [real(each) for each in mentioned_by(self.tally.claim.function) if isinstance(each, int | Real)]
         inverted = [1 / each for each in traced if each.q.p == 1]  # a division by a number is a product in a term
-        rationals = (each for each in (*written, *traced, *inverted) if each.q is not None)
+        rationals = (each for each in (*self._written_numbers(), *traced, *inverted) if each.q is not None)
         constants = {str(each.q): each for each in rationals if each.q.height_bits() > 2}
         for constant in islice(constants.values(), limits.MOST_CONSTANTS):
             for name in path.free[: limits.MOST_ARGUMENTS]:
@@ -119,7 +121,7 @@ class Search:
         """The same for an argument that Python looks at, which no trace can follow."""
         claim = self.tally.claim
         outcomes = sorted(self.tally.kept, key=lambda outcome: outcome.kind != "holds")
-        written = [real(each) for each in mentioned_by(claim.function) if isinstance(each, int) and abs(each) > 3]
+        written = [each for each in self._written_numbers() if each.q is not None and each.q.q == 1 and abs(each.q) > 3]
         values = [constant + shift for constant in written[: limits.MOST_CONSTANTS] for shift in (0, 1, -1)]
         for name, domain in claim.domains.items():
             if outcomes and domain.interval and not domain.is_shared:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Literal
@@ -12,13 +13,15 @@ from exactlp.base.errors import InputError, Undecided
 from exactlp.claims.domains.tape import Tape
 from exactlp.claims.exact.computing import EXACT
 from exactlp.claims.exact.functions import maximum
+from exactlp.claims.exact.masks import Mask
 from exactlp.claims.exact.real import Comparison, Real, Residual
 from exactlp.claims.exact.relations import Relation, Word
+from exactlp.claims.exact.work import TooCostly
 from exactlp.claims.search import limits
 from exactlp.claims.search.margins import Margin, margin
 from exactlp.claims.search.wording import describe, to_json
 from exactlp.claims.statements.claim import Claim, Instance
-from exactlp.claims.statements.outcome import Outcome, PythonSaidSo, judge
+from exactlp.claims.statements.outcome import Outcome, judge
 from exactlp.fields import Field
 
 Origin = Literal["sample", "extra", "small", "chosen", "far"]
@@ -63,8 +66,6 @@ class Tally:
     undecided: int = 0
     doubt: str = ""
     """The shortest account of one of those."""
-    is_pythons_doubt: bool = False
-    """Whether that one is a plain False, which floats may have caused."""
     is_undefined: bool = False
     """Whether some doubt is more than a tie."""
     rejected: int = 0
@@ -76,8 +77,11 @@ class Tally:
     """The largest size at which a hypothesis about the entries was not met."""
     rounding: int = 0
     largest_rounding: float | None = None
-    python_states: bool = False
-    python_assumes: bool = False
+    has_plain_bool: bool = False
+    premises: dict[int, bool] = field(default_factory=dict)
+    """Whether that of the `implies` on each line has held."""
+    array_implications: set[int] = field(default_factory=set)
+    """The lines on which it joins two arrays of one shape."""
     is_ambiguous: bool = False
     kept: list[Outcome] = field(default_factory=list)
     """A varied few, on which to check a trace and the lines of a proof."""
@@ -92,7 +96,6 @@ class Tally:
     def record(self, outcome: Outcome, tape: Tape | None = None, origin: Origin = "sample") -> Margins:
         """Raises Counterexample if it is one."""
         size, is_drawn = size_of(outcome.instance), origin in ("sample", "extra")
-        self.python_assumes |= any(hypothesis.words() for hypothesis in outcome.transcript.hypotheses)
         is_kept = self._keep(outcome, size, "chosen" if origin == "far" else origin)
         if outcome.kind not in ("holds", "fails"):
             self._note_no_answer(outcome, size, is_drawn)
@@ -105,6 +108,8 @@ class Tally:
             coverage.sizes.add(size)
         if is_kept or size <= limits.LARGEST_KEPT_SIZE:
             self._note_words(outcome)
+        if origin != "far":
+            self._note_implications(outcome)
         if outcome.kind == "fails":
             raise Counterexample(outcome, tape)
         if self.arithmetic is not EXACT and origin == "sample":
@@ -148,13 +153,22 @@ class Tally:
         where = f" at {describe(to_json(outcome.instance))}" if outcome.instance else ""
         account = f"{outcome.doubt}{where}"
         if not self.doubt or len(account) < len(self.doubt):
-            self.doubt, self.is_pythons_doubt = account, isinstance(outcome.doubt, PythonSaidSo)
+            self.doubt = account
 
     def _note_words(self, outcome: Outcome) -> None:
         for event in outcome.transcript.events:
             for leaf in event.relation.leaves():
-                self.python_states |= event.kind == "state" and isinstance(leaf, Word)
+                self.has_plain_bool |= event.kind == "state" and isinstance(leaf, Word)
                 self.is_ambiguous |= leaf.is_mask
+
+    def _note_implications(self, outcome: Outcome) -> None:
+        for line, made in outcome.transcript.implications.items():
+            for premise, conclusion in (each.parts for each in made if not self.premises.get(line)):
+                with suppress(ArithmeticError, InputError, ValueError, TooCostly):
+                    self.premises[line] = premise.holds()
+                    are_masks = isinstance(premise, Mask) and isinstance(conclusion, Mask)
+                    if are_masks and premise.shape == conclusion.shape:
+                        self.array_implications.add(line)
 
     def _try_in_field(self, instance: Instance) -> None:
         """The claim holds here rigorously, so whatever goes wrong in the field under test is rounding."""

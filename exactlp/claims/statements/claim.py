@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import builtins
+import ast
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, wraps
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias, overload
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,15 +16,13 @@ from exactlp.base.errors import InputError
 from exactlp.claims.domains.strategies import Membership, Strategy
 from exactlp.claims.domains.tape import Draw, is_foreign
 from exactlp.claims.exact.arrays import Array, array
-from exactlp.claims.exact.computing import EXACT
-from exactlp.claims.exact.machine_integers import can_wrap, is_numpys, machine_data_in, watching
-from exactlp.claims.exact.places import Place, in_mapping
-from exactlp.claims.exact.real import Number, Real, real
+from exactlp.claims.exact.computing import EXACT, under_test
+from exactlp.claims.exact.real import Number, Real, real, short_decimal
 from exactlp.claims.exact.relations import Relation, Statement
 from exactlp.claims.exact.transcript import Transcript, stated_by
-from exactlp.claims.exact.unknowns import Symbolic
+from exactlp.claims.exact.unknowns import Outside, Symbolic
+from exactlp.claims.language.sources import definition_of
 from exactlp.claims.statements.blame import blaming
-from exactlp.claims.symbols.mentions import authors_functions, globals_of, holding_places, names_in, reached_by
 from exactlp.fields import Field
 
 if TYPE_CHECKING:
@@ -57,6 +55,20 @@ Lines: TypeAlias = Iterable["Statement | Citation | Lines"]
 """What a written proof yields."""
 
 
+class Reading(NamedTuple):
+    """What a claim that was read knows of that."""
+
+    written: Claim
+    read: Callable[[Claim], Claim]
+    """Reads one that it cites."""
+    argument: Callable[[object], object]
+    """What stands in the language for a value that was drawn."""
+    numbers: list[Real]
+    """Those that its source mentions."""
+    outside: str = ""
+    """Why it is outside the language, if it is. It then runs as plain Python, and proves nothing."""
+
+
 @dataclass(eq=False, repr=False)
 class Claim:
     """Made by the `claim` decorator. Calling it calls the function."""
@@ -76,6 +88,8 @@ class Claim:
     # A pytest mark or Hypothesis's @example, written above @claim, is kept in these.
     pytestmark: list[pytest.Mark] = field(default_factory=list)
     hypothesis_explicit_examples: list[Pinned] = field(default_factory=list)
+    reading: Reading | None = None
+    """Set on the copy that reading.py makes, which is the one to examine."""
 
     def __post_init__(self) -> None:
         self.__name__ = self.id
@@ -105,26 +119,13 @@ class Claim:
         intervals = (each.interval for domain in domains for each in (domain, *domain.varying_sizes))
         return any(each and each.whole and not each.is_bounded for each in intervals)
 
-    @cached_property
-    def _numpys(self) -> list[Place]:
-        found = [place for place in globals_of(self.function) if is_numpys(place.read())]
-        found += [place for place in holding_places(self.function) if machine_data_in(place.read())]
-        if "numpy" in names_in(self.function):  # it is imported inside the function
-            found.append(in_mapping(vars(builtins), "__import__"))
-        return found
+    @property
+    def written(self) -> Claim:
+        return self.reading.written if self.reading else self
 
-    @cached_property
-    def scopes(self) -> list[dict[str, object]]:
-        """The globals of the files in which its author wrote it."""
-        return list({id(each.__globals__): each.__globals__ for each in authors_functions(self.function)}.values())
-
-    def reaches_unwatched_integers(self) -> bool:
-        watched = {id(each) for place in self._numpys for each in machine_data_in(place.read())}
-        return any(can_wrap(each) and id(each) not in watched for each in reached_by(self.function))
-
-    def watching_integers(self) -> AbstractContextManager[None]:
-        """While its function runs, so that numpy cannot wrap an integer in silence."""
-        return watching(self._numpys) if self._numpys else nullcontext()
+    @property
+    def outside(self) -> str:
+        return self.reading.outside if self.reading else "it was not read"
 
     def proof(self, lines: Callable[..., Lines]) -> Callable[..., Lines]:
         """Decorate a function of the same arguments that yields the lines of a proof: relations, and `cite`s."""
@@ -135,13 +136,8 @@ class Claim:
 
     def strengthened(self, factor: Number | str) -> Claim:
         """The claim that in each inequality the ratio of the sides is at most `factor`."""
-        shortfall = 1 - real(factor)
-
-        @wraps(self.function)
-        def function(**instance: object) -> Iterator[Relation]:
-            return (part.tightened(shortfall) for part, _ in stated_by(self.function(**instance)))
-
-        return replace(self, id=f"{self.id}_strengthened", function=function)
+        shortfall = 1 - real(short_decimal(factor) if isinstance(factor, float) else factor)
+        return replace(self, id=f"{self.id}_strengthened", function=tightened(self.function, shortfall))
 
     def check_strategies(self) -> None:
         """Refuse the slips that would make it a claim about something else."""
@@ -189,17 +185,42 @@ class Claim:
 
     def arguments(self, instance: Instance, field: Field = EXACT) -> Instance:
         """Copies, since the function may change them."""
-        return {name: _copied(value) for name, value in instance.items()} | (
-            {"field": field} if self.uses_field else {}
-        )
+        values = {name: _copied(value) for name, value in instance.items()}
+        if self.reading and not self.outside:
+            values = {name: self.reading.argument(value) for name, value in values.items()}
+        return values | ({"field": field} if self.uses_field else {})
 
     def evaluate(self, instance: Instance, field: Field = EXACT, *, enforce: bool = True) -> Transcript:
+        token = under_test.set(field)
+        try:
+            return self._evaluated(instance, field, enforce)
+        except Outside:
+            if field is EXACT:
+                raise
+            return self.written._evaluated(instance, field, enforce)  # it handles the field's own numbers
+        finally:
+            under_test.reset(token)
+
+    def _evaluated(self, instance: Instance, field: Field, enforce: bool) -> Transcript:
         transcript = Transcript(enforce)
-        with blaming(self.id, self.function), self.watching_integers():
+        with blaming(self.id, self.function, self.reading.outside if self.reading else ""):
             transcript.record(self.function, self.arguments(instance, field))
             if any(isinstance(event.relation, Citation) for event in transcript.events):
                 raise InputError(f"`cite` belongs in the proof, a function under @{self.id}.proof")
         return transcript
+
+
+tightenings: WeakKeyDictionary[Body, tuple[Body, Real]] = WeakKeyDictionary()
+"""What each was made from, so that the reader can make it again."""
+
+
+def tightened(original: Body, shortfall: Real) -> Body:
+    @wraps(original)
+    def function(**instance: object) -> Iterator[Relation]:
+        return (part.tightened(shortfall) for part, _ in stated_by(original(**instance)))
+
+    tightenings[function] = original, shortfall
+    return function
 
 
 class Decorator(Protocol):
@@ -245,11 +266,24 @@ def claim(
             if not (isinstance(strategy, Strategy) or is_foreign(strategy)):
                 raise InputError(f"claim {name}: {argument!r} needs a strategy, such as reals(0, 1)")
         made = Claim(name, function, strategies, statement_of(function), source, refuted, note, probes)
+        made.fault = _hides_another(made)
         made.pytestmark += getattr(function, "pytestmark", [])
         made.hypothesis_explicit_examples += getattr(function, "hypothesis_explicit_examples", [])
         return made
 
     return decorate if function is None else decorate(function)
+
+
+def _hides_another(made: Claim) -> str:
+    """A second definition takes the name of the first, which would then never be examined."""
+    function = inspect.unwrap(made.function)
+    name = function.__name__
+    if isinstance(getattr(function, "__globals__", {}).get(name), Claim) and (found := definition_of(function)):
+        top = [each for each in found.source.tree.body if isinstance(each, ast.FunctionDef) and each.name == name]
+        if found.node in top[1:]:
+            place = f"{function.__code__.co_filename}, line {found.node.lineno}"
+            return f"{place}: two claims have the name {name}; the other is on line {top[0].lineno}"
+    return ""
 
 
 def cite(cited: Claim, /, *args: object, **kwargs: object) -> Citation:
@@ -297,4 +331,6 @@ def exact_value(value: object, is_typed: bool = False) -> object:
     if isinstance(value, tuple):
         parts = (exact_value(part, is_typed) for part in value)
         return tuple(parts) if type(value) is tuple else _like(value, parts) if is_typed else value
+    if is_typed and isinstance(value, float):
+        return short_decimal(value)
     return real(value) if is_number(value) and not isinstance(value, bool | np.ndarray) else value

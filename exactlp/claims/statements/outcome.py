@@ -1,10 +1,7 @@
 """Whether a claim holds at one instance."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Literal
-
-import numpy as np
 
 from exactlp.base.deadline import check_deadline
 from exactlp.base.flint_support import precision
@@ -12,11 +9,10 @@ from exactlp.claims.domains.tape import Draw
 from exactlp.claims.exact import algebraic
 from exactlp.claims.exact.computing import EXACT
 from exactlp.claims.exact.expression import START_BITS
-from exactlp.claims.exact.relations import Relation, Word, first_failure
+from exactlp.claims.exact.relations import Relation, first_failure
 from exactlp.claims.exact.transcript import Transcript, Unmet
 from exactlp.claims.exact.work import TooCostly, allowance, meter
 from exactlp.claims.statements.claim import Claim, Instance
-from exactlp.claims.symbols.mentions import DIVISION, mentioned_by
 from exactlp.fields import Field
 
 MOST_WORK = 3_000_000
@@ -24,20 +20,6 @@ MOST_WORK = 3_000_000
 _MOST_WORK_FAR = 150_000
 LARGEST_INDEX = 2000
 """From a range with no end, the largest number that a claim may turn into a Python int, and so loop over."""
-_WHOLE_FUNCTIONS = (
-    math.comb,
-    math.factorial,
-    math.gcd,
-    math.isqrt,
-    math.lcm,
-    math.perm,
-    math.prod,
-    math.floor,
-    math.ceil,
-    math.trunc,
-    math.isinf,
-    math.isfinite,
-)
 
 
 @dataclass
@@ -56,10 +38,6 @@ class Outcome:
         return first_failure(self.failure)
 
 
-class PythonSaidSo(ArithmeticError):
-    """A plain bool was False, and floats or int64 may have made it so."""
-
-
 def judge(
     claim: Claim,
     source: Instance | Draw,
@@ -75,14 +53,11 @@ def judge(
         precision(START_BITS),
         allowance(min(work, _MOST_WORK_FAR) if is_endless else work, LARGEST_INDEX if is_endless else None),
     ):
-        before, decisions, instance = meter.spent, Relation.decisions, {}
+        before, instance = meter.spent, {}
         algebraic.forget()
         try:
             instance = claim.instance(source) if isinstance(source, Draw) else source
             outcome = _judged(claim.evaluate(instance, field, enforce=enforce))
-            if outcome.failure is not None and _may_be_rounded(claim, outcome.failure, Relation.decisions > decisions):
-                doubt = PythonSaidSo("Python decided that it is false, perhaps in floats or int64; state a relation")
-                outcome = Outcome("doubt", transcript=outcome.transcript, doubt=doubt)
         except (Unmet, ArithmeticError):  # from a strategy
             outcome = Outcome("unmet")
         except TooCostly:
@@ -93,7 +68,7 @@ def judge(
 
 def _judged(transcript: Transcript) -> Outcome:
     doubt, failures, is_stated, is_met = None, [], False, transcript.unmet is None
-    for kind, relation, _ in transcript.events:
+    for kind, relation, *_ in transcript.events:
         try:
             if kind == "state":
                 is_stated = is_stated or next(relation.leaves(), None) is not None or relation.op == "or"
@@ -113,24 +88,3 @@ def _judged(transcript: Transcript) -> Outcome:
     if doubt := doubt or (transcript.doubt if is_met else None):
         return Outcome("doubt", transcript=transcript, doubt=doubt)
     return Outcome("holds" if is_stated else "silent" if is_met else "unmet", transcript=transcript)
-
-
-def _may_be_rounded(claim: Claim, failure: Relation, decided_exactly: bool) -> bool:
-    """Whether a plain False may be machine arithmetic's. It cannot be known, so this goes by what the code mentions."""
-    words: list[Word] = failure.words()
-    if not words:
-        return False
-    mentions = list(mentioned_by(claim.function))
-    if any(
-        (isinstance(each, float) and math.isfinite(each)) or each is float or is_float_function(each)
-        for each in mentions
-    ):
-        return True
-    is_numpy = any(each is np for each in mentions) or any(isinstance(word.value, np.bool_) for word in words)
-    return not decided_exactly and (is_numpy or any(each is DIVISION for each in mentions))
-
-
-def is_float_function(value: object) -> bool:
-    return getattr(value, "__module__", None) in ("math", "cmath", "statistics") and not any(
-        value is each for each in _WHOLE_FUNCTIONS
-    )

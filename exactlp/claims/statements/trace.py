@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field
+from types import CodeType, FrameType
 from typing import Literal, NamedTuple
 
 from exactlp.base.deadline import OutOfTime, check_deadline
@@ -18,19 +18,18 @@ from exactlp.claims.exact.expression import START_BITS
 from exactlp.claims.exact.real import Real
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.transcript import Event, Transcript
-from exactlp.claims.exact.unknowns import Opaque, spoil
+from exactlp.claims.exact.unknowns import Opaque, Outside, spoil
 from exactlp.claims.exact.work import TooCostly, allowance
 from exactlp.claims.notation.vocabulary import Vocabulary
 from exactlp.claims.statements.claim import Citation, CitesFaultyClaim, Claim, Instance
 from exactlp.claims.statements.naming import Name, name_all
+from exactlp.claims.statements.reading import read
 from exactlp.claims.statements.variables import Unknowns, bindings
 from exactlp.claims.symbols.arrays import COLUMN, UnknownArray, UnknownVector
 from exactlp.claims.symbols.interpretation import Interpreter, value_of
-from exactlp.claims.symbols.mentions import handles_exceptions, tells_a_size_from_an_int
-from exactlp.claims.symbols.numbers import Unknown, formula, negation, to_term
+from exactlp.claims.symbols.numbers import Every, Unknown, formula, negation, to_term
 from exactlp.claims.symbols.sizes import is_same_size
-from exactlp.claims.symbols.stand_ins import builtins_for_symbols
-from exactlp.claims.symbols.tracer import Site, Tracer, noting_errors, observing
+from exactlp.claims.symbols.tracer import Tracer, observing
 from exactlp.logic.terms import FALSE, REAL, WHOLE, Rejected, Symbol, Term, bind, both, implies, make
 
 _MOST_PATHS = 64
@@ -46,6 +45,10 @@ class Step(NamedTuple):
     citation: Citation | None = None
     reason: str = ""
     """For a fault: why the run ended. The path must then be shown impossible."""
+    helper: str = ""
+    """For a hypothesis: the function that assumed it, unless that is the claim's own."""
+    is_spread: bool = False
+    """Whether on numbers it may be any number of steps."""
 
 
 @dataclass
@@ -54,8 +57,6 @@ class Path:
     """The domain, the claim up to its first statement, the written proof, and then the rest of the claim."""
     own: list[Step]
     """The claim's own steps, with no cases."""
-    choices: list[tuple[Site | None, bool | None]]
-    """How the claim's function met its bools."""
     counts: list[Term]
     """The lengths of the iterations whose last steps the proof is to open."""
     names: dict[Term, Name] = field(default_factory=dict)
@@ -78,10 +79,6 @@ class Trace:
     instance: Instance
     domain: list[Step]
     paths: list[Path]
-
-    @property
-    def is_generic(self) -> bool:
-        return any(map(_has_any_size, self.instance.values()))
 
     def at(self, instance: Instance) -> Interpreter | None:
         """Gives the values of terms there. None if the instance has other sizes."""
@@ -113,25 +110,24 @@ def _joined(paths: Sequence[Sequence[Step]]) -> Term:
 
 def trace(claim: Claim, sizes: Callable[[Size], int] | None = None, *, with_proof: bool = True) -> Trace:
     """Raises Opaque if the claim cannot be followed on unknowns."""
+    if (claim := read(claim)).outside:
+        raise Opaque(f"it is outside the language: {claim.outside}")
     with precision(START_BITS), allowance(_MOST_WORK * 10):
         try:
             unknowns = Unknowns(claim, sizes)
             facts = [*(size >= 0 for size in unknowns.sizes.values()), *claim.domain(unknowns.instance)[0]]
             result = Trace(unknowns.instance, [Step("domain", formula(fact)) for fact in facts], [])
-            if result.is_generic and tells_a_size_from_an_int(claim.function):
-                raise Opaque(
-                    "`is True`, `case False`, np.isscalar or ~ may treat a size as Python's int; write `if` and `not`"
-                )
             waiting: list[list[bool]] = [[]]
             while waiting:
                 check_deadline()
                 if len(result.paths) == _MOST_PATHS:
                     raise Opaque("it has too many branches to follow")
-                with builtins_for_symbols(claim.scopes):
-                    walk = _Walk(claim, waiting.pop(), waiting)
-                    result.paths.append(walk.path(result.instance, result.domain, with_proof))
+                walk = _Walk(claim, waiting.pop(), waiting)
+                result.paths.append(walk.path(result.instance, result.domain, with_proof))
         except (TooCostly, Rejected, RecursionError):
             raise Opaque("it is too large to follow on symbols") from None
+        except Outside as reason:
+            raise Opaque(f"it is outside the language: {reason}") from None
     return result
 
 
@@ -151,10 +147,6 @@ def follow(claim: Claim, instance: Instance, with_integers: bool) -> tuple[Insta
         return bool(value_of(condition, values).holds())
 
     return unknowns, _Walk(claim, [], [], choose).path(unknowns, [], with_proof=False)
-
-
-def _has_any_size(value: object) -> bool:
-    return isinstance(value, UnknownArray) or (isinstance(value, tuple) and any(map(_has_any_size, value)))
 
 
 class _Walk:
@@ -196,6 +188,7 @@ class _Walk:
 
     def path(self, instance: Instance, domain: list[Step], with_proof: bool) -> Path:
         claim, tracer = self.claim, self.tracer
+        tracer.least = dict(filter(None, (_lower_limit(step.formula) for step in domain)))
         with observing(tracer):
             own = self._steps(claim.function, claim.arguments(instance), "state")
             written: list[Step] = []
@@ -208,7 +201,7 @@ class _Walk:
         taken = {symbol.name for step in steps for symbol in step.formula.free}
         names, vocabulary = name_all(instance, [*self.names, *tracer.fields], taken)
         own = [step for step in own if step.kind != "case"]
-        return Path(steps, own, tracer.choices, tracer.counts, names, vocabulary, variables)
+        return Path(steps, own, tracer.counts, names, vocabulary, variables)
 
     def _steps(
         self,
@@ -221,49 +214,46 @@ class _Walk:
         code, steps, error, spoilt = inspect.unwrap(function).__code__, [], None, len(self.tracer.spoilt)
 
         self.tracer.code, self.tracer.frames = code, {}
-        caught: list[BaseException] = []
         try:
-            with (
-                self.claim.watching_integers(),
-                noting_errors(caught) if handles_exceptions(function) else nullcontext(),
-            ):
-                transcript.record(function, arguments)
-            if caught:
-                spoil(f"it catches an error that numbers may not raise: {cause_of(caught[0])}")
+            transcript.record(function, arguments)
         except (OutOfTime, MemoryError, CitesFaultyClaim):
             raise
-        except (Exception, SystemExit) as raised:
+        except (Exception, SystemExit, Outside) as raised:
             error = raised
-        self.names += [pair for frame in self.tracer.frames for pair in frame.f_locals.items()]
+        self.names += [pair for frame in self.tracer.frames for pair in _named(frame)]
         self.tracer.code = None
         try:
             for event in list(transcript.events):
-                steps += self._converted(event, kind)
+                steps += self._converted(event, kind, code)
         except (InputError, ArithmeticError, Rejected) as raised:
             error = raised
         if transcript.unmet is not None and error is None:
             error = InputError("it uses Hypothesis's own `assume`; take `assume` from exactlp.claims")
         if fault := next(iter(self.tracer.spoilt[spoilt:]), None) or error or transcript.doubt:
-            if self.tracer.spoilt[spoilt:]:  # the claim may have caught it and gone on, so only its branches count
+            if self.tracer.spoilt[spoilt:]:  # a library may have caught it and gone on, so only its branches count
                 steps = [step for step in steps if step.kind in ("branch", "case")]
             steps.append(Step("fault", FALSE, line_of(fault, code.co_filename), reason=cause_of(fault)))
         return steps
 
-    def _converted(self, event: Event, kind: Literal["state", "line"]) -> list[Step]:
+    def _converted(self, event: Event, kind: Literal["state", "line"], code: CodeType) -> list[Step]:
         if event.kind in ("branch", "case", "need"):
             return [Step(event.kind, event.relation)]
         if event.kind == "assume":
             if kind == "line":
                 raise InputError("a proof cannot assume; put the hypothesis in the claim, or write implies(...)")
-            return [Step("assume", formula(event.relation))]
+            caller = event.assumed_in or code
+            is_own = caller is code or caller.co_qualname.startswith(f"{code.co_qualname}.") or _is_spread(event)
+            helper = "" if is_own else caller.co_name
+            return [Step("assume", formula(event.relation), helper=helper, is_spread=_is_spread(event))]
         if not isinstance(event.relation, Citation):
-            return [Step(kind, formula(event.relation), event.line)]
+            return [Step(kind, formula(event.relation), event.line, is_spread=_is_spread(event))]
         if kind != "line":
             raise InputError("`cite` belongs in the proof")
         return self._cited(event.relation, event.line)
 
     def _cited(self, citation: Citation, line: int | None) -> list[Step]:
         """The cited function is run only for its cases and names, and to show the line. A proof uses its theorem."""
+        citation = as_read(citation, self.claim)
         cited, instance = citation.cited, dict(citation.arguments)
         spread = spread_arguments(citation)
         if spread and isinstance(instance[spread[0]], Array):
@@ -290,6 +280,24 @@ class _Walk:
             conclusion = make("all", to_term(size), bind(COLUMN, conclusion))
         cases = [Step("case", event.relation) for event in transcript.events if event.kind == "case"]
         return [*cases, Step("cite", conclusion, line, citation)]
+
+
+def as_read(citation: Citation, user: Claim) -> Citation:
+    return citation._replace(cited=user.reading.read(citation.cited)) if user.reading else citation
+
+
+def _is_spread(event: Event) -> bool:
+    return isinstance(event.relation, Every) and event.relation.is_spread
+
+
+def _lower_limit(fact: Term) -> tuple[Term, int] | None:
+    if fact.op == ">=" and fact.args[0].sort == WHOLE and (limit := fact.args[1].value) is not None:
+        return fact.args[0], int(limit // 1)
+    return None
+
+
+def _named(frame: FrameType) -> list[tuple[str, object]]:
+    return [(name, value) for name, value in frame.f_locals.items() if name.isidentifier()]
 
 
 def spread_arguments(citation: Citation) -> list[str]:

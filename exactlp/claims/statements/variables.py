@@ -25,6 +25,8 @@ class Unknowns:
     def __init__(self, claim: Claim, sizes: Callable[[Size], int] | None) -> None:
         self._fixed, self._taken = sizes, set[str]()
         self.sizes: dict[object, Real] = {}
+        self.sized: list[tuple[Size | None, Real]] = []
+        """Each size, with the strategy that it is drawn from."""
         self._arguments: dict[object, str] = {each: name for name, each in claim.domains.items() if each.is_shared}
         self._reserved, self._argument = set(claim.strategies), ""
         self.instance: Instance = {}
@@ -64,6 +66,7 @@ class Unknowns:
             argument, self._argument = self._argument, self._arguments.get(key, self._argument)
             self.sizes[key] = found = Unknown(self._symbol(self._arguments.get(key, name), WHOLE)())
             found.is_dimension = True
+            self.sized.append((size, found))
             self._argument = argument
         return self.sizes[key]
 

@@ -6,8 +6,8 @@ import inspect
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, reduce
-from itertools import accumulate, count
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, Self, overload
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Self, overload
 
 import numpy as np
 
@@ -27,7 +27,6 @@ _OfNumbers = Callable[[Real, Real], Real]
 _plus: _OfNumbers = operator.add
 _minus: _OfNumbers = operator.sub
 _times: _OfNumbers = operator.mul
-_serials = count()
 _LONGEST_LISTED = 40
 """An array of listed numbers becomes one `where` for each entry."""
 FUNCTIONS: dict[str, Callable[..., object]] = {}
@@ -149,7 +148,7 @@ class UnknownArray(Symbolic):
         spoil(f"{reason}; {advice}" if advice else reason)
 
     def __iter__(self) -> NoReturn:
-        self._refuse("a loop", "write it with whole vectors, as in abs(x).sum(), or as the step of `iterated`")
+        self._refuse("this loop", "a proof follows a `for` with no `break`, `return` or `else`")
 
     def __len__(self) -> NoReturn:
         self._refuse("a function that counts", "write len(x) or x.shape[0] in the claim itself")
@@ -180,8 +179,6 @@ with_entrywise_operators(UnknownArray)
 
 def _in_place(function: Callable[[UnknownVector, object], object]) -> Callable[[UnknownVector, object], UnknownVector]:
     def method(self: UnknownVector, other: object) -> UnknownVector:
-        if self.serial < UnknownVector.frozen_below:
-            spoil("the step of `iterated` changes an array from outside it")
         if self.shares_entries:
             spoil("it changes in place an array that shares its entries with a slice; write x = x + ...")
         result = as_vector(function(self, other))
@@ -203,11 +200,9 @@ def _reduction(op: str) -> Callable[..., Real]:
 
 class UnknownVector(UnknownArray):
     ndim = 1
-    frozen_below: ClassVar[int] = 0
-    """Vectors with an earlier serial number must not be changed in place."""
 
     def __init__(self, entry: Real | Relation, size: Real) -> None:
-        self.entry, self.size, self.shape, self.serial = entry, size, (size,), next(_serials)
+        self.entry, self.size, self.shape = entry, size, (size,)
 
     __iadd__, __isub__, __imul__ = map(_in_place, (operator.add, operator.sub, operator.mul))
     __itruediv__, __ifloordiv__ = map(_in_place, (operator.truediv, operator.floordiv))
@@ -474,7 +469,3 @@ class UnknownMatrix(UnknownArray):
 
 def diagonal_matrix(vector: UnknownVector) -> UnknownMatrix:
     return UnknownMatrix([[Diagonal(real(vector.entry))]], vector.size, vector.size)
-
-
-def next_serial() -> int:
-    return next(_serials)

@@ -81,8 +81,7 @@ class Unknown(SymbolicNumber):
         return Unknown(-self.term)
 
     def _refuse(self, use: str, advice: str = "") -> NoReturn:
-        loops = ", and write a loop as the step of `iterated`" if "int" in use else ""
-        spoil(f"a variable is {use}; keep it a number of exactlp.claims{loops}")
+        spoil(f"a variable is {use}, where a proof must hold for every value")
 
     def __float__(self) -> NoReturn:
         decline_sympify()
@@ -118,11 +117,13 @@ def _constant(node: Node, *args: Term) -> Term:
 class Every(Relation):
     """That a relation holds at each value of an index."""
 
-    __slots__ = ("index", "parts")
+    __slots__ = ("index", "is_spread", "parts")
     parts: tuple[Relation, Real]
     op, symbolic = "every", True
 
-    def __init__(self, entry: Relation, size: Real, index: Symbol) -> None:
+    def __init__(self, entry: Relation, size: Real, index: Symbol, is_spread: bool = False) -> None:
+        """It is spread if on numbers it may be many statements, or hypotheses, one for each index."""
+        self.is_spread = is_spread
         self.parts, self.index = (entry, size if size.symbolic else Unknown(to_term(size))), index
 
     def holds(self) -> bool:
@@ -132,7 +133,7 @@ class Every(Relation):
         return Implication((self, Either(())))
 
     def tightened(self, shortfall: Node) -> Relation:
-        return Every(self.parts[0].tightened(shortfall), self.parts[1], self.index)
+        return Every(self.parts[0].tightened(shortfall), self.parts[1], self.index, self.is_spread)
 
 
 class Predicate(Relation):
@@ -155,14 +156,12 @@ class Predicate(Relation):
         return Implication((self, Either(())))
 
     def tightened(self, shortfall: Node) -> Relation:
-        spoil("a proof cannot strengthen the semidefinite order")
+        spoil("a proof cannot strengthen the semidefinite order, nor what a loop states")
 
 
 def formula(relation: Relation) -> Term:
     """A compound of relations between plain numbers is computed, and stands as true or false."""
     if not relation.symbolic:
-        if relation.words():
-            spoil("it rests on a plain bool, which is Python's word; state a relation, or assume() a case away")
         if not isinstance(relation, Comparison) or relation.op == "semidefinite":
             return TRUE if relation.holds() else FALSE
     if isinstance(relation, Predicate):

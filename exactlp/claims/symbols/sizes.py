@@ -66,10 +66,19 @@ def need(*conditions: Term) -> None:
         transcript.events.append(Event("need", both(*wanted)))
 
 
+def at_its_least(whole: Term) -> Term:
+    """With each index of a comprehension at that end of its range which makes it least."""
+    tracer, whole = active_tracer(), canonical(whole)
+    for index, size in reversed(tracer.ranges.items() if tracer else {}.items()):
+        if factor := linear_form(whole).get(index):
+            whole = canonical(whole - factor * index + (0 if factor > 0 else factor * (size - 1)))
+    return whole
+
+
 def _is_plain(condition: Term) -> bool:
     if condition.op not in ("<=", "<"):
         return False
-    gap = canonical(condition.args[1] - condition.args[0]).value
+    gap = at_its_least(condition.args[1] - condition.args[0]).value
     least = 1 if condition.op == "<" else 0
     return gap is not None and gap >= least
 

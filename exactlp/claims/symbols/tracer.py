@@ -6,26 +6,27 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from inspect import CO_GENERATOR
 from types import CodeType, FrameType
-from typing import Any
 
-from exactlp.base.errors import InputError
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.unknowns import Observer, Opaque, observer
 from exactlp.logic.terms import Term
-
-Site = tuple[CodeType, int]
-"""A place in an author's code at which a relation is used as a bool."""
 
 
 @dataclass
 class Tracer:
     choose: Callable[[Relation], bool]
     """Decides a relation between symbols."""
+    least: dict[Term, int] = field(default_factory=dict)
+    """The lower limits that the domain gives to whole variables."""
+    ranges: dict[Term, Term] = field(default_factory=dict)
+    """The size below which each index of a comprehension lies, the outer ones first."""
+    pinned: dict[int, object] = field(default_factory=dict)
+    """The arrays that may be others too on numbers, and so must not change. See effects.py."""
+    changed: dict[int, tuple[object, object]] | None = None
+    """In a run that stands for many: what it has changed, each with its content before."""
     spoilt: list[Opaque] = field(default_factory=list)
     fields: list[tuple[str, object]] = field(default_factory=list)
     """The names that a step gave its results, for those that the author did not name."""
-    choices: list[tuple[Site | None, bool | None]] = field(default_factory=list)
-    """Each use of a relation as a bool, with the choice if it was one."""
     code: CodeType | None = None
     frames: dict[FrameType, None] = field(default_factory=dict)
     """That of this code, and of the generators that it draws lines from. Their local variables are the names."""
@@ -35,10 +36,7 @@ class Tracer:
     """A proof is to open the last step of iterations of these lengths."""
 
     def decide(self, relation: Relation) -> bool | None:
-        choice = self.choose(relation) if relation.symbolic else None
-        if not self.is_hinting and ((site := authors_site()) or choice is not None):
-            self.choices.append((site, choice))
-        return choice
+        return self.choose(relation) if relation.symbolic else None
 
     def note_spoilt(self, error: Opaque) -> None:
         self.spoilt.append(error)
@@ -57,21 +55,6 @@ class Tracer:
         self.frames.update(dict.fromkeys(reversed(found)))
 
 
-def authors_site() -> Site | None:
-    """Where the bool that is now wanted was asked for, unless exactlp.claims itself asked."""
-    frame = sys._getframe(2)
-    while frame.f_code.co_name == "__bool__" and frame.f_back:
-        frame = frame.f_back
-    return (frame.f_code, frame.f_lasti) if is_authors_frame(frame) else None
-
-
-def is_authors_frame(frame: FrameType) -> bool:
-    """A method's step counts as the author's."""
-    return not str(frame.f_globals.get("__name__")).startswith(
-        ("exactlp.claims.", "exactlp.fields.", "exactlp.base.", "numpy")
-    )
-
-
 def active_tracer() -> Tracer | None:
     active = observer.get()
     return active if isinstance(active, Tracer) else None
@@ -84,20 +67,3 @@ def observing(new: Observer) -> Iterator[None]:
         yield
     finally:
         observer.reset(token)
-
-
-@contextmanager
-def noting_errors(raised: list[BaseException]) -> Iterator[None]:
-    """Each that reaches an author's code and that only a symbol may have caused, whether or not it is then caught."""
-
-    def watch(frame: FrameType, event: str, details: tuple[object, object, object]) -> Any:
-        if event == "exception" and isinstance(details[1], TypeError | AttributeError | ValueError | InputError):
-            raised.append(details[1])
-        return watch if is_authors_frame(frame) else None
-
-    before = sys.gettrace()
-    sys.settrace(watch)
-    try:
-        yield
-    finally:
-        sys.settrace(before)

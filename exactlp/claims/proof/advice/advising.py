@@ -85,7 +85,7 @@ class _Adviser:
 
     def _with_lines(self, words: str, sources: list[str]) -> str:
         at_hand = {
-            *inspect.unwrap(self._claim.lines or self._claim.function).__globals__,
+            *inspect.unwrap(self._claim.written.lines or self._claim.written.function).__globals__,
             *self._variables,
             *dir(builtins),
         }

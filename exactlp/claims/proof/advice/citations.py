@@ -54,9 +54,13 @@ def _subjects(*statements: Term) -> set[Term]:
 
 def _citable(claim: Claim) -> Iterator[tuple[str, Claim]]:
     """The latest first. One further down the file may rest on this claim."""
-    home = inspect.unwrap(claim.function)
+    home = inspect.unwrap(claim.written.function)
     for name, other in reversed(list(home.__globals__.items())):
-        if isinstance(other, Claim) and not (other is claim or other.refuted or other.fault) and other.strategies:
+        if (
+            isinstance(other, Claim)
+            and not (other is claim.written or other.refuted or other.fault)
+            and other.strategies
+        ):
             code = inspect.unwrap(other.function).__code__
             if code.co_filename != home.__code__.co_filename or code.co_firstlineno < home.__code__.co_firstlineno:
                 yield name, other

@@ -1,0 +1,317 @@
+"""The functions of Python and of its standard library that the language has, each with its meaning."""
+
+import builtins
+import functools
+import itertools
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import Any, Literal
+
+import numpy as np
+
+from exactlp.base.errors import Undecided
+from exactlp.base.rationals import to_fraction
+from exactlp.claims.exact import functions as f
+from exactlp.claims.exact.masks import Mask
+from exactlp.claims.exact.norms import norm
+from exactlp.claims.exact.real import Real, is_infinite, real
+from exactlp.claims.exact.relations import All, Either, Relation, relation
+from exactlp.claims.exact.unknowns import Listed, Symbolic, outside, spoil
+from exactlp.claims.language import operators
+from exactlp.claims.symbols.effects import once
+from exactlp.claims.symbols.numbers import Unknown, to_term
+from exactlp.claims.symbols.sequences import Many, counted, many, zipped
+from exactlp.claims.symbols.sizes import as_number, need
+from exactlp.claims.symbols.tracer import active_tracer
+from exactlp.logic.terms import WHOLE, term
+
+# These stand for Python's own functions, which take values of any type.
+
+
+def _is_array(value: object) -> bool:
+    return isinstance(value, np.ndarray | Symbolic | Mask)
+
+
+def _len(value: Any) -> object:
+    if isinstance(value, Many):
+        return value.length()
+    return value.shape[0] if isinstance(value, Symbolic | Mask) else len(value)
+
+
+def _range(*ends: Any) -> object:
+    if not any(isinstance(each, Unknown) for each in ends):
+        return range(*ends)
+    start, stop, stride = (0, *ends, 1) if len(ends) == 1 else (*ends, 1)[:3]
+    return counted(start, stop, operator.index(stride))
+
+
+def _all_many(sources: tuple[object, ...]) -> list[Many] | None:
+    found = [each for each in map(many, sources) if each is not None]
+    return found if found and len(found) == len(sources) else None
+
+
+def _zip(*sources: Any, strict: bool = False) -> object:
+    found = _all_many(sources)
+    return once(zip(*sources, strict=strict)) if found is None else zipped(found, strict)
+
+
+def _map(function: Callable[..., object], *sources: Any) -> object:
+    if (found := _all_many(sources)) is None:
+        return once(map(function, *sources))
+    together = zipped(found, is_strict=False)
+    items: Callable[[Real], Any] = together.taken()
+    return Many(together.size, lambda j: function(*items(j)), is_iterator=True)
+
+
+def _enumerate(source: Any, start: Any = 0) -> object:
+    if (found := many(source)) is None:
+        return once(zip(itertools.count(start), source) if not isinstance(start, Unknown) else enumerate(source, start))
+    item = found.taken()
+    return Many(found.size, lambda j: (j if start is None or to_term(start) is term(0) else j + start, item(j)), is_iterator=True)  # fmt: skip  # noqa: E501
+
+
+def _reversed(source: Any) -> object:
+    if (found := many(source)) is None:
+        return once(reversed(source))
+    size, item = found.length(), found.taken()
+    return Many(size, lambda j: item(as_number(to_term(size - 1 - j))), is_iterator=True)
+
+
+def _pairwise(source: Any) -> object:
+    if (found := many(source)) is None:
+        return once(itertools.pairwise(source))
+    size, item = found.length(), found.taken()
+    need(term(1) <= to_term(size))
+    return Many(as_number(to_term(size - 1)), lambda j: (item(j), item(as_number(to_term(j + 1)))), is_iterator=True)
+
+
+def _collected(kind: type[list[object]] | type[tuple[object, ...]]) -> Callable[..., object]:
+    return lambda source=(): kind(source) if (found := many(source)) is None else found.listed()
+
+
+def _is_vector(value: object) -> bool:
+    return _is_array(value) and len(getattr(value, "shape", ())) == 1
+
+
+def _sum(source: Any, /, start: Any = 0) -> object:
+    if _is_vector(source):
+        total = source.sum()
+    elif (found := many(source)) is not None:
+        total = found.reduced("sum")
+    else:
+        return sum(source, start)
+    return total if type(start) is int and not start else start + total
+
+
+def _prod(source: Any, /, *, start: Any = 1) -> object:
+    if isinstance(source, Symbolic) and source.ndim == 1:
+        product: object = f.prod(source)  # type: ignore[arg-type]
+    elif (found := many(source)) is not None:
+        product = found.reduced("prod")
+    else:
+        return math.prod(source, start=start)
+    return product if type(start) is int and start == 1 else start * product
+
+
+def _ordering(key: Callable[[object], object] | None) -> Callable[[object], Any]:
+    def checked(item: object) -> object:
+        measure = item if key is None else key(item)
+        if any(map(_is_array, measure if isinstance(measure, tuple | list) else [measure])):
+            outside("an order among whole arrays (write maximum or minimum)")
+        return measure
+
+    return checked
+
+
+def _extreme(name: Literal["max", "min"]) -> Callable[..., object]:
+    """Among arrays it goes entry by entry."""
+    plain, entrywise = (max, f.maximum) if name == "max" else (min, f.minimum)
+
+    def function(*given: Any, key: Callable[[object], object] | None = None, **default: object) -> object:
+        source = given[0] if len(given) == 1 else given
+        if key is None and not default and (found := many(source)) is not None:
+            return entrywise(source) if _is_vector(source) else found.reduced(name)
+        items = list(source)
+        if key is None and any(map(_is_array, items)):
+            return items[0] if len(items) == 1 else entrywise(*items)
+        return plain(items, key=_ordering(key), **default)
+
+    return function
+
+
+def _sorted(
+    source: Iterable[object], *, key: Callable[[object], object] | None = None, reverse: bool = False
+) -> object:
+    return sorted(source, key=_ordering(key), reverse=bool(reverse))
+
+
+def _truth(item: object) -> Relation:
+    if isinstance(item, Real):
+        return item != 0
+    return relation(item if isinstance(item, Relation) else bool(item))
+
+
+def _quantifier(is_all: bool) -> Callable[[Any], object]:
+    def function(source: Any) -> object:
+        if _is_vector(source):
+            return source.all() if is_all else source.any()
+        if (found := many(source)) is not None:
+            return found.joined(is_all, _truth)
+        # It stops where Python does, and keeps the relations, so that a margin or a failure can be reported.
+        kept: list[Relation] = []
+        for item in source:
+            if not isinstance(item, Relation) or item.symbolic:
+                if bool(item) != is_all:
+                    return not is_all
+                continue
+            kept.append(item)
+            try:
+                if item.holds() != is_all:
+                    break
+            except Undecided:
+                continue
+        return (All if is_all else Either)(kept) if kept else is_all
+
+    return function
+
+
+def _int(value: Any = 0, *base: int) -> object:
+    if isinstance(value, Relation) and value.symbolic and not isinstance(value, Mask):
+        return int(bool(value))
+    if isinstance(value, Unknown):
+        return value if value.term.sort == WHOLE else value.__trunc__()
+    if isinstance(value, Real):
+        return operator.index(value if value.q is not None and value.q.q == 1 else value.__trunc__())
+    if _is_array(value):
+        outside("int of an array (take its entry)")
+    return int(value, *base) if isinstance(value, str | int | Relation) else _int(real(value))
+
+
+def _float(value: object) -> float:
+    if not (isinstance(value, str) and value.strip().lower().lstrip("+-") in ("inf", "infinity")):
+        outside("float(), which rounds (leave it out)")
+    return float(value)
+
+
+def _fraction(numerator: object = 0, denominator: object = 1) -> object:
+    value = real(numerator) / real(denominator)
+    return value if value.q is None else to_fraction(value.rational)
+
+
+def _pow(base: Any, exponent: Any, modulus: Any = None) -> object:
+    return operators.power(base, exponent) if modulus is None else pow(*map(operator.index, (base, exponent, modulus)))
+
+
+def _whole(plain: Callable[[Any], object]) -> Callable[[object], object]:
+    return lambda value: plain(value if isinstance(value, Real | int | Fraction) else real(value))
+
+
+def _round(value: object, digits: int | None = None) -> object:
+    return round(value if isinstance(value, Real | int | Fraction) else real(value), digits)  # type: ignore[arg-type]
+
+
+def _isinstance(value: object, kinds: object) -> bool:
+    """Only for those kinds of which no symbol is."""
+    if isinstance(kinds, tuple):
+        return any(_isinstance(value, kind) for kind in kinds)
+    if isinstance(value, Listed):
+        spoil("it asks for the type of a list of any length")
+    kind = next((kind for kind in (list, tuple, str, dict) if kinds is PYTHON["builtins"][kind.__name__]), kinds)
+    if kind not in (list, tuple, str, dict) and not hasattr(kind, "@twin"):
+        outside("isinstance of anything but your own classes, list, tuple, dict and str")
+    return isinstance(value, kind)  # type: ignore[arg-type]
+
+
+def _print(*values: object, **options: Any) -> None:
+    if not active_tracer():
+        print(*values, **options)
+
+
+def cast(_: object, value: object) -> object:
+    return value
+
+
+def _iterating(function: Callable[..., Iterator[object]]) -> Callable[..., Iterator[object]]:
+    return lambda *args, **options: once(function(*args, **options))
+
+
+def _as_they_are(module: object, names: str) -> dict[str, object]:
+    return {name: getattr(module, name) for name in names.split()}
+
+
+_ERRORS = """ArithmeticError AssertionError Exception IndexError KeyError NotImplementedError RuntimeError TypeError
+    ValueError ZeroDivisionError"""
+_ITERTOOLS = """accumulate chain combinations combinations_with_replacement compress count cycle dropwhile filterfalse
+    islice permutations product repeat starmap takewhile zip_longest"""
+PYTHON: dict[str, dict[str, object]] = {
+    "builtins": {
+        **_as_they_are(builtins, f"NotImplemented abs bin bool chr dict frozenset next ord set slice {_ERRORS}"),
+        "all": _quantifier(is_all=True),
+        "any": _quantifier(is_all=False),
+        "divmod": lambda a, b: (operators.floor_divide(a, b), operators.modulo(a, b)),
+        "enumerate": _enumerate,
+        "filter": _iterating(filter),
+        "float": _float,
+        "int": _int,
+        "isinstance": _isinstance,
+        "iter": _iterating(iter),
+        "len": _len,
+        "list": _collected(list),
+        "map": _map,
+        "max": _extreme("max"),
+        "min": _extreme("min"),
+        "object": lambda: outside("object()"),
+        "pow": _pow,
+        "print": _print,
+        "range": _range,
+        "reversed": _reversed,
+        "round": _round,
+        "sorted": _sorted,
+        "str": lambda value="": operators.text(value),
+        "sum": _sum,
+        "tuple": _collected(tuple),
+        "zip": _zip,
+    },
+    "math": {
+        **_as_they_are(math, "comb gcd isqrt lcm perm"),
+        **{name: _whole(getattr(math, name)) for name in ("ceil", "floor", "trunc")},
+        **{
+            name: _whole(lambda x, name=name: getattr(np, name)(real(x)))  # type: ignore[misc]
+            for name in "cbrt cos cosh exp exp2 expm1 fabs log10 log1p log2 sin sinh sqrt tan tanh".split()  # noqa: SIM905
+        },
+        "dist": lambda p, q: norm([a - b for a, b in zip(p, q, strict=True)]),
+        "e": f.exp(1),
+        "factorial": lambda n: f.factorial(n) if isinstance(n, Unknown) else math.factorial(n),
+        "fsum": lambda source: _sum(source),
+        "hypot": lambda *sides: norm(sides),
+        "isfinite": lambda value: not is_infinite(value),
+        "isinf": is_infinite,
+        "log": lambda x, base=None: f.log(real(x)) if base is None else f.logarithm(real(x), real(base)),
+        "pi": f.pi,
+        "pow": operators.power,
+        "prod": _prod,
+        "tau": 2 * f.pi,
+    },
+    "fractions": {"Fraction": _fraction},
+    "decimal": {"Decimal": lambda value=0: real(value)},
+    "itertools": {name: _iterating(getattr(itertools, name)) for name in _ITERTOOLS.split()} | {"pairwise": _pairwise},
+    "functools": _as_they_are(functools, "partial reduce"),
+    "operator": {
+        **_as_they_are(operator, "abs add and_ eq ge gt index itemgetter le lt matmul mul ne neg or_ pos sub xor"),
+        "floordiv": operators.floor_divide,
+        "invert": operators.invert,
+        "mod": operators.modulo,
+        "not_": operators.negate,
+        "pow": operators.power,
+        "truediv": operators.divide,
+    },
+    "typing": {"cast": cast},
+}
+"""By module, and then by name."""
+MEMBERS: dict[object, dict[str, object]] = {
+    dict: {"fromkeys": dict.fromkeys},
+    PYTHON["itertools"]["chain"]: {"from_iterable": _iterating(itertools.chain.from_iterable)},
+}
+"""Of these meanings."""

@@ -1,0 +1,220 @@
+"""numpy in the language. Its arguments are made exact first, so none of its own numbers ever arises."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from exactlp.claims.exact import dispatch, linear_algebra
+from exactlp.claims.exact import functions as f
+from exactlp.claims.exact.arrays import Array, array, entrywise
+from exactlp.claims.exact.masks import Mask
+from exactlp.claims.exact.real import Real, real
+from exactlp.claims.exact.relations import Relation, relation
+from exactlp.claims.exact.unknowns import Listed, Symbolic, outside
+from exactlp.claims.language.builtin_names import MEMBERS, PYTHON
+from exactlp.claims.language.operators import INDEX, RATIONALS
+from exactlp.claims.symbols.effects import changing, once
+
+_JOINING = ("block", "column_stack", "concatenate", "hstack", "multi_dot", "stack", "vstack")
+"""These take a list of arrays."""
+_INDEXING = """array_split broadcast_to delete expand_dims hsplit insert moveaxis repeat reshape roll split take tile
+    transpose vsplit"""
+"""What these take second says which entries are meant."""
+_SEVERAL = ("atleast_1d", "atleast_2d", "broadcast_arrays", "einsum", "polyval")
+"""Any argument of these may be the one whose type numpy computes in."""
+_int, _float = PYTHON["builtins"]["int"], PYTHON["builtins"]["float"]
+
+
+def exact_result(value: object) -> object:
+    """What a library gave. Its whole numbers only count or index, so they have not wrapped."""
+    if type(value) in (tuple, list):
+        return type(value)(map(exact_result, value))  # type: ignore[call-arg, call-overload]
+    if isinstance(value, np.integer | np.bool_):
+        return value.item()
+    if isinstance(value, np.ndarray) and not isinstance(value, Array):
+        if value.dtype.kind == "b":
+            return entrywise(relation, value)
+        if value.dtype.kind not in "iuO" or not all(
+            isinstance(each, (*RATIONALS, Real, np.integer)) for each in value.flat
+        ):
+            outside("an array of floats")
+        return array(value)
+    return value
+
+
+def _operand(value: Any) -> Any:
+    if isinstance(value, bool):
+        return relation(value)
+    if isinstance(value, RATIONALS):
+        return real(value)
+    if isinstance(value, list | tuple | range | Listed):
+        return _array(value)
+    return value
+
+
+def _blocks(value: object) -> object:
+    """Lists of arrays stay lists."""
+    if isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(map(_blocks, value))
+    return _operand(value)
+
+
+def _arguments(name: str, args: tuple[object, ...]) -> tuple[object, ...]:
+    if name in _JOINING:
+        if not isinstance(args[0], list | tuple):
+            return args
+        return (_blocks(args[0]) if name == "block" else list(map(_operand, args[0]))), *args[1:]
+    if name in _SEVERAL:
+        return tuple(map(_operand, args))
+    if name in _INDEXING.split() and len(args) > 1:
+        return _operand(args[0]), INDEX[args[1]], *args[2:]
+    return _operand(args[0]), *(
+        _operand(each) if isinstance(each, list | range | Listed) else each for each in args[1:]
+    )
+
+
+@cache
+def _most_arguments(function: Callable[..., object]) -> int:
+    """Those before `dtype` and `out`."""
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except ValueError:
+        return 3 if function is np.where else 2
+    return next((place for place, each in enumerate(parameters) if each.name in ("dtype", "out") and each.kind != each.KEYWORD_ONLY), 32)  # fmt: skip  # noqa: E501
+
+
+def _known_options(name: str, options: dict[str, object]) -> dict[str, object]:
+    if options.get("out") is not None:
+        outside(f"np.{name}(..., out=) (assign the result)")
+    if options.get("dtype") in (PYTHON["builtins"]["object"], _float):
+        del options["dtype"]
+    return options
+
+
+def _function(function: Callable[..., object]) -> Callable[..., object]:
+    name = function.__name__
+
+    def applied(*args: object, **options: object) -> object:
+        if not 0 < len(args) <= _most_arguments(function):
+            outside(f"np.{name} with these arguments (give the array first, and no dtype or out)")
+        if function is np.fill_diagonal:
+            changing(args[0])
+        return exact_result(dispatch.apply_function(function, _arguments(name, args), _known_options(name, options)))
+
+    return applied
+
+
+def _ufunc(ufunc: np.ufunc, method: str = "__call__") -> Callable[..., object]:
+    def applied(*args: object, **options: object) -> object:
+        if len(args) != (1 if method in ("reduce", "accumulate") else ufunc.nin):
+            outside(f"np.{ufunc.__name__} with these arguments (give the others by name)")
+        return dispatch.apply_ufunc(ufunc, method, tuple(map(_operand, args)), _known_options(ufunc.__name__, options))
+
+    if method == "__call__":
+        MEMBERS[applied] = {name: _ufunc(ufunc, name) for name in ("accumulate", "outer", "reduce")}
+    return applied
+
+
+def _of_type(values: Any, dtype: object) -> Any:
+    """A type that holds the entries as they are changes nothing."""
+    if dtype is bool:
+        return values if isinstance(values, Mask) else values != 0
+    if dtype not in (None, _int, _float, PYTHON["builtins"]["object"], PYTHON["fractions"]["Fraction"]):
+        outside("a dtype (leave it out)")
+    if dtype is not None and isinstance(values, Mask):
+        return values.astype()
+    return entrywise(lambda entry: real(_int(entry)), values) if dtype is _int else values  # type: ignore[operator]
+
+
+def _array(values: Any, dtype: object = None) -> Any:
+    if isinstance(values, Listed):
+        return _of_type(entrywise(lambda entry: entry, values), dtype)
+    if isinstance(values, Iterator):
+        outside("np.array of an iterator (make it a list)")
+    if isinstance(values, list | tuple) and values and all(isinstance(each, Relation | bool) for each in values):
+        if any(isinstance(each, Mask) for each in values):
+            outside("a list of masks as an array")
+        return _of_type(Mask(np.fromiter(map(relation, values), object)), dtype)
+    if isinstance(values, (*RATIONALS, Real)):
+        return _of_type(real(values), dtype)
+    return _of_type(values if isinstance(values, Mask) else array(values), dtype)
+
+
+def _asarray(values: object, dtype: object = None) -> object:
+    if isinstance(values, Array | Symbolic) and dtype in (_int, bool):
+        outside("np.asarray with a dtype (leave it out)")
+    return _of_type(values, dtype) if isinstance(values, Array | Symbolic) else _array(values, dtype)
+
+
+def _full(shape: Any, fill_value: Any, dtype: object = None) -> object:
+    return _of_type(linear_algebra.zeros(shape) + _operand(fill_value), dtype)
+
+
+def _ones(shape: Any, dtype: object = None) -> object:
+    return _full(shape, 1, dtype) if isinstance(shape, tuple | list) else _of_type(linear_algebra.ones(shape), dtype)
+
+
+def _arange(start: Any, stop: Any = None, step: Any = 1, dtype: object = None) -> object:
+    first, last = (real(0), real(start)) if stop is None else (real(start), real(stop))
+    if type(step) is int and step == 1 and (first.symbolic or last.symbolic):
+        return _of_type(linear_algebra.arange(start, stop), dtype)
+    return _of_type(first + linear_algebra.arange(f.ceil((last - first) / step)) * step, dtype)
+
+
+def _linspace(start: Any, stop: Any, num: Any = 50, endpoint: bool = True) -> object:
+    gaps = num - 1 if endpoint else num
+    return start + linear_algebra.arange(num) * (real(stop - start) / gaps if gaps != 0 else 0)
+
+
+def _eye(N: Any, M: Any = None, k: Any = 0, dtype: object = None) -> object:
+    if M is None and type(k) is int and not k:
+        return _of_type(linear_algebra.identity(N), dtype)
+    places = np.subtract.outer(linear_algebra.arange(N), linear_algebra.arange(N if M is None else M))
+    return _of_type(f.where(places == -k, 1, 0), dtype)
+
+
+def _vander(x: object, N: Any = None, increasing: bool = False) -> object:
+    nodes = _array(x)
+    powers = linear_algebra.arange(len(nodes) if N is None else N)
+    return nodes[:, None] ** (powers if increasing else powers[::-1])
+
+
+def _like(value: int) -> Callable[..., object]:
+    return lambda model, dtype=None: _of_type(entrywise(lambda _: real(value), _operand(model)), dtype)
+
+
+def flat(values: Any) -> object:
+    """What is written to it would be lost."""
+    if isinstance(values, Symbolic):
+        return once(iter(values.flat))  # type: ignore[attr-defined]
+    entries = values.flatten()
+    entries.flags.writeable = False
+    return entries
+
+
+def as_type(values: object, dtype: object) -> object:
+    return _of_type(values if isinstance(values, Mask) else array(values), dtype)
+
+
+MEANINGS: dict[object, Callable[..., object]] = {
+    **{each: _function(each) for each in (*dispatch.FUNCTIONS, *dispatch.EXACT_IN_NUMPY)},
+    **{each: _ufunc(each) for each in dispatch.UFUNCS if isinstance(each, np.ufunc)},
+    np.arange: _arange,
+    np.array: _array,
+    np.asarray: _asarray,
+    np.eye: _eye,
+    np.full: _full,
+    np.identity: lambda n, dtype=None: _eye(n, dtype=dtype),
+    np.linspace: _linspace,
+    np.ones: _ones,
+    np.ones_like: _like(1),
+    np.vander: _vander,
+    np.zeros: lambda shape, dtype=None: _of_type(linear_algebra.zeros(shape), dtype),
+    np.zeros_like: _like(0),
+    np.int64: _int,  # type: ignore[dict-item]
+    np.float64: _float,  # type: ignore[dict-item]
+}
+CONSTANTS: dict[str, object] = {"e": PYTHON["math"]["e"], "pi": f.pi}

@@ -1,0 +1,126 @@
+"""What was proved, for a reader: the steps that the checked statement is made of, in the author's notation."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from exactlp.base.errors import InputError
+from exactlp.claims.exact.real import real
+from exactlp.claims.exact.work import TooCostly, allowance
+from exactlp.claims.proof.indices.ranges import conjuncts
+from exactlp.claims.proof.record import Stated
+from exactlp.claims.proof.worksheet import Worksheet, declarations
+from exactlp.claims.statements.trace import Step, Trace
+from exactlp.claims.symbols.interpretation import value_of
+from exactlp.claims.symbols.numbers import negation
+from exactlp.logic.terms import FALSE, TRUE, Symbol, Term, both, either, subterms
+
+Paths = Sequence[Sequence[Step]]
+_MOST_LINES = 60
+_HUGE = 10**30
+_INDENT = "    "
+
+
+def stated(traces: list[Trace]) -> Stated:
+    lines = [line for trace in traces for line in _lines(trace, len(traces) > 1)]
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more lines, which `exactlp check` prints"]
+    return Stated(lines, *_limit_on_sizes(traces[0]), list(_leaked(traces)))
+
+
+def _lines(trace: Trace, is_one_of_several: bool) -> Iterator[str]:
+    vocabulary = trace.paths[0].vocabulary
+    sheet = Worksheet(vocabulary)
+
+    def written(step: Step, pattern: str, indent: str) -> Iterator[str]:
+        count = len(sheet.lines)
+        line = sheet.write(step.kind, step.formula).line
+        yield from (f"{indent}let {each.text}" for each in sheet.lines[count:-1])
+        if line.is_needed:
+            yield indent + pattern.format(line.text) + (f"  (assumed in {step.helper})" if step.helper else "")
+
+    def block(paths: Paths, indent: str) -> Iterator[str]:
+        """A hypothesis holds for the rest of its block."""
+        while len(groups := _grouped(paths)) == 1:
+            ((step, paths),) = groups.items()
+            if step.kind == "fault":
+                yield f"{indent}then this case cannot arise"
+            elif step.formula is not TRUE:
+                yield from written(step, "then {}" if step.kind == "state" else "if {}", indent)
+        for step, rests in groups.items():
+            if _on_sizes([[step, *rest] for rest in rests], frozenset()) is not FALSE:
+                yield from written(step, "where {}:", indent)
+                yield from block(rests, indent + _INDENT)
+
+    if variables := declarations(trace.statement, vocabulary):
+        yield f"for all {'; '.join(each.text for each in variables)}" + ":" * is_one_of_several
+    yield from block(_without_needs(trace, trace.domain), _INDENT * is_one_of_several)
+
+
+def _without_needs(trace: Trace, first: list[Step]) -> Paths:
+    """That an index is in range was proved too, and goes without saying."""
+    return [[step._replace(line=None) for step in (*first, *path.own) if step.kind != "need"] for path in trace.paths]
+
+
+def _grouped(paths: Paths) -> dict[Step, list[Sequence[Step]]]:
+    groups: dict[Step, list[Sequence[Step]]] = {}
+    for path in filter(None, paths):
+        groups.setdefault(path[0], []).append(path[1:])
+    return groups
+
+
+def _on_sizes(paths: Paths, sizes: frozenset[Symbol]) -> Term:
+    """What the sizes must meet for these to state anything."""
+    while len(groups := _grouped(paths)) == 1 and not _about(next(iter(groups)).formula, sizes):
+        ((step, paths),) = groups.items()
+        if step.kind in ("state", "fault") and step.formula is not TRUE:
+            return TRUE
+        if step.formula is FALSE:
+            return FALSE
+    ways = {}
+    for step, rests in groups.items():
+        if step.kind in ("state", "fault"):
+            ways[TRUE] = _premise_on_sizes(step.formula, sizes, rests)
+        else:
+            ways[step.formula] = _on_sizes(rests, sizes)
+    if len(set(ways.values())) == 1 and any(negation(each) in ways for each in ways):
+        return next(iter(ways.values()))
+    found = [
+        both(*(each for each in (*_about(condition, sizes), rest) if each is not TRUE))
+        for condition, rest in ways.items()
+        if rest is not FALSE
+    ]
+    return TRUE if TRUE in found else either(*dict.fromkeys(found))
+
+
+def _premise_on_sizes(statement: Term, sizes: frozenset[Symbol], rests: Paths) -> Term:
+    is_alone = statement.op == "implies" and _on_sizes(rests, sizes) is FALSE
+    return both(*_about(statement, sizes)) if is_alone else TRUE
+
+
+def _about(condition: Term, sizes: frozenset[Symbol]) -> list[Term]:
+    """Its parts that speak of these alone; of an implication, those of its premise."""
+    whole = condition.args[0] if condition.op == "implies" and not condition.free <= sizes else condition
+    return [part for part in conjuncts(whole) if part.free and part.free <= sizes]
+
+
+def _limit_on_sizes(trace: Trace) -> tuple[str, bool]:
+    """In words, and whether no large size meets it."""
+    vocabulary = trace.paths[0].vocabulary
+    sizes = frozenset(symbol for shape in vocabulary.shapes.values() for size in shape for symbol in size.free)
+    if (limit := _on_sizes(_without_needs(trace, []), sizes)) is TRUE or not sizes:
+        return "", False
+    text = Worksheet(vocabulary).text(limit)
+    with suppress(ArithmeticError, InputError, TooCostly), allowance(100_000):
+        is_met = any(value_of(limit, dict.fromkeys(sizes, real(_HUGE + k))).holds() for k in range(12))
+        return text, len(sizes) == 1 and not is_met
+    return text, False
+
+
+def _leaked(traces: list[Trace]) -> Iterator[str]:
+    """A helper's hypothesis that also stands as a premise was probably meant for that conclusion alone."""
+    steps = dict.fromkeys(step for trace in traces for path in trace.paths for step in path.own)
+    premises = {part.args[0] for part in subterms(*(each.formula for each in steps)) if part.op == "implies"}
+    for step in steps:
+        if step.helper and step.formula in premises:
+            text = Worksheet(traces[0].paths[0].vocabulary).text(step.formula)
+            yield f"{step.helper} assumes {text}, which is then a hypothesis of all that follows, even under `implies`"

@@ -1,0 +1,106 @@
+"""What a claim may change. Every change that the language can make is announced to `changing` first."""
+
+from collections.abc import Generator, Iterator
+from types import FrameType
+from typing import Generic, TypeVar, cast
+
+import numpy as np
+
+from exactlp.claims.exact.unknowns import outside, spoil
+from exactlp.claims.symbols.arrays import UnknownArray, UnknownVector
+from exactlp.claims.symbols.tracer import active_tracer
+
+T = TypeVar("T")
+_FROZEN = "it changes something from outside the function, which would keep it between calls; change a copy"
+
+
+class FrozenList(list[object]):
+    """These three hold what came from outside a call. An array that did is not writeable."""
+
+
+class FrozenDict(dict[object, object]):
+    pass
+
+
+class FrozenSet(set[object]):
+    pass
+
+
+def changing(target: T) -> T:
+    is_locked = isinstance(target, np.ndarray) and not target.flags.writeable
+    if is_locked or isinstance(target, FrozenList | FrozenDict | FrozenSet):
+        outside(_FROZEN)
+    if tracer := active_tracer():
+        if identity(target) in tracer.pinned:
+            spoil("it changes in place an array that may have another name after a loop; write x = x + ...")
+        if tracer.changed is not None and identity(target) not in tracer.changed:
+            owner = _owner(target)
+            tracer.changed[id(owner)] = owner, content_of(owner)
+    return target
+
+
+def _owner(value: object) -> object:
+    while isinstance(value, np.ndarray) and value.base is not None:
+        value = value.base
+    return value
+
+
+def identity(value: object) -> int:
+    """An array has that of all its views."""
+    return id(_owner(value))
+
+
+def is_part_of_another(array: object) -> bool:
+    if isinstance(array, np.ndarray):
+        return array.size != np.size(cast(list[object], _owner(array)))
+    return isinstance(array, UnknownArray) and array.shares_entries
+
+
+def pin(value: object) -> None:
+    """From now on it must not change: a copy stands for it somewhere, where a plain call would have the same array."""
+    if isinstance(value, np.ndarray | UnknownArray) and (tracer := active_tracer()):
+        tracer.pinned[identity(value)] = value
+
+
+def content_of(target: object) -> object:
+    if isinstance(target, UnknownVector):
+        return target.entry
+    if isinstance(target, np.ndarray | list | dict | set):
+        return target.copy()
+    return dict(getattr(target, "__dict__", {}))
+
+
+def put_content(target: object, content: object) -> None:
+    if isinstance(target, UnknownVector):
+        target.entry = content
+    elif isinstance(target, np.ndarray):
+        np.asarray(target)[...] = np.asarray(content)
+    elif isinstance(target, list):
+        target[:] = cast(list[object], content)
+    else:
+        held = target if isinstance(target, dict | set) else getattr(target, "__dict__", {})
+        held.clear()
+        held.update(cast(dict[object, object], content))
+
+
+class Once(Generator[T, None, object], Generic[T]):
+    """An iterator on symbols. Taking an item changes it for good, so only the run that made it may do that."""
+
+    def __init__(self, inner: Iterator[T]) -> None:
+        self._inner, self._maker = inner, active_tracer()
+
+    @property
+    def gi_frame(self) -> FrameType | None:
+        return getattr(self._inner, "gi_frame", None)
+
+    def send(self, _: None, /) -> T:
+        if active_tracer() is not self._maker:
+            spoil("a step or a loop of any length takes items from an iterator outside it; make that a list")
+        return next(self._inner)
+
+    def throw(self, kind: type[BaseException] | BaseException, *_: object) -> T:  # type: ignore[override]
+        raise kind
+
+
+def once(iterator: Iterator[T]) -> Iterator[T]:
+    return Once(iterator) if active_tracer() else iterator

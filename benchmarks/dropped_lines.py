@@ -14,6 +14,7 @@ import numpy as np
 from exactlp import claims
 from exactlp.base.deadline import OutOfTime, time_limit
 from exactlp.base.parallel import finished
+from exactlp.base.user_files import SOURCE
 from exactlp.claims.catalogue import registered_claims
 from exactlp.claims.checking import small_instances
 from exactlp.claims.proof.prover import Prover
@@ -41,13 +42,15 @@ def source_of(claim):
 
 def attempt(claim, function):
     scope = {name: vars(claims)[name] for name in claims.__all__} | {"np": np} | claim.lines.__globals__
-    exec(compile(ast.Module([function], []), claim.lines.__code__.co_filename, "exec"), scope)
+    scope[SOURCE] = text = ast.unparse(function)
+    exec(compile(text, claim.lines.__code__.co_filename, "exec"), scope)
     with time_limit(SECONDS):
         return Prover(None, small_instances).prove(replace(claim, lines=scope[function.name]))
 
 
 def pasted(function, proof):
     """With the lines of the first advice before the line that it is for. None if there is no such advice."""
+    function = ast.parse(ast.unparse(function)).body[0]  # with the line numbers of the attempt
     for line in proof.lines:
         for python in (text.partition("\n")[2] for text in line.advice if "\n" in text):
             function, new = deepcopy(function), ast.parse(python).body

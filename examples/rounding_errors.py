@@ -11,11 +11,11 @@ The model is that each operation has a relative error of at most u. Here that er
 from typing import NamedTuple
 
 from exactlp import get_field
-from exactlp.claims import assume, audit, cite, claim, dimensions, frac, integers, iterated, reals, step_claim, vectors
+from exactlp.claims import assume, audit, cite, claim, dimensions, frac, integers, reals, step_claim, vectors
 
 n = dimensions(1, sampled=12)
 data, errors, error = vectors(n), vectors(n, -1, 1), reals(-1, 1)
-roundoff, steps = reals(0, frac(1, 10)), integers(0, sampled=3)
+roundoff, steps = reals(0, 0.1), integers(0, sampled=3)
 
 
 def gamma(k, u):
@@ -53,12 +53,10 @@ def _(E, S, T, p, e, d, u, k):
 
 def summed(k, terms, d, u):
     """The first k + 1 terms, added from the left."""
-
-    def step(state):
-        total, j = state
-        return (total + terms[j]) * (1 + u * d[j]), j + 1
-
-    return iterated(k, step, (terms[0], 1))[0]
+    total = terms[0]
+    for j in range(1, k + 1):
+        total = (total + terms[j]) * (1 + u * d[j])
+    return total
 
 
 @claim(x=data, d=errors, u=roundoff, k=steps, probes=300)
@@ -125,7 +123,7 @@ def _(x, y, e, d, u):
 def rounded_dot_product_twin(x, y, e, d, u):
     """The same with 0.99 u for u in the bound."""
     assume(len(x) * u < 1)
-    return within_bound(summed(len(x) - 1, x * y * (1 + u * e), d, u), x, y, frac("0.99") * u)
+    return within_bound(summed(len(x) - 1, x * y * (1 + u * e), d, u), x, y, 0.99 * u)
 
 
 # The same bound, on runs that are really computed in float16.

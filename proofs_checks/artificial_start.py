@@ -22,7 +22,7 @@ from exactlp.claims import (
     vectors,
 )
 from proofs_checks.central_path import positive_number, proximity
-from proofs_checks.common import THETA, joined, optimum, printed, stated
+from proofs_checks.common import THETA, joined, optimum, printed, stated, vector
 
 size, any_size = dimensions(2, 6), dimensions(2, sampled=6)
 solvable = primal_dual_points(size)
@@ -53,7 +53,8 @@ def are_same(one: PrimalDualPoint, other: PrimalDualPoint) -> Statement:
 
 
 def exact(pair: forms.ArtificialPair) -> PrimalDualPoint:
-    return PrimalDualPoint(*(array(part) for part in (pair.A, pair.b, pair.c, pair.x, pair.y, pair.z)))
+    b, c, x, y, z = map(vector, (pair.b, pair.c, pair.x, pair.y, pair.z))
+    return PrimalDualPoint(array(pair.A), b, c, x, y, z)
 
 
 def pair_from(

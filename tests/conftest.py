@@ -19,7 +19,7 @@ QUICK = (
     "tests/certify",
     *(
         f"tests/claims/test_{name}"
-        for name in ("language", "notation", "search", "signs", "tactics", "tracer", "trust")
+        for name in ("language", "notation", "reader", "search", "signs", "tactics", "tracer", "trust")
     ),
     "tests/claims/test_verdict",
     "tests/fields/test_numpy",

@@ -122,6 +122,11 @@ def with_source(text):
     return compile(text, filename, "exec")
 
 
+def defined(expression, names):
+    exec(with_source(f"value = {expression}"), scope := dict(names))
+    return scope["value"]
+
+
 def plant(monkeypatch, owner, name, old, new):
     function = getattr(owner, name)
     source, scope = textwrap.dedent(inspect.getsource(function)), {}

@@ -126,7 +126,8 @@ def test_a_slip_in_a_users_file_is_named(cli, flags, cause):
     assert outcome.code == 2 and cause in outcome.err
 
 
-def test_claims_work_where_there_is_no_source():
+@pytest.mark.parametrize(("how", "wanted"), [("-c", "proved"), ("-", "passed")])
+def test_claims_work_where_there_is_no_file(how, wanted):
     typed = """
 from exactlp.claims import *
 @claim(x=vectors(), probes=0)
@@ -136,9 +137,9 @@ def norms(x):
 
 import json; report = verify(norms, examples=20); print(json.dumps([report.verdict, report._repr_html_()]))
 """
-    ran = subprocess.run([sys.executable, "-i"], input=typed, capture_output=True, text=True, check=True)
+    ran = subprocess.run([sys.executable, how, typed], input=typed, capture_output=True, text=True, check=True)
     verdict, table = json.loads(ran.stdout)
-    assert verdict == "proved" and table.startswith("<table>") and "at most the 1-norm" in table
+    assert verdict == wanted and table.startswith("<table>") and "at most the 1-norm" in table
 
 
 WRONG = """

@@ -1,8 +1,10 @@
 """Verifying one claim, within limits of time and memory."""
 
 import math
+import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -17,6 +19,7 @@ from exactlp.claims.memory import Memory
 from exactlp.claims.proof import acceptance, prover
 from exactlp.claims.proof.record import Proof
 from exactlp.claims.report import Report
+from exactlp.claims.statements.blame import FaultInClaim
 from exactlp.claims.statements.claim import Claim
 from exactlp.claims.statements.reading import as_plain_python, load_sources
 from exactlp.fields import Field, get_field
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
 SECONDS = 60
 """For each 200 instances, and three times that with sharpness."""
 MEGABYTES = 2048
+_FRAMES = 4000
 
 
 def verify(
@@ -60,6 +64,21 @@ class InternalError(RuntimeError):
 
 def _ours(claim: Claim, cause: str) -> str:
     return f"an internal error of exactlp, and no fault of {claim.id}; please report it ({cause})"
+
+
+def _without_claim(reason: BaseException, claim: Claim) -> str:
+    return str(reason).replace(f"claim {claim.id}: ", "")
+
+
+@contextmanager
+def _deeper_stack() -> Iterator[None]:
+    """A function that was read takes a few frames where Python's takes one."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, _FRAMES))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
 
 
 class Options:
@@ -107,13 +126,19 @@ class Options:
 
         examination = examination_of(claim)
         try:
-            with deadline.time_limit(self.seconds), warnings.catch_warnings():
+            with deadline.time_limit(self.seconds), warnings.catch_warnings(), _deeper_stack():
                 warnings.filterwarnings("ignore", "Using `assume` outside")
                 try:
                     report = examination.run()
-                except Outside as reason:
-                    examination = examination_of(as_plain_python(examination.claim, str(reason)))
-                    report = examination.run()
+                except (Outside, FaultInClaim) as reason:
+                    # An error, too, may only mean that the language lacks what plain Python has.
+                    if examination.claim.outside:
+                        raise
+                    examination = examination_of(as_plain_python(examination.claim, _without_claim(reason, claim)))
+                    try:
+                        report = examination.run()
+                    except InputError as error:
+                        raise (reason if isinstance(reason, InputError) else error) from reason.__cause__
         except deadline.OutOfTime:
             return self._cut_short(examination.report(), "time")
         except (InputError, MemoryError):

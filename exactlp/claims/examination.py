@@ -81,7 +81,7 @@ class Examination:
         """The stages that used up their share of the time."""
 
     def run(self) -> Report:
-        """Raises Outside, if the claim leaves the language as it runs; and OutOfTime, after which `report` still works."""
+        """Raises Outside if the claim leaves the language as it runs. After OutOfTime, `report` still works."""
         self.claim.check_strategies()
         try:
             self._try_known()

@@ -62,12 +62,16 @@ class Report:
     """The counterexample and the witness, for sympy."""
 
     @property
-    def sympy_counterexample(self) -> "SympyValue | None":
-        return as_sympy(self.written["counterexample"]) if "counterexample" in self.written else None
+    def sympy_counterexample(self) -> "dict[str, SympyValue] | None":
+        return self._in_sympy("counterexample")
 
     @property
-    def sympy_witness(self) -> "SympyValue | None":
-        return as_sympy(self.written["witness"]) if "witness" in self.written else None
+    def sympy_witness(self) -> "dict[str, SympyValue] | None":
+        return self._in_sympy("witness")
+
+    def _in_sympy(self, key: str) -> "dict[str, SympyValue] | None":
+        instance = self.written.get(key)
+        return {name: as_sympy(value) for name, value in instance.items()} if isinstance(instance, dict) else None
 
     @property
     def as_expected(self) -> bool:

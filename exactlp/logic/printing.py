@@ -18,7 +18,7 @@ Indices = tuple[str, ...]
 def statement_lines(statement: Term) -> list[str]:
     """Its variables, the names of repeated parts, and then each hypothesis and conclusion on a line."""
     printer = _Printer(statement)
-    clauses = list(printer.clauses(statement, ""))
+    clauses = list(printer.block(statement, ""))
     groups: dict[str, list[str]] = {}
     for symbol in dict.fromkeys(part.head for part in subterms(statement) if isinstance(part.head, Symbol)):
         groups.setdefault(_KINDS.get(symbol.sort, f"of the sort {_spelt_sort(symbol.sort)}:"), []).append(symbol.name)
@@ -34,20 +34,31 @@ class _Printer:
         self._names: dict[Term, str] = {}
         self._shown: set[Term] = set()
 
-    def clauses(self, statement: Term, indent: str) -> Iterator[str]:
+    def block(self, statement: Term, indent: str) -> Iterator[str]:
+        """Conditions on indices come last. Under more hypotheses, they say no more than was proved."""
+        on_indices: dict[Term, None] = {}
+        yield from self._clauses(statement, indent, on_indices)
+        yield from [f"{indent}and, as its indices and sizes need:"] if on_indices else []
+        yield from (f"{indent}    {self.text(each, ())}" for each in on_indices)
+
+    def _clauses(self, statement: Term, indent: str, on_indices: dict[Term, None]) -> Iterator[str]:
         """A hypothesis holds for the rest of its block."""
         is_repeated = statement in self._shown and self._uses[statement] > 1
         self._shown.add(statement)
         if statement.op == "implies" and not is_repeated:
             yield f"{indent}if {self.text(statement.args[0], ())}"
-            yield from self.clauses(statement.args[1], indent)
+            yield from self._clauses(statement.args[1], indent, on_indices)
         elif statement.op == "and" and statement.args and not is_repeated:
             *first, last = statement.args
             for part in first:
-                is_block = _has_hypotheses(part)
-                yield from [f"{indent}then, apart from what follows:"] if is_block else []
-                yield from self.clauses(part, indent + "    " if is_block else indent)
-            yield from self.clauses(last, indent)
+                if _is_on_indices(part):
+                    on_indices.update(dict.fromkeys(part.args if part.op == "and" else [part]))
+                elif _has_hypotheses(part):
+                    yield f"{indent}then, apart from what follows:"
+                    yield from self.block(part, indent + "    ")
+                else:
+                    yield from self._clauses(part, indent, on_indices)
+            yield from self._clauses(last, indent, on_indices)
         else:
             yield f"{indent}then {self.text(statement, ())}"
 
@@ -85,6 +96,8 @@ class _Printer:
         if isinstance(head, Symbol | Bound):
             name = head.name if isinstance(head, Symbol) else indices[head.level]
             return name + _brackets([self.text(arg, indices) for arg in args]), _ATOM
+        if op == "lambda" and (whole := _only_passed_on(term)):
+            return whole, _ATOM
         if op == "lambda":
             inner = self._bind(indices)
             return f"({inner[0]} -> {self.text(args[0], inner)})", _ATOM
@@ -127,6 +140,24 @@ class _Printer:
 
 def _spelt_sort(sort: Sort) -> str:
     return sort if isinstance(sort, str) else f"({_spelt_sort(sort[0])} -> {_spelt_sort(sort[1])})"
+
+
+def _only_passed_on(function: Term) -> str:
+    """The name a, for the function (i -> a[i])."""
+    depth = 0
+    while function.op == "lambda":
+        depth, function = depth + 1, function.args[0]
+    levels = [each.head.level if isinstance(each.head, Bound) and not each.args else None for each in function.args]
+    return function.head.name if isinstance(function.head, Symbol) and levels == [*range(depth)][::-1] else ""
+
+
+def _is_on_indices(statement: Term) -> bool:
+    """It only orders whole numbers."""
+    if statement.op in ("<", "<="):
+        return all(each.sort == WHOLE for each in statement.args)
+    if statement.op == "all":
+        return _is_on_indices(statement.args[1].args[0])
+    return statement.op == "and" and bool(statement.args) and all(map(_is_on_indices, statement.args))
 
 
 def _has_hypotheses(statement: Term) -> bool:

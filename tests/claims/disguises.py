@@ -200,7 +200,7 @@ def counter_behind_a_cache(k):
 
 
 @claim(x=vectors())
-def inverted_size(x):
+def true_inverted_size(x):
     return 0 * x.sum() + len(x) <= 5000 if ~(len(x) > 5000) else x @ x >= 0
 
 

@@ -79,7 +79,7 @@ def test_a_counterexample_is_shrunk_rational_and_replays():
 
 
 def test_a_sample_is_never_called_a_proof():
-    report = verify(claim(x=vectors(), probes=50)(lambda x: norm(x) <= sum(abs(t) for t in x)), examples=250)
+    report = verify(claim(x=vectors(), probes=50)(lambda x: norm(x) <= sum(map(abs, x.tolist()))), examples=250)
     assert (report.verdict, report.instances, report.undecided) == ("passed", 250, 0)
 
 
@@ -109,9 +109,9 @@ def test_a_violation_in_a_field_is_reported_as_rounding():
 @pytest.mark.parametrize(
     ("function", "message"),
     [
-        (lambda x: x <= 0.5, "the float 0.5"),
-        (lambda x: array([x, x]) * 2**-1.5 <= 1, "the float 0.35"),
-        (lambda x: math.sqrt(x) <= 1, "not from math"),
+        (lambda x: x <= math.atan(0) + 0.5, "the float 0.5.*plain Python.*math.atan"),
+        (lambda x: array([x, x]) * float(2) ** -1.5 <= 1, "the float 0.35"),
+        (lambda x: math.erf(x) <= 1, "not from math"),
         (lambda x: x >= 0 if sin(2 * x + 2) <= 2 * sin(x + 1) * cos(x + 1) else x <= 1, "used as a bool"),
         (lambda x: None, "is a return missing"),
         (lambda x: x.nonsense, "AttributeError"),
@@ -183,9 +183,9 @@ def test_every_generated_instance_meets_the_facts_of_its_domain(strategy):
 
 
 def test_the_report_says_which_sizes_were_tried():
-    report = verify(claim(x=vectors())(lambda x: sum(t * t for t in x) >= 0))
+    report = verify(claim(x=vectors())(lambda x: sum(t * t for t in x.tolist()) >= 0))
     assert report.verdict == "passed" and report.sizes[0] == 2 and report.sizes[-1] >= 1000
-    assert "a loop" in report.unproved and str(report.sizes[-1]) in report.tried
+    assert ".tolist" in report.unproved and str(report.sizes[-1]) in report.tried
 
 
 def test_a_few_tiny_instances_do_not_pass():
@@ -212,21 +212,24 @@ def test_an_undecided_claim_says_why(function, reason):
 @pytest.mark.parametrize(
     ("function", "verdict"),
     [
-        (lambda x: not (x * x < 0), "passed"),
-        (lambda x: True if x < 0 else x >= 0, "passed"),
+        (lambda x: not (x * x < 0), "proved"),
+        (lambda x: True if x < 0 else x >= 0, "proved"),
         (lambda x: all([x < 5]), "refuted"),
-        (lambda x: x * x >= 0 and 0.1 + 0.2 == 0.3, "undecided"),
+        (lambda x: x * x >= 0 and 0.1 + 0.2 == 0.3, "proved"),
     ],
 )
-def test_a_plain_bool_proves_nothing(function, verdict):
+def test_a_plain_bool_counts_only_inside_the_language(function, verdict):
     report = verify(claim(x=reals(), probes=0)(function))
-    assert report.verdict == verdict and report.python_decided and "Python decided" in report.reason
+    assert report.verdict == verdict and not report.python_decided
+    report = verify(claim(x=reals(), probes=0)(lambda x: type(x) and function(x)))
+    assert report.verdict != "proved" and report.python_decided
+    assert "Python's own arithmetic" in report.reason if report.verdict == "refuted" else "outside" in report.unproved
 
 
 @pytest.mark.slow
 def test_a_loop_over_an_unbounded_integer_ends():
     harmonic = claim(n=integers(1))(lambda n: sum(frac(1, k) for k in range(1, n + 1)) <= 1 + log(n))
-    assert verify(harmonic).verdict == "passed"
+    assert verify(harmonic).verdict == "proved"
 
 
 def test_a_random_computation_is_no_proof():

@@ -28,11 +28,11 @@ def misspelt(x):
 
 @claim(x=reals())
 def floating(x):
-    return x > 0.5
+    return x > float("0.5")
 
 @claim(x=vectors(), probes=0)
 def hangs_late(x):
-    while len(list(x)) > 24:
+    while len(x) > 24 and id(x):
         pass
     return x @ x >= 0
 

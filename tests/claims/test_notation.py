@@ -19,6 +19,7 @@ from exactlp.claims.statements.trace import trace
 from exactlp.studies import typesetting
 from exactlp.studies.figures.claims import citation_graph
 from tests.claims import routine
+from tests.support import defined
 
 n = dimensions(2)
 DOMAINS = {"x": vectors(n), "y": vectors(n, low=1), "A": matrices(n, n), "t": reals(1), "k": integers(1, 2)}
@@ -48,7 +49,7 @@ SPELLINGS = {
 
 
 def stated(python):
-    found = trace(claim(**DOMAINS)(eval(f"lambda x, y, A, t, k: {python}", SCOPE)))
+    found = trace(claim(**DOMAINS)(defined(f"lambda x, y, A, t, k: {python}", SCOPE)))
     return found, found.paths[0].own[-1].formula
 
 

@@ -1,6 +1,5 @@
 """No false claim is proved, and no true one refuted, by way of a premise that was never shown."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +9,9 @@ from exactlp import InputError
 from exactlp.claims import Claim, array, claim, frac, integers, verify
 from tests.claims import disguises, premises
 
-TRUE = [name for name in vars(premises) if name.startswith("lemma_")] + ["every_dimension"]
+TRUE = [name for name in vars(premises) if name.startswith("lemma_")] + ["every_dimension", "int64_true"]
 WEAKER = {"lemma_counted": "assumes something"}
-REFUSED = {
-    **dict.fromkeys(("initial_dropped", "initial_dropped_true"), r"initial=.*maximum\(0"),
-    "int64": r"wrapped.*array\(np.arange",
-}
+REFUSED = dict.fromkeys(("initial_dropped", "initial_dropped_true"), r"initial=.*maximum\(0")
 CLAIMS = {name: value for name, value in vars(premises).items() if isinstance(value, Claim)}
 
 
@@ -30,8 +26,6 @@ def test_each_gets_its_true_verdict_a_weaker_one_with_the_reason_or_a_refusal(na
         assert report.verdict == "passed" and WEAKER[name] in report.unproved
     elif name in TRUE:
         assert report.verdict == "proved"
-    elif name == "int64_true":
-        assert report.verdict == "passed"
     else:
         assert report.verdict in ("refuted", "undecided") or (report.verdict == "passed" and report.unproved)
 
@@ -52,9 +46,9 @@ POWERS = 3 ** np.arange(50)
         lambda k: array(POWERS % 3).sum() > 1,
     ],
 )
-def test_integers_that_numpy_wrapped_are_refused_however_small_they_end(wrapped):
-    with pytest.raises(InputError, match="make them exact"):
-        verify(claim(k=integers(0, 1))(wrapped))
+def test_integers_that_numpy_would_wrap_prove_nothing_false(wrapped):
+    report = verify(claim(k=integers(0, 1))(wrapped))
+    assert report.verdict == "refuted" or (report.verdict == "passed" and "outside the language" in report.unproved)
 
 
 def test_integers_that_it_did_not_are_exact():
@@ -99,16 +93,15 @@ def test_what_python_does_on_numbers_is_not_lost_on_symbols(name):
         disguises.importing_numpy,
     ],
 )
-def test_no_way_to_numpys_integers_is_left_unwatched(body):
-    with suppress(InputError):
-        assert verify(claim(n=integers(66, 66))(body)).verdict == "refuted"
+def test_every_way_to_numpys_integers_is_exact_or_outside(body):
+    report = verify(claim(n=integers(66, 66))(body))
+    assert report.verdict == "refuted" or (report.verdict == "passed" and "np.r_" in report.unproved)
 
 
-def test_integers_are_watched_in_a_module_that_the_claim_imports_as_it_runs():
+def test_integers_are_exact_in_a_module_that_the_claim_imports_as_it_runs():
     def wrapped(k):
         from tests.claims.powers import power_of_two
 
         return power_of_two(k) <= k
 
-    with pytest.raises(InputError, match="make them exact"):
-        verify(claim(k=integers(64, 66))(wrapped))
+    assert verify(claim(k=integers(64, 66))(wrapped)).verdict == "refuted"

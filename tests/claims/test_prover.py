@@ -222,7 +222,7 @@ def test_looking_at_a_variable_spoils_the_proof_even_if_the_error_is_caught(look
 
 def test_a_function_that_differs_on_symbols_is_not_proved():
     report = verify(claim(x=unit)(lambda x: x <= (1 if x.q is None else 2)))
-    assert report.verdict == "passed" and "does not do what it does on numbers" in report.unproved
+    assert report.verdict == "passed" and "outside the language" in report.unproved
 
 
 @pytest.mark.parametrize(

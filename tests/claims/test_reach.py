@@ -23,7 +23,7 @@ from exactlp.claims import (
     zeros,
 )
 from exactlp.claims.proof.prover import Prover
-from tests.support import prove
+from tests.support import prove, with_source
 
 m, n, any_size = dimensions(1, sampled=3), dimensions(1, sampled=4), dimensions(1)
 STRATEGIES = {
@@ -49,8 +49,8 @@ def stated(text, strategies=STRATEGIES):
     """From `hypothesis; ...; conclusion`. Its variables are the letters above."""
     *hypotheses, conclusion = text.split("; ")
     names = [name for name in strategies if name in _names(compile(f"({text.replace(';', ',')})", "", "eval"))]
-    scope = {"np": np, "skew": skew, "frank_wolfe": frank_wolfe, **vars(exactlp.claims)}
-    exec(f"def lemma({', '.join(names)}):\n assume({', '.join(hypotheses)})\n return {conclusion}", scope)
+    scope = {"np": np, "skew": skew, "frank_wolfe": frank_wolfe, **vars(exactlp.claims), "__name__": __name__}
+    exec(with_source(f"def lemma({', '.join(names)}):\n assume({', '.join(hypotheses)})\n return {conclusion}"), scope)
     return claim(probes=300, **{name: strategies[name] for name in names})(scope["lemma"])
 
 
@@ -165,9 +165,9 @@ def test_a_matrix_claim_that_first_fails_at_40_is_refuted(text, strategy):
     assert report.verdict == "refuted" and len(report.counterexample["X"]) >= 40
 
 
-def test_a_loop_over_entries_is_told_to_use_iterated():
+def test_a_loop_over_entries_is_proved():
     for loop in ("sum(v * v for v in x) >= 0", "sum(x[j] ** 2 for j in range(len(x))) >= 0"):
-        assert "`iterated`" in Prover().prove(stated(loop)).obstacle
+        assert not Prover().prove(stated(loop)).obstacle
 
 
 def test_blocks_are_exact_on_numbers():

@@ -13,11 +13,12 @@ from exactlp.claims.search.repair import Repairing
 from exactlp.claims.search.shrinking import Shrinker
 from exactlp.claims.search.stages import Search
 from exactlp.claims.search.tally import Counterexample, Tally, size_of
+from exactlp.claims.statements.reading import read
 from tests.claims import routine
 
 
 def search_of(function, examples=20, seed="0", **strategies):
-    return Search(Tally(claim(**strategies)(function)), seed, examples)
+    return Search(Tally(read(claim(**strategies)(function))), seed, examples)
 
 
 def found_by(stage, *arguments):

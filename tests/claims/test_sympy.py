@@ -39,6 +39,7 @@ def test_an_expression_is_its_number_on_either_side_of_an_operator(theirs, ours)
     [
         (lambda x: ROOT_2 * x <= frac(3, 2), lambda x: ROOT_2 * x <= frac("1.4142135623730950488")),
         (lambda x: x * E <= 3, lambda x: x * E < Rational(27182818284590452353, 10**19)),
+        (lambda x: sympy.sqrt(x) <= sympy.Rational(2, 2), lambda x: sympy.sqrt(x) <= x),
         (lambda x: sympy.pi > 3 * x, lambda x: sympy.log(3) <= x),
         (lambda x: x + ROOT_2 == ROOT_2 + x, lambda x: Rational(1, 2) == x),
     ],
@@ -75,7 +76,7 @@ def test_a_sympy_number_meets_a_vector_of_any_size():
         (lambda x: x * sympy.Symbol("t") <= 1, "closed expressions"),
         (lambda x: x * sympy.I <= 1, "closed expressions"),
         (lambda x: TURN * x <= 1, "matrix product"),
-        (lambda x: sympy.sqrt(x[0]) <= 1, "from exactlp.claims"),
+        (lambda x: sympy.atan(x[0]) <= 1, "from exactlp.claims"),
     ],
 )
 def test_what_is_no_exact_number_is_refused(function, words):

@@ -49,7 +49,7 @@ def test_a_citation_is_a_step_with_its_arguments():
     lemma, made = claim(x=reals())(lambda x: x * x >= 0), claim(y=reals())(lambda y: y * y + 1 > 0)
     made.proof(lambda y: [cite(lemma, y)])
     step = trace(made).paths[0].steps[0]
-    assert (step.kind, step.citation.cited, step.formula) == ("cite", lemma, y * y >= 0)
+    assert (step.kind, step.citation.cited.written, step.formula) == ("cite", lemma, y * y >= 0)
 
 
 def test_an_index_brings_the_need_that_it_is_in_range():
@@ -62,10 +62,10 @@ def test_an_index_brings_the_need_that_it_is_in_range():
 @pytest.mark.parametrize(
     ("function", "reason"),
     [
-        (lambda v: sum(t for t in v) > 0, "a loop"),
+        (lambda v: sum(sorted(v)) > 0, "this loop"),
         (lambda v: v[::2] > 0, "a slice with a step"),
-        (lambda v: float(v[0]) > 0, "a float was taken"),
-        (lambda v: isinstance(len(v), int), "the type of a symbol"),
+        (lambda v: float(v[0]) > 0, "which rounds"),
+        (lambda v: isinstance(len(v), int), "isinstance of anything but"),
         (lambda v: iterated(len(v), lambda t: assume(t > 0) or t, v[0]) > 0, "assumes something"),
     ],
 )

@@ -6,15 +6,14 @@ from tests.claims import traps
 
 VERDICTS = {
     "refuted": """relations_compared return_after_yield late_assume hashed past_24 entropy slow_growth one_point
-        thin_branch symmetric on_a_circle bump""",
-    "proved": "masked operator_norm ordered guarded doubling high_power high_roots large_floor positive_part",
+        thin_branch symmetric on_a_circle bump floats_in_python""",
+    "proved": "masked operator_norm ordered guarded doubling high_power high_roots large_floor positive_part "
+    "float_root wrapped",
 }
 EXPLAINED = {
-    "floats_in_python": ("passed", "Python decided it"),
-    "float_root": ("undecided", "perhaps in floats or int64"),
     "vacuous": ("undecided", "its hypotheses cannot be met"),
 } | {name: (verdict, "") for verdict, names in VERDICTS.items() for name in names.split()}
-REFUSED = {"wrapped": "integers wrapped round", "one_size": "only dimensions", "negative_size": "low= and high="}
+REFUSED = {"one_size": "only dimensions", "negative_size": "low= and high="}
 
 
 @pytest.mark.parametrize("name", [name for name, value in vars(traps).items() if isinstance(value, Claim)])

@@ -94,16 +94,13 @@ def test_even_if_every_sign_is_believed(monkeypatch):
     assert "does not follow" in Prover().prove(claim(x=reals())(lambda x: x > 0)).obstacle
 
 
-def on_a_far_branch(A):
-    return norm(A.sum(axis=0)) >= 0 if len(A) > 5000 else A.sum() == A.T.sum()
-
-
-def test_a_fault_in_the_tracing_is_caught_on_a_branch_that_no_instance_takes(monkeypatch):
-    far_branch = claim(A=matrices(dimensions(2, sampled=4), dimensions(2, sampled=4)), probes=0)(on_a_far_branch)
-    assert verify(far_branch, examples=10).verdict == "proved"
+def test_a_fault_in_the_tracing_is_caught_by_a_call_on_numbers(monkeypatch):
+    size = dimensions(2, sampled=4)
+    made = claim(A=matrices(size, size), probes=0)(lambda A: norm(A.sum(axis=0)) >= 0)
+    assert verify(made, examples=10).verdict == "proved"
     plant(monkeypatch, UnknownMatrix, "sum", "checked_axis(axis, 2) == 0", "False")
-    report = verify(far_branch, examples=10)
-    assert report.verdict == "passed" and "on a branch that no instance took" in report.unproved
+    report = verify(made, examples=10)
+    assert report.verdict == "passed" and "does not do what it does on numbers" in report.unproved
 
 
 def far(n, is_plain):

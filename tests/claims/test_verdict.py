@@ -11,22 +11,20 @@ SAMPLED = Findings(instances=200, distinct=200, witnesses=200, draws=200, larges
 NOTHING = {"instances": 0, "distinct": 0, "witnesses": 0}
 TABLE = [
     ({}, Ground.SAMPLE, "passed"),
-    ({"python_states": True}, Ground.SAMPLE, "passed"),
+    ({"is_outside": True}, Ground.SAMPLE, "passed"),
     ({"is_false": True}, Ground.COUNTEREXAMPLE, "refuted"),
     ({"is_false": True, "is_accepted": True}, Ground.COUNTEREXAMPLE, "refuted"),
     ({"is_accepted": True}, Ground.PROOF, "proved"),
     ({"is_accepted": True, "undecided": 3}, Ground.PROOF, "proved"),
     ({"is_accepted": True, "instances": 1}, Ground.PROOF, "proved"),
     ({"is_accepted": True, "undecided": 1, "is_undefined": True}, Ground.DOUBT, "undecided"),
-    ({"is_accepted": True, "python_states": True}, Ground.SAMPLE, "passed"),
+    ({"is_accepted": True, "is_outside": True}, Ground.SAMPLE, "passed"),
     ({"is_accepted": True, **NOTHING}, Ground.NO_INSTANCE, "undecided"),
     ({"undecided": 1}, Ground.DOUBT, "undecided"),
     ({"is_exhausted": True}, Ground.ALL_CASES, "proved"),
     ({"is_exhausted": True, "undecided": 1}, Ground.DOUBT, "undecided"),
     ({"is_exhausted": True, "costly": 1}, Ground.CASES_TOO_LARGE, "undecided"),
-    ({"is_exhausted": True, "python_states": True}, Ground.ALL_CASES_UNTRUSTED, "passed"),
-    ({"is_exhausted": True, "python_assumes": True}, Ground.ALL_CASES_UNTRUSTED, "passed"),
-    ({"is_exhausted": True, "objection": "it draws random numbers"}, Ground.ALL_CASES_UNTRUSTED, "passed"),
+    ({"is_exhausted": True, "is_outside": True}, Ground.ALL_CASES_UNTRUSTED, "passed"),
     ({"is_exhausted": True, **NOTHING}, Ground.VACUOUS, "undecided"),
     ({"is_vacuous": True, **NOTHING}, Ground.VACUOUS, "undecided"),
     ({"silent": 1, **NOTHING}, Ground.STATES_NOTHING, "undecided"),
@@ -53,8 +51,8 @@ def test_the_table_has_every_ground():
 
 
 def test_nothing_but_a_checked_proof_or_every_case_is_proved():
-    flags = ("is_false", "is_accepted", "is_exhausted", "is_vacuous", "is_undefined", "python_states", "undecided")
+    flags = ("is_false", "is_accepted", "is_exhausted", "is_vacuous", "is_undefined", "is_outside", "undecided")
     for values in product((False, True), repeat=len(flags)):
         found = replace(SAMPLED, **dict(zip(flags, values, strict=True)))
         if decide(found).verdict == "proved":
-            assert (found.is_accepted or found.is_exhausted) and not (found.is_false or found.python_states)
+            assert (found.is_accepted or found.is_exhausted) and not (found.is_false or found.is_outside)

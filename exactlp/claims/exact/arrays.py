@@ -259,6 +259,22 @@ class Array(KnownToNumpy, _Base):
 with_entrywise_operators(Array)
 with_entrywise_operators(Mask, comparisons=False)
 
+
+class Counts(Array):
+    """The sum or the product of two masks. It holds numbers, where numpy's would hold bools, so it is no index."""
+
+
+def _counting(operation: _Binary) -> _Binary:
+    def method(self: Mask, other: object) -> object:
+        result = operation(self, other)
+        return np.asarray(result).view(Counts) if isinstance(other, Mask) and isinstance(result, Array) else result
+
+    return method
+
+
+for _name in ("__add__", "__mul__", "__matmul__"):
+    setattr(Mask, _name, _counting(getattr(Mask, _name)))
+
 if TYPE_CHECKING:
 
     class Vector(Array):

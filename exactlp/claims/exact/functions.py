@@ -67,7 +67,7 @@ def logarithm(x: object, base: object) -> Any:
         a, b = real(value), real(radix)
         quotient = a.log() / b.log()
         if a.q is not None and b.q is not None and quotient.has_value:
-            guess = int(round(quotient.approximately()))
+            guess = math.floor(float(quotient.approximately()) + 0.5)
             if abs(guess) <= a.q.height_bits() and b.q**guess == a.q:
                 return real(guess)
         return quotient

@@ -54,6 +54,10 @@ class Mask(OfArrays):
         return tuple(self.entries.shape)
 
     @property
+    def size(self) -> int:
+        return self.astype().size  # type: ignore[no-any-return]
+
+    @property
     def T(self) -> Mask:
         return Mask(self.entries.T)
 

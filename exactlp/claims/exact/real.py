@@ -142,6 +142,22 @@ class Real(Node, KnownToNumpy):
     def __divmod__(self, other: Number) -> tuple[Real, Real]:
         return self // other, self % other
 
+    def __lshift__(self, places: Number) -> Real:
+        return (
+            real(operator.index(self) << operator.index(places)) if isinstance(places, int | Real) else NotImplemented
+        )
+
+    def __rlshift__(self, whole: int) -> Real:
+        return real(whole) << self
+
+    def __rshift__(self, places: Number) -> Real:
+        return (
+            real(operator.index(self) >> operator.index(places)) if isinstance(places, int | Real) else NotImplemented
+        )
+
+    def __rrshift__(self, whole: int) -> Real:
+        return real(whole) >> self
+
     def __floor__(self) -> Real:
         if self.q is not None:
             return real(self.q.floor())

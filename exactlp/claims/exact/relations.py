@@ -245,7 +245,7 @@ def relation(value: object) -> Relation:
     if is_sympy_bool(value):  # sympy decided it, in floats
         return Word(bool(value))
     if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
-        return All(map(relation, value))
+        return All(map(relation, value.as_statements() if hasattr(value, "as_statements") else value))
     what = "None: is a return missing?" if value is None else f"a {type(value).__name__}"
     raise InputError(f"expected a relation such as `a <= b`, not {'a number' if hasattr(value, 'q') else what}")
 

@@ -75,6 +75,7 @@ current: ContextVar[Transcript | None] = ContextVar("transcript", default=None)
 def stated_by(result: object, line: int | None = None) -> Iterator[tuple[Any, int | None]]:
     """Each relation as soon as it is yielded, then what is returned after the yields. With each, its line."""
     if isinstance(result, Generator):
+        result = result.as_statements() if hasattr(result, "as_statements") else result
         while True:
             try:
                 part = next(result)

@@ -1,6 +1,7 @@
 """The attributes that the language has, by the type that has them."""
 
 import operator
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from types import FunctionType
@@ -16,7 +17,8 @@ from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.unknowns import Symbolic, outside
 from exactlp.claims.language import numpy_names
 from exactlp.claims.language.builtin_names import MEMBERS, PYTHON
-from exactlp.claims.language.library_names import SympyMatrix, from_library, frozen_array, is_our_record
+from exactlp.claims.language.containers import Bools
+from exactlp.claims.language.library_names import Answer, SympyMatrix, from_library, frozen_array, is_our_record
 from exactlp.claims.language.operators import RATIONALS
 from exactlp.claims.symbols.effects import changing
 from exactlp.fields import Field
@@ -57,6 +59,7 @@ def _sort_array(entries: Any, axis: int = -1) -> None:
 _OF_RATIONALS: dict[str, Getter] = {
     "numerator": lambda value: int(real(value).rational.numerator),
     "denominator": lambda value: int(real(value).rational.denominator),
+    "as_integer_ratio": lambda value: lambda: tuple(map(int, real(value).rational.as_integer_ratio())),
     "bit_length": lambda value: operator.index(value).bit_length,
     "bit_count": lambda value: operator.index(value).bit_count,
     "is_integer": lambda value: lambda: real(value) == real(value).__floor__(),
@@ -76,25 +79,37 @@ _OF_A_FIELDS_MATRIX = _plain("T normal_solver projector shape transposed_times")
 _OF_SETS = "copy difference intersection isdisjoint issubset issuperset symmetric_difference union"
 _OF_STRINGS = """count endswith find index isalpha isdigit join lower lstrip partition removeprefix removesuffix replace
     rpartition rsplit rstrip split splitlines startswith strip upper zfill"""
+_OF_MASKS = _plain("T all any holds mean shape size sum") | _as_in_numpy("argmax cumsum nonzero")
+_OF_BOOLS = {
+    **_plain("T copy flatten ndim ravel reshape shape size tolist"),
+    **_as_in_numpy("all any argmax cumsum mean nonzero sum"),
+    **_changing("fill"),
+    "astype": _OF_ARRAYS["astype"],
+}
+_OF_DICTS = _plain("copy get items keys values") | _changing("clear pop popitem setdefault update")
+_OF_LISTS = _plain("copy count index") | _changing("append clear extend insert pop remove reverse")
 _BY_TYPE: list[tuple[type | tuple[type, ...], dict[str, Getter]]] = [
     (Real, _OF_RATIONALS | _plain("approximately rational")),
     (RATIONALS, _OF_RATIONALS),
     (Array, _OF_ARRAYS),
+    (Bools, _OF_BOOLS),
     (Symbolic, _OF_ARRAYS | _OF_A_FIELDS_MATRIX),
-    (Mask, _plain("T all any holds mean shape sum") | _as_in_numpy("argmax nonzero") | {"astype": _OF_ARRAYS["astype"]}),
+    (Mask, _OF_MASKS | {"astype": _OF_ARRAYS["astype"]}),
     (Relation, _plain("all any holds")),
     (Reals, _plain("array bits dot epsilon full matrix name number solve sqrt")),
     (Field, _plain("bits epsilon name")),
     ((Matrix, Transposed), _OF_A_FIELDS_MATRIX | {"dense": _method(lambda A: frozen_array(A.dense().copy()))}),
-    ((SparseArray, SympyMatrix), _plain("T shape")),
+    (SparseArray, _plain("T shape")),
+    (SympyMatrix, _plain("T det inv shape trace")),
     (str, _plain(_OF_STRINGS)),
     (tuple, _plain("count index")),
     (range, _plain("count index start step stop")),
-    (list, _plain("copy count index") | _changing("append clear extend insert pop remove reverse") | {"sort": _method(_sort_list)}),
-    (dict, _plain("copy get items keys values") | _changing("clear pop popitem setdefault update")),
+    (list, _OF_LISTS | {"sort": _method(_sort_list)}),
+    (Counter, _OF_DICTS | _plain("most_common total") | _changing("subtract")),
+    (dict, _OF_DICTS),
     (set, _plain(_OF_SETS) | _changing("add clear discard remove update")),
     (frozenset, _plain(_OF_SETS)),
-]  # fmt: skip
+]
 _OF_NAMED_TUPLES = ("_asdict", "_fields", "_make", "_replace", "count", "index")
 
 
@@ -115,7 +130,7 @@ def attribute(owner: object, name: str) -> object:
     kind: type = type(owner)
     if getter := _getters(kind).get(name):
         return getter(owner)
-    if _is_authors(owner, name) or (kind is Record and not name.startswith("_")):
+    if _is_authors(owner, name) or (kind in (Record, Answer) and not name.startswith("_")):
         return getattr(owner, name)
     if is_our_record(owner):
         if hasattr(kind, "_fields") and name in _OF_NAMED_TUPLES:
@@ -129,7 +144,7 @@ def attribute(owner: object, name: str) -> object:
     if _is_member(owner, name):
         return MEMBERS[owner][name]
     getattr(owner, name)  # one that does not exist is an ordinary error
-    outside(f".{name} of {'the exact field' if owner is EXACT else f'a {kind.__name__}'}")
+    return outside(f".{name} of {'the exact field' if owner is EXACT else f'a {kind.__name__}'}")
 
 
 def _is_authors(owner: object, name: str) -> bool:

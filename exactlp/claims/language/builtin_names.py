@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 import operator
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any, Literal
@@ -20,10 +21,11 @@ from exactlp.claims.exact.real import Real, is_infinite, real
 from exactlp.claims.exact.relations import All, Either, Relation, relation
 from exactlp.claims.exact.unknowns import Listed, Symbolic, outside, spoil
 from exactlp.claims.language import operators
-from exactlp.claims.symbols.effects import once
+from exactlp.claims.language.containers import DefaultDict, ImmutableSet, Set
+from exactlp.claims.symbols.effects import once, pin
 from exactlp.claims.symbols.numbers import Unknown, to_term
 from exactlp.claims.symbols.sequences import Many, counted, many, zipped
-from exactlp.claims.symbols.sizes import as_number, need
+from exactlp.claims.symbols.sizes import as_number, as_whole, need
 from exactlp.claims.symbols.tracer import active_tracer
 from exactlp.logic.terms import WHOLE, term
 
@@ -67,9 +69,9 @@ def _map(function: Callable[..., object], *sources: Any) -> object:
 
 def _enumerate(source: Any, start: Any = 0) -> object:
     if (found := many(source)) is None:
-        return once(zip(itertools.count(start), source) if not isinstance(start, Unknown) else enumerate(source, start))
-    item = found.taken()
-    return Many(found.size, lambda j: (j if start is None or to_term(start) is term(0) else j + start, item(j)), is_iterator=True)  # fmt: skip  # noqa: E501
+        return once(enumerate(source, start))
+    item, first = found.taken(), as_whole(start)
+    return Many(found.size, lambda j: (as_number(first + to_term(j)), item(j)), is_iterator=True)
 
 
 def _reversed(source: Any) -> object:
@@ -83,6 +85,7 @@ def _pairwise(source: Any) -> object:
     if (found := many(source)) is None:
         return once(itertools.pairwise(source))
     size, item = found.length(), found.taken()
+    pin(source)  # Python would keep the earlier item, and not read it again
     need(term(1) <= to_term(size))
     return Many(as_number(to_term(size - 1)), lambda j: (item(j), item(as_number(to_term(j + 1)))), is_iterator=True)
 
@@ -95,6 +98,13 @@ def _is_vector(value: object) -> bool:
     return _is_array(value) and len(getattr(value, "shape", ())) == 1
 
 
+def _from(start: object, result: object) -> object:
+    """With no items, Python gives the very array that it started from."""
+    pin(start)
+    pin(result)
+    return result
+
+
 def _sum(source: Any, /, start: Any = 0) -> object:
     if _is_vector(source):
         total = source.sum()
@@ -102,17 +112,17 @@ def _sum(source: Any, /, start: Any = 0) -> object:
         total = found.reduced("sum")
     else:
         return sum(source, start)
-    return total if type(start) is int and not start else start + total
+    return total if type(start) is int and not start else _from(start, start + total)
 
 
 def _prod(source: Any, /, *, start: Any = 1) -> object:
     if isinstance(source, Symbolic) and source.ndim == 1:
-        product: object = f.prod(source)  # type: ignore[arg-type]
+        product: object = f.prod(source)
     elif (found := many(source)) is not None:
         product = found.reduced("prod")
     else:
         return math.prod(source, start=start)
-    return product if type(start) is int and start == 1 else start * product
+    return product if type(start) is int and start == 1 else _from(start, start * product)
 
 
 def _ordering(key: Callable[[object], object] | None) -> Callable[[object], Any]:
@@ -153,6 +163,24 @@ def _truth(item: object) -> Relation:
     return relation(item if isinstance(item, Relation) else bool(item))
 
 
+class _Decided(All):
+    """It also serves as the bool that Python would give: as an index, as a key, or to sort by."""
+
+    __slots__ = ()
+
+    def __index__(self) -> int:
+        return int(bool(self))
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(bool(self))
+
+    def __lt__(self, other: object) -> bool:  # type: ignore[override]
+        return bool(self) < operator.index(other)  # type: ignore[arg-type]
+
+    def __gt__(self, other: object) -> bool:  # type: ignore[override]
+        return bool(self) > operator.index(other)  # type: ignore[arg-type]
+
+
 def _quantifier(is_all: bool) -> Callable[[Any], object]:
     def function(source: Any) -> object:
         if _is_vector(source):
@@ -172,7 +200,7 @@ def _quantifier(is_all: bool) -> Callable[[Any], object]:
                     break
             except Undecided:
                 continue
-        return (All if is_all else Either)(kept) if kept else is_all
+        return _Decided([(All if is_all else Either)(kept)]) if kept else is_all
 
     return function
 
@@ -209,7 +237,7 @@ def _whole(plain: Callable[[Any], object]) -> Callable[[object], object]:
 
 
 def _round(value: object, digits: int | None = None) -> object:
-    return round(value if isinstance(value, Real | int | Fraction) else real(value), digits)  # type: ignore[arg-type]
+    return round(value if isinstance(value, Real | int | Fraction) else real(value), digits)
 
 
 def _isinstance(value: object, kinds: object) -> bool:
@@ -224,9 +252,18 @@ def _isinstance(value: object, kinds: object) -> bool:
     return isinstance(value, kind)  # type: ignore[arg-type]
 
 
-def _print(*values: object, **options: Any) -> None:
+def _print(*values: object, sep: str = " ", end: str = "\n", flush: bool = False) -> None:
     if not active_tracer():
-        print(*values, **options)
+        print(*values, sep=sep, end=end, flush=flush)
+
+
+def _is_finite(value: Any) -> object:
+    """Undefined where the number is."""
+    return not is_infinite(value) and 0 * real(value) == 0
+
+
+def _groups(*given: Any, **options: Any) -> Iterator[object]:
+    return once((key, once(group)) for key, group in itertools.groupby(*given, **options))
 
 
 def cast(_: object, value: object) -> object:
@@ -241,19 +278,21 @@ def _as_they_are(module: object, names: str) -> dict[str, object]:
     return {name: getattr(module, name) for name in names.split()}
 
 
-_ERRORS = """ArithmeticError AssertionError Exception IndexError KeyError NotImplementedError RuntimeError TypeError
-    ValueError ZeroDivisionError"""
+_ERRORS = """ArithmeticError AssertionError Exception IndexError KeyError LookupError NotImplementedError
+    OverflowError RuntimeError TypeError ValueError ZeroDivisionError"""
 _ITERTOOLS = """accumulate chain combinations combinations_with_replacement compress count cycle dropwhile filterfalse
     islice permutations product repeat starmap takewhile zip_longest"""
 PYTHON: dict[str, dict[str, object]] = {
     "builtins": {
-        **_as_they_are(builtins, f"NotImplemented abs bin bool chr dict frozenset next ord set slice {_ERRORS}"),
+        **_as_they_are(builtins, f"NotImplemented abs bin bool chr dict next ord slice {_ERRORS}"),
         "all": _quantifier(is_all=True),
         "any": _quantifier(is_all=False),
         "divmod": lambda a, b: (operators.floor_divide(a, b), operators.modulo(a, b)),
         "enumerate": _enumerate,
         "filter": _iterating(filter),
         "float": _float,
+        "format": operators.text,
+        "frozenset": ImmutableSet,
         "int": _int,
         "isinstance": _isinstance,
         "iter": _iterating(iter),
@@ -268,6 +307,7 @@ PYTHON: dict[str, dict[str, object]] = {
         "range": _range,
         "reversed": _reversed,
         "round": _round,
+        "set": Set,
         "sorted": _sorted,
         "str": lambda value="": operators.text(value),
         "sum": _sum,
@@ -286,8 +326,8 @@ PYTHON: dict[str, dict[str, object]] = {
         "factorial": lambda n: f.factorial(n) if isinstance(n, Unknown) else math.factorial(n),
         "fsum": lambda source: _sum(source),
         "hypot": lambda *sides: norm(sides),
-        "isfinite": lambda value: not is_infinite(value),
-        "isinf": is_infinite,
+        "isfinite": _is_finite,
+        "isinf": lambda value: operators.invert(_is_finite(value)),
         "log": lambda x, base=None: f.log(real(x)) if base is None else f.logarithm(real(x), real(base)),
         "pi": f.pi,
         "pow": operators.power,
@@ -296,7 +336,8 @@ PYTHON: dict[str, dict[str, object]] = {
     },
     "fractions": {"Fraction": _fraction},
     "decimal": {"Decimal": lambda value=0: real(value)},
-    "itertools": {name: _iterating(getattr(itertools, name)) for name in _ITERTOOLS.split()} | {"pairwise": _pairwise},
+    "itertools": {name: _iterating(getattr(itertools, name)) for name in _ITERTOOLS.split()}
+    | {"groupby": _groups, "pairwise": _pairwise, "tee": lambda *given: tuple(map(once, itertools.tee(*given)))},
     "functools": _as_they_are(functools, "partial reduce"),
     "operator": {
         **_as_they_are(operator, "abs add and_ eq ge gt index itemgetter le lt matmul mul ne neg or_ pos sub xor"),
@@ -307,11 +348,13 @@ PYTHON: dict[str, dict[str, object]] = {
         "pow": operators.power,
         "truediv": operators.divide,
     },
+    "collections": {"Counter": Counter, "defaultdict": DefaultDict},
     "typing": {"cast": cast},
 }
 """By module, and then by name."""
 MEMBERS: dict[object, dict[str, object]] = {
     dict: {"fromkeys": dict.fromkeys},
+    _fraction: {"from_float": _fraction},
     PYTHON["itertools"]["chain"]: {"from_iterable": _iterating(itertools.chain.from_iterable)},
 }
 """Of these meanings."""

@@ -12,30 +12,39 @@ import numpy as np
 from exactlp.base.errors import InputError
 from exactlp.base.rationals import to_rational
 from exactlp.claims.exact.real import Real, real
+from exactlp.claims.exact.unknowns import Outside
 from exactlp.claims.language.operators import RATIONALS
+from exactlp.claims.language.surroundings import is_library
 
-_NEARNESS = real("1e-12")
+_NEARNESS = real("1e-14")
 """Relative, between a float and the number that it was meant to be."""
-_MACHINE = (float, Decimal, np.generic)
+_MACHINE = (float, Decimal, np.number)
 
 
-def is_number(value: object) -> bool:
-    return isinstance(value, (*RATIONALS, Real, *_MACHINE)) and not isinstance(value, bool)
+class Rounded(Outside):
+    """A constant is not what its formula gives. Nor then is one that was computed from it."""
 
 
-def is_in_doubt(value: object, formulas: list[ast.expr | None]) -> bool:
-    """A number is, unless it was typed as a whole one. A container is if it holds machine numbers."""
-    if is_number(value):
-        is_typed = [isinstance(each, ast.Constant) and type(each.value) is int for each in formulas]
-        return not (all(is_typed) or (isinstance(value, float) and math.isinf(value)))
-    return _holds_machine_numbers(value, depth=8)
+def is_exact_number(value: object) -> bool:
+    return isinstance(value, (*RATIONALS, Real)) and not isinstance(value, bool)
 
 
-def _holds_machine_numbers(value: object, depth: int) -> bool:
-    if isinstance(value, np.ndarray) and value.dtype != object:
-        return True
-    parts = value.values() if type(value) is dict else value if isinstance(value, list | tuple) else ()
-    return isinstance(value, _MACHINE) or (depth > 0 and any(_holds_machine_numbers(each, depth - 1) for each in parts))
+def holds_machine_numbers(value: object, depth: int = 8) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind in "iuf"
+    if isinstance(value, _MACHINE):
+        return not (isinstance(value, float) and math.isinf(value))
+    return depth > 0 and any(holds_machine_numbers(each, depth - 1) for each in (_parts(value) or {}).values())
+
+
+def _parts(value: Any) -> dict[object, object] | None:
+    if isinstance(value, dict):
+        return value
+    if isinstance(value, list | tuple):
+        return dict(enumerate(value))
+    kind = type(value)
+    is_record = kind.__name__ == "SimpleNamespace" or not is_library(kind.__module__)
+    return getattr(value, "__dict__", None) if is_record and not callable(value) else None
 
 
 @lru_cache(maxsize=1 << 10)
@@ -44,19 +53,18 @@ def as_lambda(formula: ast.expr) -> ast.Lambda:
 
 
 def agree(exact: Any, given: Any) -> bool:
-    """Whether Python's value is the exact one, or a float that is near it."""
+    """Whether Python's value is the exact one, but for the rounding of its floats."""
     if isinstance(given, np.ndarray):
         is_alike = isinstance(exact, np.ndarray) and exact.shape == given.shape
-        return is_alike and all(map(agree, exact.flat, given.flat))
-    if isinstance(given, dict):
-        return type(exact) is dict and list(exact) == list(given) and all(map(agree, exact.values(), given.values()))
-    if isinstance(given, list | tuple):
-        return type(exact) is type(given) and len(exact) == len(given) and all(map(agree, exact, given))
-    if not (is_number(given) and is_number(exact)) or isinstance(exact, float):
+        return is_alike and all(map(agree, np.asarray(exact).ravel().tolist(), np.asarray(given).ravel().tolist()))
+    if (parts := _parts(given)) is not None:
+        ours = _parts(exact) or {}
+        is_alike = type(exact).__name__ == type(given).__name__ and list(ours) == list(parts)
+        return is_alike and all(map(agree, ours.values(), parts.values()))
+    if not (is_exact_number(exact) and (is_exact_number(given) or holds_machine_numbers(given))):
         return exact is given or (type(exact) in (str, float, bool) and type(exact) is type(given) and exact == given)
     with suppress(ArithmeticError, InputError):
-        ours, theirs = real(exact), given if isinstance(given, Real) else real(to_rational(given))
-        if isinstance(given, float | Decimal | np.floating) or theirs.q is None:
-            return (abs(ours - theirs) <= _NEARNESS * abs(ours)).holds()
-        return (ours == theirs).holds()
+        difference = real(exact) - (given if isinstance(given, Real) else real(to_rational(given)))
+        is_float = isinstance(given, float | Decimal | np.floating)
+        return (abs(difference) <= _NEARNESS * abs(real(exact)) if is_float else difference == 0).holds()
     return False

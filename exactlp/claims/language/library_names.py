@@ -14,13 +14,15 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.claims.exact import from_sympy
 from exactlp.claims.exact import functions as f
 from exactlp.claims.exact.arrays import Array, array
+from exactlp.claims.exact.linear_algebra import det, identity, solve
 from exactlp.claims.exact.real import Real, frac, is_infinite, real
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.unknowns import Symbolic, outside
 from exactlp.claims.language import numpy_names
-from exactlp.claims.language.builtin_names import PYTHON
+from exactlp.claims.language.builtin_names import MEMBERS, PYTHON
+from exactlp.claims.language.containers import FrozenSet, Set
 from exactlp.claims.language.operators import RATIONALS
-from exactlp.claims.symbols.effects import FrozenDict, FrozenList, FrozenSet, once
+from exactlp.claims.symbols.effects import FrozenDict, FrozenList, once
 from exactlp.fields import Field
 
 T = TypeVar("T")
@@ -45,16 +47,36 @@ def is_our_record(value: object) -> bool:
     return is_ours and (is_dataclass(kind) or hasattr(kind, "_fields") or kind is SparseMatrix)
 
 
+class Answer:
+    """What `linprog` gives. Each part enters the language when it is read."""
+
+    def __init__(self, parts: dict[str, object]) -> None:
+        self._parts = parts
+
+    def __getitem__(self, name: str) -> object:
+        return from_library(self._parts[name], is_held=True)
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return from_library(getattr(self._parts, name), is_held=True)
+
+    def __eq__(self, _: object) -> bool:
+        outside("== between answers of linprog (compare their parts)")
+
+
 def from_library(value: object, is_held: bool = False) -> object:
     """What one of exactlp's solvers or records gave. What a record holds is frozen, since this is a copy of it."""
     if isinstance(value, (*RATIONALS, str, NoneType, Real, Relation, Array, Symbolic, Enum, Field, range)):
         return value
     if is_our_record(value) or is_infinite(value):
         return value
+    if isinstance(value, dict) and type(value) is not dict:
+        return Answer(value)
     if isinstance(value, dict):
         return (FrozenDict if is_held else dict)({key: from_library(each, is_held) for key, each in value.items()})
     if isinstance(value, tuple | list | set | frozenset):
-        kinds = {list: FrozenList, set: FrozenSet} if is_held else {}
+        kinds = {list: FrozenList, set: FrozenSet} if is_held else {set: Set}
         kind: Any = next(each for each in (tuple, list, set, frozenset) if isinstance(value, each))
         return kinds.get(kind, kind)(from_library(each, is_held) for each in value)
     if isinstance(value, Iterator):
@@ -105,6 +127,15 @@ class SympyMatrix:
     def T(self) -> "SympyMatrix":
         return SympyMatrix(self._entries.T)
 
+    def det(self) -> Real:
+        return det(self._entries)
+
+    def inv(self) -> "SympyMatrix":
+        return SympyMatrix(solve(self._entries, identity(len(self._entries))))
+
+    def trace(self) -> object:
+        return self._entries.trace()
+
     def __array__(self, *_: object, **__: object) -> object:
         return np.asarray(self._entries).copy()
 
@@ -118,6 +149,8 @@ def _sympy_operator(name: str) -> Callable[[SympyMatrix, object], object]:
         own, is_product = np.asarray(self).view(Array), name in ("__mul__", "__rmul__")
         if isinstance(other, SympyMatrix):
             other, is_closed = np.asarray(other).view(Array), True
+            if "mul" not in name and (other.shape != self.shape or "div" in name):
+                outside("this between two sympy matrices")
         else:
             is_closed = not isinstance(other, np.ndarray | Symbolic)
             if not is_closed and "matmul" not in name and (is_product or "div" in name):
@@ -166,10 +199,18 @@ def _table(loaded: tuple[str, ...]) -> dict[int, tuple[object]]:
     return {id(value): (meaning,) for value, meaning in pairs}
 
 
+@cache
+def _with_members(value: Any) -> Callable[..., object]:
+    meaning = on_rationals(value)
+    makers = [name for name, each in vars(value).items() if isinstance(each, classmethod | staticmethod)]
+    MEMBERS[meaning] = {name: on_rationals(getattr(value, name)) for name in makers if not name.startswith("_")}
+    return meaning
+
+
 def _of_exactlp(value: object) -> tuple[object] | None:
     """These load when they are first named, so they are found by their names."""
     name = getattr(value, "__name__", "") if callable(value) else ""
     for module, names in _ON_RATIONALS.items():
         if name in names.split() and module in sys.modules and getattr(sys.modules[module], name) is value:
-            return (on_rationals(value),)  # type: ignore[arg-type]
+            return (_with_members(value),)
     return None

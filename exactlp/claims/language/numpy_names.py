@@ -1,6 +1,8 @@
 """numpy in the language. Its arguments are made exact first, so none of its own numbers ever arises."""
 
 import inspect
+import operator
+import sys
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
@@ -15,6 +17,7 @@ from exactlp.claims.exact.real import Real, real
 from exactlp.claims.exact.relations import Relation, relation
 from exactlp.claims.exact.unknowns import Listed, Symbolic, outside
 from exactlp.claims.language.builtin_names import MEMBERS, PYTHON
+from exactlp.claims.language.containers import Bools, as_bools, as_mask
 from exactlp.claims.language.operators import INDEX, RATIONALS
 from exactlp.claims.symbols.effects import changing, once
 
@@ -25,6 +28,8 @@ _INDEXING = """array_split broadcast_to delete expand_dims hsplit insert moveaxi
 """What these take second says which entries are meant."""
 _SEVERAL = ("atleast_1d", "atleast_2d", "broadcast_arrays", "einsum", "polyval")
 """Any argument of these may be the one whose type numpy computes in."""
+_PLACES = "argmax argmin argsort flatnonzero searchsorted"
+"""Only these may give numpy's own integers, which are then indices."""
 _int, _float = PYTHON["builtins"]["int"], PYTHON["builtins"]["float"]
 
 
@@ -36,7 +41,7 @@ def exact_result(value: object) -> object:
         return value.item()
     if isinstance(value, np.ndarray) and not isinstance(value, Array):
         if value.dtype.kind == "b":
-            return entrywise(relation, value)
+            return as_bools(value)
         if value.dtype.kind not in "iuO" or not all(
             isinstance(each, (*RATIONALS, Real, np.integer)) for each in value.flat
         ):
@@ -46,12 +51,14 @@ def exact_result(value: object) -> object:
 
 
 def _operand(value: Any) -> Any:
+    if isinstance(value, Bools):
+        return as_mask(value)
     if isinstance(value, bool):
         return relation(value)
     if isinstance(value, RATIONALS):
         return real(value)
     if isinstance(value, list | tuple | range | Listed):
-        return _array(value)
+        return as_mask(_array(value))
     return value
 
 
@@ -83,11 +90,12 @@ def _most_arguments(function: Callable[..., object]) -> int:
         parameters = list(inspect.signature(function).parameters.values())
     except ValueError:
         return 3 if function is np.where else 2
-    return next((place for place, each in enumerate(parameters) if each.name in ("dtype", "out") and each.kind != each.KEYWORD_ONLY), 32)  # fmt: skip  # noqa: E501
+    names = [each.name for each in parameters if each.kind != each.KEYWORD_ONLY]
+    return min((names.index(name) for name in ("dtype", "out") if name in names), default=sys.maxsize)
 
 
 def _known_options(name: str, options: dict[str, object]) -> dict[str, object]:
-    if options.get("out") is not None:
+    if options.pop("out", None) is not None:
         outside(f"np.{name}(..., out=) (assign the result)")
     if options.get("dtype") in (PYTHON["builtins"]["object"], _float):
         del options["dtype"]
@@ -102,7 +110,13 @@ def _function(function: Callable[..., object]) -> Callable[..., object]:
             outside(f"np.{name} with these arguments (give the array first, and no dtype or out)")
         if function is np.fill_diagonal:
             changing(args[0])
-        return exact_result(dispatch.apply_function(function, _arguments(name, args), _known_options(name, options)))
+        if function is np.cumsum and isinstance(args[0], Mask | Bools):
+            args = (array(_operand(args[0])), *args[1:])
+        result = dispatch.apply_function(function, _arguments(name, args), _known_options(name, options))
+        is_machines = isinstance(result, np.ndarray | np.generic) and result.dtype.kind not in "bO"
+        if is_machines and name not in _PLACES.split():
+            outside(f"np.{name} of a mask (write np.where(mask, 1, 0))")
+        return exact_result(result)
 
     return applied
 
@@ -121,12 +135,19 @@ def _ufunc(ufunc: np.ufunc, method: str = "__call__") -> Callable[..., object]:
 def _of_type(values: Any, dtype: object) -> Any:
     """A type that holds the entries as they are changes nothing."""
     if dtype is bool:
-        return values if isinstance(values, Mask) else values != 0
+        truths = values if isinstance(values, Mask) else values != 0
+        return truths if truths.symbolic else as_bools(np.asarray(truths))
     if dtype not in (None, _int, _float, PYTHON["builtins"]["object"], PYTHON["fractions"]["Fraction"]):
         outside("a dtype (leave it out)")
     if dtype is not None and isinstance(values, Mask):
         return values.astype()
     return entrywise(lambda entry: real(_int(entry)), values) if dtype is _int else values  # type: ignore[operator]
+
+
+def _holds_only_bools(values: object) -> bool:
+    if isinstance(values, list | tuple):
+        return bool(values) and all(map(_holds_only_bools, values))
+    return isinstance(values, bool | Bools)
 
 
 def _array(values: Any, dtype: object = None) -> Any:
@@ -137,19 +158,26 @@ def _array(values: Any, dtype: object = None) -> Any:
     if isinstance(values, list | tuple) and values and all(isinstance(each, Relation | bool) for each in values):
         if any(isinstance(each, Mask) for each in values):
             outside("a list of masks as an array")
-        return _of_type(Mask(np.fromiter(map(relation, values), object)), dtype)
+        if not all(isinstance(each, bool) for each in values):
+            return _of_type(Mask(np.fromiter(map(relation, values), object)), dtype)
+    if _holds_only_bools(values):
+        return as_bools(np.array(values)) if dtype in (None, bool) else _of_type(as_mask(as_bools(values)), dtype)
     if isinstance(values, (*RATIONALS, Real)):
         return _of_type(real(values), dtype)
     return _of_type(values if isinstance(values, Mask) else array(values), dtype)
 
 
 def _asarray(values: object, dtype: object = None) -> object:
+    if isinstance(values, Bools) and dtype in (None, bool):
+        return values
     if isinstance(values, Array | Symbolic) and dtype in (_int, bool):
         outside("np.asarray with a dtype (leave it out)")
     return _of_type(values, dtype) if isinstance(values, Array | Symbolic) else _array(values, dtype)
 
 
 def _full(shape: Any, fill_value: Any, dtype: object = None) -> object:
+    if dtype is None and isinstance(fill_value, bool | Relation):
+        dtype = bool
     return _of_type(linear_algebra.zeros(shape) + _operand(fill_value), dtype)
 
 
@@ -183,7 +211,16 @@ def _vander(x: object, N: Any = None, increasing: bool = False) -> object:
 
 
 def _like(value: int) -> Callable[..., object]:
-    return lambda model, dtype=None: _of_type(entrywise(lambda _: real(value), _operand(model)), dtype)
+    def function(model: object, dtype: object = None) -> object:
+        dtype = bool if dtype is None and isinstance(model, Mask | Bools) else dtype
+        return _of_type(entrywise(lambda _: real(value), _operand(model)), dtype)
+
+    return function
+
+
+def _of_sizes(function: Callable[..., object]) -> Callable[..., object]:
+    """It gives indices."""
+    return lambda *sizes, k=0: exact_result(function(*map(operator.index, sizes), **({"k": int(k)} if k else {})))
 
 
 def flat(values: Any) -> object:
@@ -196,7 +233,7 @@ def flat(values: Any) -> object:
 
 
 def as_type(values: object, dtype: object) -> object:
-    return _of_type(values if isinstance(values, Mask) else array(values), dtype)
+    return _of_type(as_mask(values) if isinstance(values, Mask | Bools) else array(values), dtype)
 
 
 MEANINGS: dict[object, Callable[..., object]] = {
@@ -205,6 +242,8 @@ MEANINGS: dict[object, Callable[..., object]] = {
     np.arange: _arange,
     np.array: _array,
     np.asarray: _asarray,
+    **{each: _of_sizes(each) for each in (np.diag_indices, np.tril_indices, np.triu_indices)},
+    np.empty: lambda shape, dtype=None: _of_type(linear_algebra.zeros(shape), dtype),
     np.eye: _eye,
     np.full: _full,
     np.identity: lambda n, dtype=None: _eye(n, dtype=dtype),
@@ -214,6 +253,7 @@ MEANINGS: dict[object, Callable[..., object]] = {
     np.vander: _vander,
     np.zeros: lambda shape, dtype=None: _of_type(linear_algebra.zeros(shape), dtype),
     np.zeros_like: _like(0),
+    np.int32: _int,  # type: ignore[dict-item]
     np.int64: _int,  # type: ignore[dict-item]
     np.float64: _float,  # type: ignore[dict-item]
 }

@@ -13,13 +13,13 @@ from flint import fmpq, fmpz
 from gmpy2 import mpq, mpz
 
 from exactlp.base.errors import InputError
-from exactlp.claims.exact.arrays import Array
+from exactlp.claims.exact.arrays import Array, Counts
 from exactlp.claims.exact.masks import Mask
 from exactlp.claims.exact.real import Real, real
-from exactlp.claims.exact.relations import All, Either, Implication, Relation, Statement, relation
+from exactlp.claims.exact.relations import All, Either, Implication, Relation, relation
 from exactlp.claims.exact.transcript import Transcript, Unmet, current
 from exactlp.claims.exact.unknowns import Opaque, Symbolic, outside, spoil
-from exactlp.claims.symbols.effects import changing, once
+from exactlp.claims.symbols.effects import Once, Spread, changing, once
 from exactlp.claims.symbols.generic import over_all_branches
 from exactlp.claims.symbols.loops import Variables, loop
 from exactlp.claims.symbols.numbers import formula
@@ -87,6 +87,8 @@ _IN_PLACE: dict[str, Callable[..., object]] = {
 def in_place(op: str, target: object, other: object) -> object:
     if isinstance(target, np.ndarray | Symbolic | list | dict | set):
         return _IN_PLACE[op](changing(target), other)
+    if hasattr(type(target), "@twin"):  # its own method announces what it changes
+        return _IN_PLACE[op](target, other)
     return _EXACT.get(op, _IN_PLACE[op])(target, other)
 
 
@@ -102,7 +104,7 @@ def negate(value: object) -> object:
     """`not`. Of a relation between numbers it is a plain bool, which may then be an index."""
     if isinstance(value, Mask):
         return value.negated(ambiguous=True)
-    return ~value if isinstance(value, Relation) and value.symbolic else not value
+    return not value
 
 
 def conjoin(first: object, rest: Callable[[], object]) -> object:
@@ -179,6 +181,8 @@ class _Index:
     """numpy takes only its own integers for an array of indices."""
 
     def __getitem__(self, index: object) -> object:
+        if isinstance(index, Counts):
+            raise InputError("+ and * of masks count; for an index, write | and &")
         if isinstance(index, Array):
             return np.fromiter(map(operator.index, index.flat), np.intp).reshape(index.shape)
         return tuple(map(self.__getitem__, index)) if type(index) is tuple else index
@@ -203,7 +207,11 @@ def _generator(
         return once(listed(source))
     given = found.taken("filtered")
     form = "filtered" if found.form == "filtered" and form == "plain" else form
-    return Many(found.size, lambda j: SKIPPED if (each := given(j)) is SKIPPED else item(each), is_iterator=True, form=form)  # fmt: skip  # noqa: E501
+
+    def element(index: Real) -> object:
+        return SKIPPED if (each := given(index)) is SKIPPED else item(each)
+
+    return Many(found.size, element, is_iterator=True, form=form)
 
 
 def _list(
@@ -212,10 +220,17 @@ def _list(
     return listed(source) if many(source) is None else cast(Many, _generator(source, listed, item, form)).listed()
 
 
-def _loop(source: object, body: FunctionType, variables: tuple[tuple[str, ...], ...]) -> Statement:
+def _loop(source: object, body: FunctionType, variables: tuple[tuple[str, ...], ...]) -> Spread:
     if (found := many(source)) is None:
         raise InputError("a loop lost its items")
-    return loop(found, body, Variables(*variables))
+    return Spread([loop(found, body, Variables(*variables))])
+
+
+def _delegated(source: object) -> object:
+    """For `yield from`, which passes on whatever it is given."""
+    if (found := many(source)) is not None:
+        return [Spread([found])]
+    return source.as_statements() if isinstance(source, Once) else source
 
 
 HELPERS: dict[str, object] = {
@@ -235,4 +250,5 @@ HELPERS: dict[str, object] = {
     "ListComp": _list,
     "is_many": lambda source: many(source) is not None,
     "loop": _loop,
+    "delegated": _delegated,
 }

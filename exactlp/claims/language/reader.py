@@ -10,22 +10,23 @@ import dataclasses
 import functools
 import inspect
 import math
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections import ChainMap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from enum import Enum, EnumType
-from importlib import import_module
-from importlib.util import resolve_name
+from itertools import chain, repeat
 from pathlib import PurePath
 from types import FunctionType, MethodType, ModuleType, NoneType, SimpleNamespace
-from typing import Any, NamedTuple, NoReturn, cast
+from typing import Any, NoReturn, cast
 
 import numpy as np
 
 from exactlp.base.errors import InputError
+from exactlp.base.flint_support import precision
 from exactlp.claims.exact.arrays import Array, array
 from exactlp.claims.exact.computing import EXACT, compute, under_test
+from exactlp.claims.exact.expression import START_BITS
 from exactlp.claims.exact.real import Real, real, short_decimal
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.sympy_hooks import is_sympy
@@ -33,37 +34,35 @@ from exactlp.claims.exact.transcript import Transcript
 from exactlp.claims.exact.unknowns import Outside, Symbolic, observer, outside
 from exactlp.claims.exact.work import TooCostly, allowance
 from exactlp.claims.language import constants, twins
+from exactlp.claims.language.as_written import as_written, marked
 from exactlp.claims.language.attributes import attribute, is_listed
 from exactlp.claims.language.builtin_names import PYTHON
+from exactlp.claims.language.containers import Bools, FrozenSet, ImmutableSet, Set, as_bools
 from exactlp.claims.language.library_names import SympyMatrix, frozen_array, is_our_record, meaning_of, on_rationals
 from exactlp.claims.language.operators import HELPERS, RATIONALS
-from exactlp.claims.language.sources import Definition, Function, Source, definition_of
-from exactlp.claims.language.translation import Import, Refused, Translation, code_of, translated
-from exactlp.claims.symbols.effects import FrozenDict, FrozenList, FrozenSet, once
+from exactlp.claims.language.sources import Function, definition_of
+from exactlp.claims.language.surroundings import (
+    Formula,
+    Surroundings,
+    formulas_in,
+    formulas_of,
+    imported,
+    is_authors,
+    is_library,
+    is_settled,
+    names_of,
+)
+from exactlp.claims.language.translation import Refused, Translation, translated
+from exactlp.claims.symbols.effects import FROZEN, FrozenDict, FrozenList
 from exactlp.fields import Field
 
-_LIBRARIES = {"exactlp", "flint", "gmpy2", "hypothesis", "mpmath", "numpy", "pytest", "scipy", "sympy"}
-_STEPS = ("exactlp.methods.karmarkar", "exactlp.methods.short_step")
-"""The methods' steps are read as the author's own functions are."""
 _CACHED = type(functools.cache(len))
 _CONSTANT_WORK = 3_000_000
-
-
-class _Inner(NamedTuple):
-    """Where a function that was defined inside another came from."""
-
-    node: Function
-    outer: FunctionType
 
 
 class _Module:
     def __init__(self, module: ModuleType) -> None:
         self.module, self.members = module, dict[str, object]()
-
-
-def _is_library(module: object) -> bool:
-    top = str(module).partition(".")[0]
-    return module not in _STEPS and (top in _LIBRARIES or top in sys.stdlib_module_names)
 
 
 class Reader:
@@ -73,11 +72,19 @@ class Reader:
         self.numbers: list[Real] = []
         """Those that the functions mention, in order."""
         self._known: dict[int, tuple[object, object]] = {}
-        self._written: dict[object, FunctionType] = {}
+        self._formulas: dict[ast.expr | None, tuple[object, bool]] = {}
+        self._may_round = False
+        """Whether what was read would have made floats in plain Python."""
         self._holds_state = False
         """Whether something from outside could be changed, were it not frozen."""
         self._helpers = {f"@{name}": helper for name, helper in HELPERS.items()}
-        self._helpers |= {"@attribute": self._attribute, "@building": twins.building, "@cast": _cast}
+        self._helpers |= {
+            "@attribute": self._attribute,
+            "@settable": twins.settable,
+            "@Set": Set,
+            "@lacking": outside,
+            "@cast": _cast,
+        }
         self._own = {
             id(compute): self._compute,
             id(functools.cache): twins.cache_inside,
@@ -97,7 +104,7 @@ class Reader:
         except (Outside, RecursionError) as error:
             self._known.pop(id(value), None)
             if self.is_strict:
-                raise Outside(str(error) if isinstance(error, Outside) else "a value that holds itself") from None
+                raise error if isinstance(error, Outside) else Outside("a value that holds itself") from None
             found = value
         self._known[id(value)] = value, found
         return found
@@ -107,16 +114,18 @@ class Reader:
         if isinstance(value, Real | Array | Symbolic) or (is_our_record(value) and isinstance(value, tuple)):
             return value
         if isinstance(value, tuple | list) and (type(value) in (tuple, list) or hasattr(value, "_fields")):
-            parts = map(self.argument, value)
-            return tuple.__new__(self.admitted(type(value)), parts) if hasattr(value, "_fields") else type(value)(parts)  # type: ignore[arg-type]
+            kind: Any = self.admitted(type(value)) if hasattr(value, "_fields") else type(value)
+            return getattr(kind, "_make", kind)(map(self.argument, value))
         return _refuse("a float from a strategy") if isinstance(value, float) else self._meaning(value)
 
     def _meaning(self, value: Any) -> object:
         if type(value) in (*RATIONALS, bool, str, NoneType, range) or isinstance(value, Real):
             return value
         if found := meaning_of(value):
+            self._may_round |= not str(getattr(value, "__module__", "")).startswith(("builtins", "exactlp"))
             return found[0]
         if isinstance(value, float | Decimal) or is_sympy(value, "Basic") or is_sympy(value, "MatrixBase"):
+            self._may_round = True
             return _exact_constant(value)
         if isinstance(value, ModuleType):
             return _Module(value)
@@ -127,11 +136,12 @@ class Reader:
         if isinstance(value, MethodType) and isinstance(value.__func__, FunctionType):
             return MethodType(self.function(value.__func__), self.admitted(value.__self__))
         if type(value) is functools.partial:
-            return functools.partial(self.admitted(value.func), *self.admitted(value.args), **self.admitted(value.keywords))  # type: ignore[arg-type, misc]  # fmt: skip  # noqa: E501
+            options = {name: self.admitted(each) for name, each in value.keywords.items()}
+            return functools.partial(cast(Any, self.admitted(value.func)), *map(self.admitted, value.args), **options)
         if isinstance(value, type):
             return self._class(value)
-        if type(value) in (tuple, frozenset):
-            return type(value)(map(self.admitted, value))
+        if type(value) in (tuple, frozenset, ImmutableSet):
+            return (tuple if isinstance(value, tuple) else ImmutableSet)(map(self.admitted, value))
         if not self.is_strict:
             return value
         return self._frozen(value)
@@ -149,34 +159,34 @@ class Reader:
         if hasattr(kind, "_fields") and isinstance(value, tuple):
             return tuple.__new__(cast(Any, self.admitted(kind)), map(self.admitted, value))
         self._holds_state = True
-        if kind in (list, set):
-            return (FrozenList if kind is list else FrozenSet)(map(self.admitted, value))
-        if kind is dict:
+        if kind in (list, FrozenList, set, Set, FrozenSet):
+            return (FrozenList if isinstance(value, list) else FrozenSet)(map(self.admitted, value))
+        if kind in (dict, FrozenDict):
             return FrozenDict({self.admitted(key): self.admitted(each) for key, each in value.items()})
         if kind is Array or (kind is np.ndarray and value.dtype == object):
             return frozen_array(array(np.frompyfunc(self.admitted, 1, 1)(np.asarray(value))))
+        if kind in (np.ndarray, Bools) and value.dtype == bool:
+            return frozen_array(as_bools(np.array(value)))
         if isinstance(value, np.ndarray | np.generic):
             _refuse("numpy's own numbers, which may have wrapped or been rounded (make them with array())")
         if is_our_record(value) and not kind.__module__.startswith("exactlp.claims."):
             return value
-        if _is_library(kind.__module__) and kind is not SimpleNamespace:
-            _refuse(f"a {kind.__name__}" if not callable(value) else "a function that the language lacks")
+        if is_library(kind.__module__) and kind.__name__ != "SimpleNamespace":
+            _refuse(f"a {'function' if callable(value) else kind.__name__} that the language lacks")
         twin = cast(Any, self.admitted(kind))
         made = twin.__new__(twin)
-        slots = {name: getattr(value, name) for each in kind.__mro__ for name in vars(each).get("__slots__", ()) if hasattr(value, name)}  # fmt: skip  # noqa: E501
-        vars(made).update(cast(dict[str, object], self.admitted(slots | getattr(value, "__dict__", {}))))
+        slots = [name for each in kind.__mro__ for name in vars(each).get("__slots__", ()) if hasattr(value, name)]
+        held = {name: getattr(value, name) for name in (*slots, *getattr(value, "__dict__", ()))}
+        vars(made).update({name: self.admitted(each) for name, each in held.items()} | {FROZEN: True})
         return made
 
     def _class(self, kind: type) -> object:
-        if kind.__module__.startswith("exactlp.") and hasattr(kind, "_fields"):
+        if hasattr(kind, "@twin") or (kind.__module__.startswith("exactlp.") and hasattr(kind, "_fields")):
             return kind
-        if _is_library(kind.__module__):
+        if is_library(kind.__module__):
             _refuse("a class that the language lacks")
         if isinstance(kind, EnumType):
-            written = [name for name, each in vars(kind).items() if isinstance(each, FunctionType | property)]
-            is_plain = all(_is_library(base.__module__) for base in kind.__bases__)
-            is_plain &= all(_is_library(getattr(vars(kind)[name], "__module__", "")) for name in written)
-            return kind if is_plain and not issubclass(kind, float) else _refuse("an Enum with methods")
+            return kind if _is_plain_enum(kind) else _refuse("an Enum with methods")
         if not self.is_strict:
             return kind
         late: list[Callable[[], None]] = []
@@ -213,103 +223,109 @@ class Reader:
 
     def _unbound(self, written: object) -> tuple[Callable[..., object], Callable[[], None]]:
         """The function, and what then resolves its names."""
-        if not isinstance(written, FunctionType) or _is_library(written.__globals__.get("__name__")):
+        if not (isinstance(written, FunctionType) and is_authors(written)):
             _refuse("a function that the language lacks")
         if (definition := definition_of(written)) is None:
-            _refuse(f"{written.__name__}, whose source is missing or has changed (put it in a file, or a notebook)")
-        made, translation = self._compiled(*definition, written)
+            _refuse(f"the source of {written.__name__} is missing or has changed (put it in a file, or a notebook)")
+        where = Surroundings(definition.source, written.__code__.co_filename, names_of(written))
+        made, translation = self._compiled(definition.node, where)
+        made.__name__, made.__doc__, made.__module__ = written.__name__, written.__doc__, written.__module__
+        vars(made)["__signature__"] = inspect.signature(written)
 
         def bind() -> None:
-            self._bind(made, translation, definition.source, written)
-            self._bind_defaults(made, definition, written)
+            self._bind(made, translation, definition.node, where)
+            self._bind_defaults(made, written, definition.node, where)
 
-        result = _with_iterator(made)
-        self._written[result] = written
-        return result, bind
+        return marked(made, written), bind
 
-    def _compiled(self, source: Source, node: Function, written: FunctionType) -> tuple[FunctionType, Translation]:
-        filename = written.__code__.co_filename
+    def _compiled(self, node: Function, where: Surroundings) -> tuple[FunctionType, Translation]:
         try:
-            translation = translated(source, node, filename)
+            translation = translated(where.source, node, where.filename)
         except Refused as refusal:
-            _refuse(f"{_place(filename, refusal.line)}: {refusal.what}")
+            _refuse(f"{_place(where, refusal.line)}: {refusal.what}")
         except SyntaxError as error:
-            _refuse(f"{_place(filename, error.lineno or 0)}: {error.msg}")
-        world: dict[str, object] = {"__builtins__": {}, "__name__": written.__module__} | self._helpers
-        world["@inner"] = lambda place: functools.partial(_marked, _Inner(translation.inner[place], written))
-        made = FunctionType(translation.code, world)
-        made.__name__, made.__doc__ = written.__name__, written.__doc__
-        vars(made)["__signature__"] = inspect.signature(written)
-        return made, translation
+            _refuse(f"{_place(where, error.lineno or 0)}: {error.msg}")
+        world = {"__builtins__": {}, "__name__": where.names.get("__name__")} | self._helpers
+        world["@inner"] = lambda place: functools.partial(marked, origin=(translation.inner[place], where.names))
+        return FunctionType(translation.code, world), translation
 
-    def _bind(self, made: FunctionType, translation: Translation, source: Source, written: FunctionType) -> None:
-        world, filename, scope = made.__globals__, written.__code__.co_filename, _scope_of(written)
+    def _bind(self, made: FunctionType, translation: Translation, node: Function, where: Surroundings) -> None:
+        world = made.__globals__
+        self._may_round |= translation.divides or bool(translation.decimals)
+        self._holds_state |= translation.sets_attributes
         for name, text in translation.decimals.items():
-            with _at(filename, translation.code.co_firstlineno, text):
+            with _at(where, node.lineno, text):
                 world[name] = real(text)
         for name, (wanted, line) in translation.imports.items():
-            with _at(filename, line, wanted.member or wanted.module):
-                world[name] = self.admitted(_imported(wanted, written))
+            with _at(where, line, wanted.member or wanted.module):
+                world[name] = self.admitted(imported(wanted, where))
+        known = ChainMap(cast(dict[str, object], where.names), vars(builtins))
         for (name, *attributes), line in translation.outer.items():
-            if name in scope or name in vars(builtins):  # or else it is an ordinary error, when it is reached
-                with _at(filename, line, ".".join((name, *attributes))):
+            if name in known:  # or else it is an ordinary error, once it is reached
+                with _at(where, line, name):
                     if name not in world:
-                        value = scope[name] if name in scope else vars(builtins)[name]
-                        world[name] = self._constant(value, source, source.assignments.get(name, []), written)
-                    found = world[name]
-                    while isinstance(found, _Module) and attributes and hasattr(found.module, attributes[0]):
+                        world[name] = self._constant(known[name], functools.partial(formulas_of, name, node, where))
+                found = world[name]
+                while isinstance(found, _Module) and attributes and hasattr(found.module, attributes[0]):
+                    with _at(where, line, name := f"{name}.{attributes[0]}"):
                         found = self._attribute(found, attributes.pop(0))
-        self.numbers += [real(each) for each in (*translation.integers, *world.values()) if type(each) is int or isinstance(each, Real)]  # fmt: skip  # noqa: E501
+        mentioned = [*translation.integers, *world.values()]
+        self.numbers += [real(each) for each in mentioned if type(each) is int or isinstance(each, Real)]
 
-    def _bind_defaults(self, made: FunctionType, definition: Definition, written: FunctionType) -> None:
-        source, node = definition
+    def _bind_defaults(self, made: FunctionType, written: FunctionType, node: Function, where: Surroundings) -> None:
+        def default(value: object, text: ast.expr | None) -> object:
+            return self._constant(value, lambda: [Formula(text, where)])
+
         texts = dict(zip((each.arg for each in node.args.kwonlyargs), node.args.kw_defaults, strict=True))
-        given = written.__defaults__ or ()
-        with _at(written.__code__.co_filename, node.lineno, "a default"):
-            pairs = zip(given, node.args.defaults if len(given) == len(node.args.defaults) else [None] * len(given), strict=True)  # fmt: skip  # noqa: E501
-            made.__defaults__ = tuple(self._constant(value, source, [text], written) for value, text in pairs)
-            made.__kwdefaults__ = {
-                name: self._constant(value, source, [texts.get(name)], written)
-                for name, value in (written.__kwdefaults__ or {}).items()
-            }
+        with _at(where, node.lineno, "a default"):
+            made.__defaults__ = tuple(map(default, written.__defaults__ or (), chain(node.args.defaults, repeat(None))))
+            given = written.__kwdefaults__ or {}
+            made.__kwdefaults__ = {name: default(value, texts.get(name)) for name, value in given.items()}
 
-    def _constant(self, value: object, source: Source, texts: list[ast.expr | None], user: FunctionType) -> object:
-        """Python computed it before we could see how. Where its formula is in the file, that is read too."""
-        if self.is_strict and id(value) not in self._known and constants.is_in_doubt(value, texts):
-            exact = [found for text in texts if text and (found := self._computed(text, source, user)) is not None]
-            if (match := next((each for each in exact if constants.agree(each, value)), None)) is not None:
-                return self.admitted(match)
-            if exact and len(texts) == 1 and constants.is_number(value):
-                _refuse("not the value that its formula has exactly (compute it in the function)")
-        return self.admitted(value)
+    # Constants
 
-    def _computed(self, formula: ast.expr, source: Source, user: FunctionType) -> object:
-        if formula in self._formulas:
-            return self._formulas[formula]
-        self._formulas[formula], before = None, dict(self._known)
-        try:
-            made, translation = self._compiled(source, constants.as_lambda(formula), user)
-            self._bind(made, translation, source, user)
-            token, transcript = observer.set(None), Transcript()
+    def _constant(self, value: object, formulas: Callable[[], list[Formula]]) -> object:
+        """Python computed it before we could see how. Where its one formula can be found, that is read too.
+
+        Machine numbers give way to the formula's exact value. An exact number is only ever refused.
+        """
+        is_machines = self.is_strict and constants.holds_machine_numbers(value)
+        if not (is_machines or (self.is_strict and constants.is_exact_number(value))) or len(found := formulas()) != 1:
+            return self.admitted(value)
+        exact, may_round = self._computed(found[0])
+        if exact is None or not (is_machines or may_round):
+            return self.admitted(value)
+        if not constants.agree(exact, value):
+            raise constants.Rounded("it is not what its formula gives exactly (compute it in the function)")
+        self._holds_state |= not constants.is_exact_number(exact)
+        return self.admitted(exact if is_machines and is_settled(found[0]) else value)
+
+    def _computed(self, formula: Formula) -> tuple[object, bool]:
+        """Its value, or None if it is outside the language; and whether Python may have rounded on the way."""
+        text, where = formula
+        if text is not None and text not in self._formulas:
+            self._formulas[text], own = (None, False), Reader()
+            own._formulas, token = self._formulas, observer.set(None)
             try:
-                with allowance(_CONSTANT_WORK):
-                    transcript.record(lambda: self._formulas.update({formula: made()}) or (), {})
+                made, translation = own._compiled(node := constants.as_lambda(text), where)
+                own._bind(made, translation, node, where)
+                with precision(START_BITS), allowance(_CONSTANT_WORK):
+                    Transcript().record(lambda: self._formulas.update({text: (made(), own._may_round)}) or (), {})
+            except constants.Rounded:
+                raise
+            except (Outside, TooCostly, Exception):
+                pass
             finally:
                 observer.reset(token)
-        except (Outside, TooCostly, Exception):
-            self._known = before  # what was read on the way may be unfinished
-        return self._formulas[formula]
-
-    @functools.cached_property
-    def _formulas(self) -> dict[ast.expr, object]:
-        return {}
+        return self._formulas.get(text, (None, False))
 
     # While it runs
 
     def _attribute(self, owner: object, name: str) -> object:
         if type(owner) is _Module:
             if name not in owner.members:
-                owner.members[name] = self.admitted(getattr(owner.module, name))
+                formulas = functools.partial(formulas_in, owner.module, name)
+                owner.members[name] = self._constant(getattr(owner.module, name), formulas)
             return owner.members[name]
         if isinstance(owner, Enum | EnumType) and (
             name in ("name", "value") or name in getattr(owner, "__members__", ())
@@ -323,61 +339,33 @@ class Reader:
             return compute(field, function, *args, **options)
         if self.is_strict and self._holds_state and field is not under_test.get():
             outside("a step in a field that rounds, where it could change a list or an array from outside it")
-        return compute(field, cast(Callable[..., object], self._as_written(function)), *args, **options)
-
-    def _as_written(self, value: object, made: dict[object, object] | None = None) -> object:
-        if isinstance(value, functools.partial):
-            return functools.partial(self._as_written(value.func), *value.args, **value.keywords)  # type: ignore[arg-type]
-        if not isinstance(value, FunctionType) or value in self._written:
-            return self._written.get(value, value) if isinstance(value, FunctionType) else value
-        inner, made = vars(value).get("@inner"), {} if made is None else made
-        if inner and value not in made:
-            own, scope = inspect.unwrap(value), _scope_of(inner.outer)
-            made[value] = plain = FunctionType(_plain_code(inner.node, own.__code__.co_filename), scope)
-            plain.__defaults__, plain.__kwdefaults__ = own.__defaults__, own.__kwdefaults__
-            scope |= {name: self._as_written(each, made) for name, each in _closure_of(own).items()}
-        return made.get(value, value)
-
-
-def translate_ahead(waiting: list[object], parts_of: Callable[[object], Iterable[object]]) -> None:
-    """Of these, and of the author's functions that they name. It only fills caches."""
-    seen: set[int] = set()
-    for value in waiting:
-        if id(value) in seen:
-            continue
-        seen.add(id(value))
-        waiting += parts_of(value)
-        is_authors = isinstance(value, FunctionType) and not _is_library(value.__globals__.get("__name__"))
-        if is_authors and isinstance(value, FunctionType) and (definition := definition_of(value)):
-            with suppress(Refused):
-                scope = _scope_of(value)
-                for name, *attributes in translated(*definition, value.__code__.co_filename).outer:
-                    found = scope.get(name)
-                    waiting.append(
-                        vars(found).get(attributes[0]) if isinstance(found, ModuleType) and attributes else found
-                    )
-
-
-_plain_code = functools.lru_cache(maxsize=256)(code_of)
+        return compute(field, cast(Callable[..., object], as_written(function)), *args, **options)
 
 
 def _refuse(what: str) -> NoReturn:
     raise Outside(what)
 
 
-def _place(filename: str, line: int) -> str:
-    return f"{PurePath(filename).name}, line {line}"
+def _place(where: Surroundings, line: int) -> str:
+    return f"{PurePath(where.filename).name}, line {line}"
 
 
 @contextmanager
-def _at(filename: str, line: int, subject: str) -> Iterator[None]:
+def _at(where: Surroundings, line: int, subject: str) -> Iterator[None]:
     """The innermost place is the one to name."""
     try:
         yield
     except (Outside, InputError, ImportError) as error:
-        if ", line " in str(error):
-            raise Outside(str(error)) from None
-        raise Outside(f"{_place(filename, line)}: {subject} is {error}") from None
+        kind = type(error) if isinstance(error, Outside) else Outside
+        raise kind(str(error) if ", line " in str(error) else f"{_place(where, line)}: {subject}: {error}") from None
+
+
+def _is_plain_enum(kind: EnumType) -> bool:
+    """It is used as it is, so none of the author's code may come with it."""
+    methods = [getattr(each, "__func__", each) for each in vars(kind).values() if hasattr(type(each), "__get__")]
+    parts = (*kind.__bases__, *methods)
+    is_libraries = all(is_library(getattr(each, "__module__", None) or type(each).__module__) for each in parts)
+    return is_libraries and not issubclass(kind, float) and not any(isinstance(each, property) for each in methods)
 
 
 def _exact_constant(value: Any) -> object:
@@ -386,41 +374,7 @@ def _exact_constant(value: Any) -> object:
             return float(value) if math.isinf(value) else short_decimal(value)
         return SympyMatrix(value) if is_sympy(value, "MatrixBase") else real(value)
     except InputError as error:
-        _refuse(f"not exact: {error}")
-
-
-def _closure_of(function: FunctionType) -> dict[str, object]:
-    found = {}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        with suppress(ValueError):  # it has no value yet
-            found[name] = cell.cell_contents
-    return found
-
-
-def _scope_of(function: FunctionType) -> dict[str, object]:
-    own = function.__code__.co_freevars
-    return {name: value for name, value in function.__globals__.items() if name not in own} | _closure_of(function)
-
-
-def _imported(wanted: Import, user: FunctionType) -> object:
-    name = resolve_name("." * wanted.level + wanted.module, user.__globals__.get("__package__"))
-    module = import_module(name)
-    if wanted.member:
-        return getattr(module, wanted.member, None) or import_module(f"{name}.{wanted.member}")
-    return sys.modules[name.partition(".")[0]] if wanted.gives_top else module
-
-
-def _with_iterator(function: FunctionType) -> Callable[..., object]:
-    """A generator is an iterator like any other."""
-    if not inspect.isgeneratorfunction(function):
-        return function
-    return functools.wraps(function)(lambda *args, **options: once(function(*args, **options)))
-
-
-def _marked(inner: _Inner, function: FunctionType) -> Callable[..., object]:
-    made = _with_iterator(function)
-    vars(made)["@inner"] = inner
-    return made
+        _refuse(str(error))
 
 
 def _cast(function: object, value: object) -> object:

@@ -28,24 +28,21 @@ class Source:
         self._lines = [line.encode() for line in text.replace("\r\n", "\n").replace("\r", "\n").split("\n")]
         self.functions: dict[tuple[str, int], list[tuple[ast.stmt, Function]]] = {}
         """By name and first line, each with the top statement that holds it; an outer one before an inner."""
-        self.assignments: dict[str, list[ast.expr | None]] = {}
-        """What each name is assigned, in any scope. None stands for a value that is not written out."""
         self._codes: dict[tuple[ast.stmt | None, int], frozenset[CodeType]] = {}
         for statement in self.tree.body:
             self._index(statement)
 
     def _index(self, statement: ast.stmt) -> None:
-        values: dict[ast.expr, ast.expr | None] = {}
         for node in ast.walk(statement):
             if isinstance(node, Function):
                 first = min(each.lineno for each in (node, *getattr(node, "decorator_list", ())))
                 self.functions.setdefault((getattr(node, "name", "<lambda>"), first), []).append((statement, node))
-            elif isinstance(node, ast.Assign | ast.AnnAssign):
-                values |= dict.fromkeys(node.targets if isinstance(node, ast.Assign) else [node.target], node.value)
-            elif isinstance(node, ast.Tuple) and isinstance(given := values.get(node), ast.Tuple):
-                values |= dict(zip(node.elts, given.elts, strict=False)) if len(node.elts) == len(given.elts) else {}
-            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-                self.assignments.setdefault(node.id, []).append(values.get(node))
+
+    def around(self, function: Function) -> list[Function]:
+        """The functions that it stands in, the innermost first."""
+        tops = (top for pairs in self.functions.values() for top, node in pairs if node is function)
+        others = [each for top in tops for each in ast.walk(top) if isinstance(each, Function) and each is not function]
+        return [each for each in reversed(others) if function in ast.walk(each)]
 
     def text_of(self, number: ast.Constant) -> str:
         return self._lines[number.lineno - 1][number.col_offset : number.end_col_offset].decode()
@@ -84,7 +81,7 @@ class Definition(NamedTuple):
     node: Function
 
 
-_parsed = lru_cache(maxsize=256)(Source)
+source_of_file = lru_cache(maxsize=256)(Source)
 _known: dict[tuple[CodeType, str], Definition] = {}
 
 
@@ -92,8 +89,8 @@ def definition_of(function: FunctionType) -> Definition | None:
     code = function.__code__
     for text in _texts(function):
         with suppress(SyntaxError, ValueError):
-            if (code, text) not in _known and (node := _node(_parsed(text), function)):
-                _known[code, text] = Definition(_parsed(text), node)
+            if (code, text) not in _known and (node := _node(source_of_file(text), function)):
+                _known[code, text] = Definition(source_of_file(text), node)
             if (code, text) in _known:
                 return _known[code, text]
     return None

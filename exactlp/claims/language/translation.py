@@ -15,13 +15,14 @@ from typing import NamedTuple, NoReturn, TypeVar, cast
 from exactlp.claims.language import scopes
 from exactlp.claims.language.scopes import Comprehension
 from exactlp.claims.language.sources import Function, Source
+from exactlp.claims.symbols.loops import Variables
 
 Located = TypeVar("Located", bound=ast.AST)
 _SYNTAX = """FunctionDef Lambda arguments arg Return Assign AnnAssign AugAssign Delete For While If Expr Pass Break
-    Continue Yield YieldFrom Raise Assert Import ImportFrom alias BoolOp BinOp UnaryOp IfExp Compare Call keyword Starred
-    Constant Attribute Subscript Slice Name NamedExpr List Tuple Dict Set ListComp SetComp DictComp GeneratorExp
-    comprehension JoinedStr FormattedValue Load Store Del And Or Not Invert UAdd USub Add Sub Mult MatMult Div FloorDiv
-    Mod Pow BitAnd BitOr BitXor LShift RShift Eq NotEq Lt LtE Gt GtE In NotIn Is IsNot"""
+    Continue Yield YieldFrom Raise Assert Import ImportFrom alias BoolOp BinOp UnaryOp IfExp Compare Call keyword
+    Starred Constant Attribute Subscript Slice Name NamedExpr List Tuple Dict Set ListComp SetComp DictComp
+    GeneratorExp comprehension JoinedStr FormattedValue Load Store Del And Or Not Invert UAdd USub Add Sub Mult MatMult
+    Div FloorDiv Mod Pow BitAnd BitOr BitXor LShift RShift Eq NotEq Lt LtE Gt GtE In NotIn Is IsNot"""
 SYNTAX = frozenset(_SYNTAX.split())
 _INSTEAD = {
     "Try": "`try` (test for the case with `if`)",
@@ -58,6 +59,10 @@ class Translation(NamedTuple):
     imports: dict[str, tuple[Import, int]]
     inner: list[Function]
     """The functions that it defines, as they were written."""
+    sets_attributes: bool
+    """Other than in making an object."""
+    divides: bool
+    """Whether Python could have made a float by its operators."""
 
 
 @lru_cache(maxsize=1 << 12)
@@ -66,7 +71,9 @@ def translated(source: Source, node: Function, filename: str) -> Translation:
     translator = _Translator(source)
     code = code_of(translator.function(bare(node)), filename)
     integers = [each.value for each in ast.walk(node) if isinstance(each, ast.Constant) and type(each.value) is int]
-    return Translation(code, translator.outer, translator.decimals, integers, translator.imports, translator.inner)
+    divides = any(isinstance(each, ast.Div | ast.Pow) for each in ast.walk(node))
+    found = translator.outer, translator.decimals, integers, translator.imports, translator.inner
+    return Translation(code, *found, translator.sets_attributes, divides)
 
 
 def bare(node: Function) -> Function:
@@ -122,11 +129,12 @@ class _Translator(ast.NodeTransformer):
         self._source, self._line, self._serial = source, 0, 0
         self._scopes: list[set[str]] = []
         self._functions: list[Function] = []
-        self._loops: dict[ast.For, scopes.Variables] = {}
+        self._loops: dict[ast.For, Variables] = {}
         self.outer: dict[tuple[str, ...], int] = {}
         self.decimals: dict[str, str] = {}
         self.imports: dict[str, tuple[Import, int]] = {}
         self.inner: list[Function] = []
+        self.sets_attributes = False
 
     def _refuse(self, what: str) -> NoReturn:
         raise Refused(self._line, what)
@@ -198,18 +206,19 @@ class _Translator(ast.NodeTransformer):
             return _helper("cast", self._value(node.func), self._value(node.args[1]))
         return self.generic_visit(node)
 
+    def visit_YieldFrom(self, node: ast.YieldFrom) -> ast.expr:
+        return ast.YieldFrom(_helper("delegated", self._value(node.value)))
+
     # Names and constants
 
     def _note_outer(self, node: ast.expr) -> None:
         path: list[str] = []
         while isinstance(node, ast.Attribute):
-            node, path = node.value, [node.attr, *path]
+            path, node = [node.attr, *path], node.value
         if isinstance(node, ast.Name) and not any(node.id in scope for scope in self._scopes):
             self.outer.setdefault((node.id, *path), node.lineno)
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
-        if isinstance(node.ctx, ast.Del):
-            self._refuse("`del` of a name")
         self._note_outer(node)
         return node
 
@@ -219,9 +228,8 @@ class _Translator(ast.NodeTransformer):
         if isinstance(node.ctx, ast.Load):
             self._note_outer(node)
             return _helper("attribute", self._value(node.value), ast.Constant(node.attr))
-        if len(self._functions) > 1 or getattr(self._functions[0], "name", "") not in _BUILDERS:
-            self._refuse(f"setting .{node.attr} after __init__ (make a new object)")
-        return ast.Attribute(_helper("building", self._value(node.value)), node.attr, node.ctx)
+        self.sets_attributes |= getattr(self._functions[-1], "name", "") not in _BUILDERS
+        return ast.Attribute(_helper("settable", self._value(node.value)), node.attr, node.ctx)
 
     def visit_Constant(self, node: ast.Constant) -> ast.expr:
         if isinstance(node.value, complex | bytes):
@@ -247,7 +255,7 @@ class _Translator(ast.NodeTransformer):
 
     def visit_FormattedValue(self, node: ast.FormattedValue) -> ast.expr:
         if node.conversion not in (-1, ord("s")):
-            self._refuse("!r or = in an f-string")
+            return ast.FormattedValue(_helper("lacking", ast.Constant("!r or = in an f-string")), -1, None)
         spec = self._value(node.format_spec) if node.format_spec else ast.Constant("")
         return ast.FormattedValue(_helper("text", self._value(node.value), spec), -1, None)
 
@@ -287,7 +295,8 @@ class _Translator(ast.NodeTransformer):
                 return ast.Compare(first, [node.ops[place]], [others[place]])
             a, b = self._fresh("side"), self._fresh("side")
             link = ast.Compare(_name(a), [node.ops[place]], [_name(b)])
-            return ast.Call(_lambda(_helper("And", link, _lambda(chain(_name(b), place + 1))), a, b), [first, others[place]], [])  # fmt: skip  # noqa: E501
+            joined = _helper("And", link, _lambda(chain(_name(b), place + 1)))
+            return ast.Call(_lambda(joined, a, b), [first, others[place]], [])
 
         return chain(left, 0)
 
@@ -313,6 +322,9 @@ class _Translator(ast.NodeTransformer):
     def visit_IfExp(self, node: ast.IfExp) -> ast.expr:
         return ast.IfExp(self._test(node.test), self._value(node.body), self._value(node.orelse))
 
+    def visit_Set(self, node: ast.Set) -> ast.expr:
+        return _helper("Set", cast(ast.expr, self.generic_visit(node)))
+
     # Changes
 
     def _index(self, node: ast.expr) -> ast.expr:
@@ -325,8 +337,8 @@ class _Translator(ast.NodeTransformer):
         return ast.Subscript(whole if isinstance(node.ctx, ast.Load) else _helper("changing", whole), index, node.ctx)
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.stmt:
-        if node.value is None:  # it still makes the name a local one
-            return ast.AnnAssign(self._value(node.target), ast.Constant(None), None, node.simple)  # type: ignore[arg-type]
+        if node.value is None:
+            return ast.Pass()
         return ast.Assign([self._value(node.target)], self._value(node.value))
 
     def visit_AugAssign(self, node: ast.AugAssign) -> list[ast.stmt]:
@@ -360,7 +372,7 @@ class _Translator(ast.NodeTransformer):
             jump.__class__, vars(jump)["value"] = ast.Return, None
         shared: list[ast.stmt] = [ast.Nonlocal(list(variables.assigned))] if variables.assigned else []
         function = cast(ast.FunctionDef, ast.parse("def body(): pass").body[0])
-        function.name, function.args, function.body = "@body", _arguments("@item"), [*shared, *_as_locals(body)]
+        function.name, function.args, function.body = "@body", _arguments("@item"), [*shared, *body]
         call = _helper("loop", _name(source), _name("@body"), ast.Constant(tuple(variables)))  # type: ignore[arg-type]
         general = [_at(function, node), ast.Expr(ast.Yield(call) if is_yielding else call)]
         return [first, ast.If(_helper("is_many", _name(source)), general, [listed])]
@@ -378,7 +390,8 @@ class _Translator(ast.NodeTransformer):
                 setattr(node, part, self._value(getattr(node, part)))
         if binds or isinstance(node, ast.SetComp | ast.DictComp):
             node.generators[0].iter = source
-            return _helper("once", node) if isinstance(node, ast.GeneratorExp) else node
+            wrapper = {ast.GeneratorExp: "once", ast.SetComp: "Set"}.get(type(node))
+            return _helper(wrapper, node) if wrapper else node
         return self._for_any_length(node, source)
 
     visit_ListComp = visit_SetComp = visit_DictComp = visit_GeneratorExp = _comprehension
@@ -395,11 +408,3 @@ class _Translator(ast.NodeTransformer):
         general = _lambda(ast.Subscript(single, ast.Constant(0), ast.Load()), "@item")
         form = ast.Constant("nested" if others else "filtered" if first.ifs else "plain")
         return _helper(type(node).__name__, source, _lambda(node, "@source"), general, form)
-
-
-def _as_locals(body: list[ast.stmt]) -> list[ast.stmt]:
-    """A name that is shared with the function around it cannot be annotated."""
-    for node in list(scopes.in_scope(body)):
-        if isinstance(node, ast.AnnAssign):
-            node.__class__ = ast.Pass
-    return body

@@ -18,14 +18,13 @@ from exactlp.claims.symbols.effects import changing
 
 T = TypeVar("T")
 _ARITHMETIC = "add sub mul matmul truediv floordiv mod pow and or xor lshift rshift"
-_OTHERS = "init post_init call getitem len iter contains bool neg pos abs invert eq ne lt le gt ge"
-_SPECIAL = {f"__{side}{name}__" for name in _ARITHMETIC.split() for side in ("", "r")}
+_OTHERS = "init post_init call getitem setitem len iter contains bool neg pos abs invert eq ne lt le gt ge"
+_SPECIAL = {f"__{side}{name}__" for name in _ARITHMETIC.split() for side in ("", "r", "i")}
 _SPECIAL |= {f"__{name}__" for name in _OTHERS.split()}
 _UNUSED = ("__repr__", "__str__", "__format__", "__annotate__", "__annotate_func__")
 """The language has no way to call these."""
 _NO_BASES = (object, ABC, typing.Generic)
 _OF_ANY_NAMED_TUPLE = set(vars(namedtuple("Empty", ())))
-_building: set[int] = set()
 Namespace: type = type("SimpleNamespace", (SimpleNamespace,), {"@twin": True})
 
 
@@ -33,11 +32,9 @@ class NotPlain(Exception):
     pass
 
 
-def building(target: T) -> T:
-    """An attribute may be set only while its object is being made."""
-    if id(target) not in _building:
-        outside("setting an attribute of an object that is already made (make a new one)")
-    return changing(target)
+def settable(target: T) -> T:
+    """Only an instance of the author's own classes has attributes to set."""
+    return changing(target) if hasattr(type(target), "@twin") else outside("setting an attribute of this")
 
 
 def twin_of(kind: type, admitted: Callable[[object], object]) -> type:
@@ -47,20 +44,18 @@ def twin_of(kind: type, admitted: Callable[[object], object]) -> type:
     members = _members(kind, admitted) | {"@twin": True, "__module__": kind.__module__}
     if tuple in kind.__bases__ and "_fields" in vars(kind):
         defaults = map(admitted, vars(kind)["_field_defaults"].values())
-        bases: tuple[Any, ...] = (namedtuple(kind.__name__, vars(kind)["_fields"], defaults=defaults),)  # type: ignore[misc]
+        bases: tuple[Any, ...] = (namedtuple(kind.__name__, vars(kind)["_fields"], defaults=defaults),)
     else:
         bases = tuple(admitted(base) for base in kind.__bases__ if base not in _NO_BASES)
         if not all(isinstance(base, type) and hasattr(base, "@twin") for base in bases):
             raise NotPlain("derives from a class of a library")
-    twin = _as_dataclass(kind, bases, members, admitted) if "__dataclass_params__" in vars(kind) else None
-    twin = twin or type(kind.__name__, bases, members)
-    if "__init__" in vars(twin):
-        setattr(twin, "__init__", _while_building(vars(twin)["__init__"]))  # noqa: B010
-    return twin
+    if "__dataclass_params__" in vars(kind):
+        return _as_dataclass(kind, bases, members, admitted)
+    return type(kind.__name__, bases, members)
 
 
 def _members(kind: type, admitted: Callable[[object], object]) -> dict[str, object]:
-    given = set(getattr(kind, "__dataclass_fields__", ()))
+    given = set(vars(kind).get("__dataclass_fields__", ()))
     if "_fields" in vars(kind):
         given |= _OF_ANY_NAMED_TUPLE | set(vars(kind)["_fields"])
     members: dict[str, object] = {}
@@ -90,8 +85,10 @@ def _members(kind: type, admitted: Callable[[object], object]) -> dict[str, obje
 def _is_generated(kind: type, method: object) -> bool:
     """By `dataclass`, which will do so again."""
     code = getattr(method, "__code__", None)
-    is_written_by_it = code is not None and (code.co_filename in ("<string>", dataclasses.__file__))
-    return "__dataclass_params__" in vars(kind) and is_written_by_it
+    is_its = code is not None and (
+        code.co_qualname.startswith("__create_fn__") or code.co_filename == dataclasses.__file__
+    )
+    return "__dataclass_params__" in vars(kind) and is_its
 
 
 def _as_dataclass(
@@ -111,17 +108,6 @@ def _as_dataclass(
     is_hashed = chosen.eq and kind.__hash__ is not None
     made: type = type(kind.__name__, bases, members)
     return dataclasses.dataclass(init=chosen.init, eq=chosen.eq, order=chosen.order, unsafe_hash=is_hashed)(made)
-
-
-def _while_building(initialise: Callable[..., None]) -> Callable[..., None]:
-    def __init__(self: object, /, *args: object, **options: object) -> None:
-        _building.add(id(self))
-        try:
-            initialise(self, *args, **options)
-        finally:
-            _building.discard(id(self))
-
-    return __init__
 
 
 class _NotData(Exception):

@@ -9,7 +9,7 @@ from exactlp.claims.exact.work import TooCostly, allowance
 from exactlp.claims.proof.indices.ranges import conjuncts
 from exactlp.claims.proof.record import Stated
 from exactlp.claims.proof.worksheet import Worksheet, declarations
-from exactlp.claims.statements.trace import Step, Trace
+from exactlp.claims.statements.trace import Step, Trace, joined
 from exactlp.claims.symbols.interpretation import value_of
 from exactlp.claims.symbols.numbers import negation
 from exactlp.logic.terms import FALSE, TRUE, Symbol, Term, both, either, subterms
@@ -47,7 +47,7 @@ def _lines(trace: Trace, is_one_of_several: bool) -> Iterator[str]:
             elif step.formula is not TRUE:
                 yield from written(step, "then {}" if step.kind == "state" else "if {}", indent)
         for step, rests in groups.items():
-            if _on_sizes([[step, *rest] for rest in rests], frozenset()) is not FALSE:
+            if _on_sizes(joined([[step, *rest] for rest in rests]), frozenset()) is not FALSE:
                 yield from written(step, "where {}:", indent)
                 yield from block(rests, indent + _INDENT)
 
@@ -68,48 +68,34 @@ def _grouped(paths: Paths) -> dict[Step, list[Sequence[Step]]]:
     return groups
 
 
-def _on_sizes(paths: Paths, sizes: frozenset[Symbol]) -> Term:
-    """What the sizes must meet for these to state anything."""
-    while len(groups := _grouped(paths)) == 1 and not _about(next(iter(groups)).formula, sizes):
-        ((step, paths),) = groups.items()
-        if step.kind in ("state", "fault") and step.formula is not TRUE:
-            return TRUE
-        if step.formula is FALSE:
+def _on_sizes(statement: Term, sizes: frozenset[Symbol]) -> Term:
+    """What these must meet for it to state anything."""
+    if statement.op == "all":
+        return _on_sizes(statement.args[1].args[0], sizes)
+    if statement.op == "implies":
+        premise, rest = statement.args[0], _on_sizes(statement.args[1], sizes)
+        if FALSE in (premise, rest):
             return FALSE
-    ways = {}
-    for step, rests in groups.items():
-        if step.kind in ("state", "fault"):
-            ways[TRUE] = _premise_on_sizes(step.formula, sizes, rests)
-        else:
-            ways[step.formula] = _on_sizes(rests, sizes)
-    if len(set(ways.values())) == 1 and any(negation(each) in ways for each in ways):
-        return next(iter(ways.values()))
-    found = [
-        both(*(each for each in (*_about(condition, sizes), rest) if each is not TRUE))
-        for condition, rest in ways.items()
-        if rest is not FALSE
-    ]
-    return TRUE if TRUE in found else either(*dict.fromkeys(found))
-
-
-def _premise_on_sizes(statement: Term, sizes: frozenset[Symbol], rests: Paths) -> Term:
-    is_alone = statement.op == "implies" and _on_sizes(rests, sizes) is FALSE
-    return both(*_about(statement, sizes)) if is_alone else TRUE
-
-
-def _about(condition: Term, sizes: frozenset[Symbol]) -> list[Term]:
-    """Its parts that speak of these alone; of an implication, those of its premise."""
-    whole = condition.args[0] if condition.op == "implies" and not condition.free <= sizes else condition
-    return [part for part in conjuncts(whole) if part.free and part.free <= sizes]
+        own = [part for part in conjuncts(premise) if part.free and part.free <= sizes and not part.loose]
+        return both(*(each for each in (*own, rest) if each is not TRUE))
+    if statement.op != "and":
+        return TRUE
+    cases = {part.args[0]: _on_sizes(part.args[1], sizes) for part in statement.args if part.op == "implies"}
+    if len(statement.args) == 2 and len(set(cases.values())) == 1 and any(negation(each) in cases for each in cases):
+        return next(iter(cases.values()))
+    ways = [way for part in statement.args if (way := _on_sizes(part, sizes)) is not FALSE]
+    return TRUE if TRUE in ways else either(*dict.fromkeys(ways))
 
 
 def _limit_on_sizes(trace: Trace) -> tuple[str, bool]:
     """In words, and whether no large size meets it."""
     vocabulary = trace.paths[0].vocabulary
     sizes = frozenset(symbol for shape in vocabulary.shapes.values() for size in shape for symbol in size.free)
-    if (limit := _on_sizes(_without_needs(trace, []), sizes)) is TRUE or not sizes:
+    if (limit := _on_sizes(joined(_without_needs(trace, [])), sizes)) in (TRUE, FALSE) or not sizes:
         return "", False
     text = Worksheet(vocabulary).text(limit)
+    if any(part.op == "lambda" for part in subterms(limit)):  # it cannot be computed at a huge size
+        return text, False
     with suppress(ArithmeticError, InputError, TooCostly), allowance(100_000):
         is_met = any(value_of(limit, dict.fromkeys(sizes, real(_HUGE + k))).holds() for k in range(12))
         return text, len(sizes) == 1 and not is_met

@@ -166,8 +166,7 @@ class Tally:
             for premise, conclusion in (each.parts for each in made if not self.premises.get(line)):
                 with suppress(ArithmeticError, InputError, ValueError, TooCostly):
                     self.premises[line] = premise.holds()
-                    are_masks = isinstance(premise, Mask) and isinstance(conclusion, Mask)
-                    if are_masks and premise.shape == conclusion.shape:
+                    if isinstance(premise, Mask) and isinstance(conclusion, Mask) and premise.shape == conclusion.shape:
                         self.array_implications.add(line)
 
     def _try_in_field(self, instance: Instance) -> None:

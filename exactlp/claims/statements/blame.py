@@ -13,6 +13,10 @@ from exactlp.claims.exact.transcript import Unmet
 from exactlp.claims.exact.unknowns import Outside
 
 
+class FaultInClaim(InputError):
+    pass
+
+
 @contextmanager
 def blaming(claim_id: str, function: Callable[..., object], outside: str = "") -> Iterator[None]:
     """Report a fault in a claim's own code as one line that names its place."""
@@ -30,4 +34,5 @@ def blaming(claim_id: str, function: Callable[..., object], outside: str = "") -
         code = unwrap(function).__code__
         found = located(error, code.co_filename, code.co_firstlineno, f"claim {claim_id}: ")
         is_about_floats = outside and "float" in str(error)
-        raise InputError(f"{found}. It runs as plain Python: {outside}") if is_about_floats else found from error
+        advice = f". It runs as plain Python: {outside}" if is_about_floats else ""
+        raise FaultInClaim(f"{found}{advice}") from error

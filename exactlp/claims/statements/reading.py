@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import cast
 
 from exactlp.claims.exact.unknowns import Outside
-from exactlp.claims.language.reader import Reader, translate_ahead
+from exactlp.claims.language.reader import Reader
+from exactlp.claims.language.surroundings import translate_ahead
 from exactlp.claims.statements.claim import Body, Claim, Lines, Reading, tightened, tightenings
 
 
@@ -69,6 +70,7 @@ class _ClaimReader(Reader):
     def _meaning(self, value: object) -> object:
         if isinstance(value, Claim):
             return self.body(value.function) if self.is_strict else self._shelf.claim(value)
-        if self.is_strict and value is getattr(sys.modules["exactlp.claims"], "find_claim", None):
-            return lambda id: self.admitted(value(id))
+        find_claim: Callable[[str], Claim] = sys.modules["exactlp.claims"].find_claim  # it stands in a higher room
+        if self.is_strict and id(value) == id(find_claim):
+            return lambda name: self.admitted(find_claim(name))
         return super()._meaning(value)

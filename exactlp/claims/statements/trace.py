@@ -87,10 +87,10 @@ class Trace:
 
     @property
     def statement(self) -> Term:
-        return _joined([[*self.domain, *path.own] for path in self.paths])
+        return joined([[*self.domain, *path.own] for path in self.paths])
 
 
-def _joined(paths: Sequence[Sequence[Step]]) -> Term:
+def joined(paths: Sequence[Sequence[Step]]) -> Term:
     """What all of the paths state, each under the hypotheses and branches before it."""
     groups: dict[tuple[bool, Term], list[Sequence[Step]]] = {}
     for first, *rest in filter(None, paths):
@@ -98,13 +98,13 @@ def _joined(paths: Sequence[Sequence[Step]]) -> Term:
     parts: list[Term] = []
     for (is_stated, first_formula), rests in groups.items():
         if not is_stated:
-            parts.append(implies(first_formula, _joined(rests)))
+            parts.append(implies(first_formula, joined(rests)))
             continue
         parts.append(first_formula)
         while len(rests) == 1 and rests[0] and rests[0][0].kind == "state":  # a loop, since there may be thousands
             parts.append(rests[0][0].formula)
             rests = [rests[0][1:]]
-        parts += [_joined(rests)] if any(rests) else []
+        parts += [joined(rests)] if any(rests) else []
     return both(*parts)
 
 
@@ -275,7 +275,7 @@ class _Walk:
             raise transcript.doubt
         events = [event for event in transcript.events if event.kind not in ("case", "need")]
         first = next((k for k, event in enumerate(events) if event.kind == "state"), len(events))
-        conclusion = _joined([[Step(event.kind, formula(event.relation)) for event in events[first:]]])
+        conclusion = joined([[Step(event.kind, formula(event.relation)) for event in events[first:]]])
         if size is not None:
             conclusion = make("all", to_term(size), bind(COLUMN, conclusion))
         cases = [Step("case", event.relation) for event in transcript.events if event.kind == "case"]

@@ -1,6 +1,7 @@
 """What a claim may change. Every change that the language can make is announced to `changing` first."""
 
 from collections.abc import Generator, Iterator
+from copy import copy
 from types import FrameType
 from typing import Generic, TypeVar, cast
 
@@ -11,25 +12,30 @@ from exactlp.claims.symbols.arrays import UnknownArray, UnknownVector
 from exactlp.claims.symbols.tracer import active_tracer
 
 T = TypeVar("T")
-_FROZEN = "it changes something from outside the function, which would keep it between calls; change a copy"
+FROZEN = "@frozen"
+_KEEPS = "it changes something from outside the function, which would keep it between calls; change a copy"
 
 
-class FrozenList(list[object]):
-    """These three hold what came from outside a call. An array that did is not writeable."""
+class Frozen:
+    """Marks a container that came from outside a call. An array that did is not writeable; an object has FROZEN set."""
 
 
-class FrozenDict(dict[object, object]):
+class FrozenList(list[object], Frozen):
     pass
 
 
-class FrozenSet(set[object]):
+class FrozenDict(dict[object, object], Frozen):
     pass
+
+
+class Spread(tuple[object, ...]):
+    """What a loop of any length yields, as one item. It stands for them only where they are taken as statements."""
 
 
 def changing(target: T) -> T:
     is_locked = isinstance(target, np.ndarray) and not target.flags.writeable
-    if is_locked or isinstance(target, FrozenList | FrozenDict | FrozenSet):
-        outside(_FROZEN)
+    if is_locked or isinstance(target, Frozen) or FROZEN in getattr(target, "__dict__", ()):
+        outside(_KEEPS)
     if tracer := active_tracer():
         if identity(target) in tracer.pinned:
             spoil("it changes in place an array that may have another name after a loop; write x = x + ...")
@@ -52,7 +58,7 @@ def identity(value: object) -> int:
 
 def is_part_of_another(array: object) -> bool:
     if isinstance(array, np.ndarray):
-        return array.size != np.size(cast(list[object], _owner(array)))
+        return array.size != getattr(_owner(array), "size", None)
     return isinstance(array, UnknownArray) and array.shares_entries
 
 
@@ -87,7 +93,13 @@ class Once(Generator[T, None, object], Generic[T]):
     """An iterator on symbols. Taking an item changes it for good, so only the run that made it may do that."""
 
     def __init__(self, inner: Iterator[T]) -> None:
-        self._inner, self._maker = inner, active_tracer()
+        self._inner, self._maker, self._is_of_statements = inner, active_tracer(), False
+
+    def as_statements(self) -> "Once[T]":
+        """For someone who takes all items alike, however many they are."""
+        view = copy(self)
+        view._is_of_statements = True
+        return view
 
     @property
     def gi_frame(self) -> FrameType | None:
@@ -96,9 +108,12 @@ class Once(Generator[T, None, object], Generic[T]):
     def send(self, _: None, /) -> T:
         if active_tracer() is not self._maker:
             spoil("a step or a loop of any length takes items from an iterator outside it; make that a list")
-        return next(self._inner)
+        item = next(self._inner)
+        if isinstance(item, Spread) and not self._is_of_statements:
+            spoil("it takes the items of a generator that has a loop of any length; write a comprehension")
+        return item
 
-    def throw(self, kind: type[BaseException] | BaseException, *_: object) -> T:  # type: ignore[override]
+    def throw(self, kind: type[BaseException] | BaseException, *_: object) -> T:
         raise kind
 
 

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any, overload
 
 import numpy as np
@@ -22,6 +22,7 @@ from exactlp.claims.exact.spectra import precedes
 from exactlp.claims.exact.work import spend
 from exactlp.claims.symbols.numbers import constants
 from exactlp.logic.terms import COMPARISONS, VECTOR, Bound, Symbol, Term, fresh, whole_of
+from exactlp.logic.terms import term as term_of
 
 Values = Mapping[Symbol, Real | Array | Callable[..., Array]]
 """A symbol that takes vectors or matrices has a function of them, with their sizes before them, for its value."""
@@ -87,6 +88,19 @@ _OPERATIONS = {
 }
 
 
+@lru_cache(maxsize=1 << 12)
+def _is_ragged(part: Term) -> bool:
+    """Whether a size or a whole array in it depends on a bound index, which then cannot be taken all at once."""
+    if part.op in _REDUCTIONS:
+        whole = part.args[:1]
+    elif part.op in _OF_MATRICES:
+        whole = part.args
+    else:
+        takes_arrays = part.op in (*_OPERATIONS, "entry", "iterate", "solved")
+        whole = part.args[:-1] if takes_arrays else ()
+    return any(each.loose for each in whole) or any(map(_is_ragged, part.args))
+
+
 def value_of(root: Term, values: Values) -> Any:
     return Interpreter(values)(root)
 
@@ -116,6 +130,8 @@ class Interpreter:
             return array(range(sizes[head.level])).reshape((-1,) + (1,) * head.level)
         if isinstance(head, Symbol):
             return self._of_symbol(head, args, sizes)
+        if op in _REDUCTIONS and _is_ragged(args[1]):
+            return _REDUCTIONS[op](self._one_by_one(args[1], int(self(args[0]))))
         if op in _REDUCTIONS:
             return self._reduced(op, args[0], args[1].args[0], sizes)
         if op == "entry":
@@ -152,9 +168,14 @@ class Interpreter:
     def _array(self, function: Term, rows: Term, columns: Term, /) -> Matrix: ...
     def _array(self, function: Term, /, *sizes: Term) -> object:
         shape, body = tuple(int(self(size)) for size in sizes), function
+        if _is_ragged(function):
+            return array(self._one_by_one(function, *shape)).reshape(shape)
         for _ in sizes:
             body = body.args[0]
         return np.broadcast_to(objects(self(body, shape[::-1])), shape).copy().view(Array)
+
+    def _one_by_one(self, function: Term, *shape: int) -> list[Value]:
+        return [self(function(*map(term_of, place))) for place in np.ndindex(shape)]
 
     def _reduced(self, op: str, size: Term, body: Term, sizes: Sizes) -> Any:
         inner = (int(self(size)), *sizes)

@@ -1,6 +1,7 @@
 """The k-th iterate of a step, for a k that may be a symbol."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar, cast
 
 import numpy as np
@@ -83,12 +84,15 @@ class _Iteration:
 
     def _strides(self) -> dict[int, Term]:
         whole = [k for k, first in enumerate(self.first) if self.sizes[k] is None and first.sort == WHOLE]
-        if not whole:
-            return {}
-        counts, state = {k: fresh()() for k in whole}, fresh(VECTOR)
-        following, _ = self._traced(lambda: self._state(whole_of(state), counts))
-        gaps = {k: canonical(following[k] - counts[k]) for k in whole if following[k].sort == WHOLE}
-        return {k: gap for k, gap in gaps.items() if gap.value is not None}
+        while whole:  # each was taken to stay whole, so without one of them the others must be tried again
+            counts, state = {k: fresh()() for k in whole}, fresh(VECTOR)
+            following, _ = self._traced(partial(self._state, whole_of(state), counts))
+            gaps = {k: canonical(following[k] - counts[k]) for k in whole if following[k].sort == WHOLE}
+            strides = {k: gap for k, gap in gaps.items() if gap.value is not None}
+            if list(strides) == whole:
+                return strides
+            whole = list(strides)
+        return {}
 
     def _counts(self, count: Term) -> dict[int, Term]:
         return {k: canonical(self.first[k] + stride * count) for k, stride in self.strides.items()}

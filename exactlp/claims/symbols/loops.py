@@ -72,7 +72,7 @@ class _Loop:
         if any(map(is_part_of_another, self._in_place.values())):
             spoil("it changes in place an array that shares its entries with a slice; write x = x + ...")
         self._pin_all_but_in_place(self._start)
-        *final, _ = cast(tuple[object, ...], iterated(self._size, self._step, (*self._start.values(), 0)))  # type: ignore[type-var]
+        *final, _ = iterated(self._size, self._step, (*self._start.values(), 0))  # type: ignore[type-var]
         self._enter(final)
         return ()
 

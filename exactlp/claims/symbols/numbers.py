@@ -161,9 +161,8 @@ class Predicate(Relation):
 
 def formula(relation: Relation) -> Term:
     """A compound of relations between plain numbers is computed, and stands as true or false."""
-    if not relation.symbolic:
-        if not isinstance(relation, Comparison) or relation.op == "semidefinite":
-            return TRUE if relation.holds() else FALSE
+    if not relation.symbolic and (not isinstance(relation, Comparison) or relation.op == "semidefinite"):
+        return TRUE if relation.holds() else FALSE
     if isinstance(relation, Predicate):
         return relation.term
     if isinstance(relation, Every):

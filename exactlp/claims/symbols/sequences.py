@@ -22,6 +22,7 @@ from exactlp.claims.symbols.sizes import (
     linear_form,
     need,
     place,
+    span,
 )
 from exactlp.claims.symbols.tracer import active_tracer
 from exactlp.logic.terms import WHOLE, Symbol, Term, bind, both, fresh, implies, make, substitute, term
@@ -119,6 +120,9 @@ class Many(Listed):
         return self.size
 
     def __getitem__(self, index: object) -> object:
+        if isinstance(index, slice):
+            start, size = span(index, self.length())
+            return Many(size, lambda j: self._item(as_number(start + to_term(j))))
         return self._item(Unknown(place(index, self.length())))
 
     def _refuse(self, *_: object) -> NoReturn:

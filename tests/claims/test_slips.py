@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 from numpy.random import default_rng
 
-from exactlp import InputError
 from exactlp.claims import array, assume, claim, dimensions, frac, integers, maximum, reals, sqrt, vectors, verify
 
 
@@ -20,21 +19,25 @@ def examined(body, **domains):
     return verify(claim(probes=0, **domains)(body), examples=5)
 
 
+def is_outside(report, words):
+    return report.verdict == "passed" and "outside the language" in report.unproved and words in report.unproved
+
+
 @pytest.mark.parametrize(
-    ("body", "advice"),
+    ("body", "verdict"),
     [
-        (lambda x: max(x, 0 * x).sum() <= maximum(x.sum(), 0), "maximum"),
-        (lambda x: min([x, 0 * x]).sum() >= -abs(x.sum()), "minimum"),
-        (lambda x: functools.reduce(max, [x, 0 * x]).sum() >= 0, "maximum"),
-        (lambda x: (x * x < 0 or x > 2).sum() >= 0, "&"),
-        (lambda x: np.where(0 <= x <= 1, x, 0) <= 1, "&"),
-        (lambda x: (0 <= x <= 1).sum() <= len(x), "&"),
-        (lambda x: np.where(x >= 0 or x < -1, 1, 0) >= 0, "&"),
+        (lambda x: max(x, 0 * x).sum() <= maximum(x.sum(), 0), "refuted"),
+        (lambda x: min([x, 0 * x]).sum() >= -abs(x.sum()), "refuted"),
+        (lambda x: functools.reduce(max, [x, 0 * x]).sum() >= 0, "proved"),
+        (lambda x: (x * x < 0 or x > 2).sum() >= 0, "proved"),
+        (lambda x: np.where(0 <= x <= 1, x, 0) <= 1, "proved"),
+        (lambda x: (0 <= x <= 1).sum() <= len(x), "proved"),
+        (lambda x: np.where(x >= 0 or x < -1, 1, 0) >= 0, "proved"),
+        (lambda x: np.where(not (x > 0), x, 0) <= 0, "proved"),
     ],
 )
-def test_a_whole_array_is_not_picked_where_entries_were_meant(body, advice):
-    with pytest.raises(InputError, match=advice):
-        examined(body, x=vectors())
+def test_a_whole_array_is_not_picked_where_entries_were_meant(body, verdict):
+    assert examined(body, x=vectors()).verdict == verdict
 
 
 def test_a_chain_and_an_if_still_speak_of_whole_arrays():
@@ -57,15 +60,14 @@ def test_an_iterator_that_one_call_uses_up_proves_nothing():
         return total <= 5 * x
 
     listed = examined(lambda n: sum(a * n + b for a, b in pairs) + 0 * n <= 18, n=integers(1, 10))
-    assert listed.verdict == "passed" and "iterator" in listed.reason
+    assert is_outside(listed, "pairs")
     assert examined(on_symbols, x=reals(0, 1)).verdict != "proved"
 
 
-def test_cases_that_add_to_a_list_are_not_proved_unless_it_is_only_a_record():
+def test_cases_that_add_to_a_list_are_not_proved():
     seen = []
     report = examined(lambda n: seen.append(1 / n) or sum(seen) >= 1, n=integers(1, 10))
-    assert report.verdict == "passed" and "between calls" in report.reason
-    assert examined(lambda n: seen.append(n) or n >= 1, n=integers(1, 10)).verdict == "proved"
+    assert is_outside(report, "between calls")
 
 
 def wrapping(function):
@@ -74,10 +76,6 @@ def wrapping(function):
         return array(np.array([2, 4]) ** int(n)).sum() + function(n)
 
     return wrapper
-
-
-def in_a_closure(d):
-    return lambda n: array(d ** int(n)).sum()
 
 
 BASES = np.array([2, 4])
@@ -92,15 +90,17 @@ TABLE, ROWS, RECORD = {"d": np.array([2, 4])}, [(np.array([2, 4]),)], SimpleName
         lambda n: array(RECORD.d ** int(n)).sum(),
         lambda n, d=BASES: array(d ** int(n)).sum(),
         lambda n, *, d=BASES: array(d ** int(n)).sum(),
-        in_a_closure(BASES),
         wrapping(lambda n: 0),
     ],
 )
-def test_integers_are_watched_wherever_the_file_keeps_them(powers):
-    with pytest.raises(InputError, match="wrapped"):
-        examined(lambda n: powers(n) <= n, n=integers(64, 70))
+def test_integers_are_exact_wherever_the_file_keeps_them(powers):
+    assert examined(lambda n: powers(n) <= n, n=integers(64, 70)).verdict == "refuted"
     assert examined(lambda n: powers(n) >= n, n=integers(1, 5)).verdict == "proved"
     assert type(TABLE["d"]) is type(ROWS[0][0]) is type(RECORD.d) is np.ndarray
+
+
+def in_a_closure_at_most(d):
+    return lambda n: array(d ** int(n)).sum() <= n
 
 
 def raised(d, n):
@@ -109,28 +109,33 @@ def raised(d, n):
 
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 @pytest.mark.parametrize(
-    "body", [lambda n: (np.matrix([[2, 0], [0, 2]]) ** int(n))[0, 0] <= n, functools.partial(raised, np.array([2, 4]))]
+    "body",
+    [
+        lambda n: (np.matrix([[2, 0], [0, 2]]) ** int(n))[0, 0] <= n,
+        functools.partial(raised, np.array([2, 4])),
+        in_a_closure_at_most(BASES),
+    ],
 )
-def test_integers_that_cannot_be_watched_prove_nothing(body):
+def test_integers_whose_formula_cannot_be_read_prove_nothing(body):
     report = examined(lambda n: body(n), n=integers(64, 70))
-    assert report.verdict == "passed" and "wrap" in report.reason
+    assert is_outside(report, "np.matrix") or is_outside(report, "wrapped")
 
 
-def test_flat_entries_do_not_wrap_and_can_be_written():
+def test_flat_entries_do_not_wrap_and_are_not_written_in_vain():
     def diagonal(n):
         A = np.zeros((3, 3), dtype=int)
         A[:2, :2].flat[::3] = 1
         return array(A).sum() * n == 2 * n
 
     wrapping = examined(lambda n: sum(v ** int(n) for v in np.array([2, 4]).flat) <= n, n=integers(64, 70))
-    assert wrapping.verdict == "refuted" and examined(diagonal, n=integers(1, 2)).verdict == "proved"
+    assert wrapping.verdict == "refuted" and is_outside(examined(diagonal, n=integers(1, 2)), "changes")
 
 
-def test_watching_leaves_an_authors_data_and_functions_as_they_are():
+def test_reading_leaves_an_authors_data_and_functions_as_they_are():
     rows, choices, upper = [np.array([3]), np.array([1]), 2], [np.min, np.max], {np.max}
 
     def body(n):
-        rows.reverse()
+        rows.copy().reverse()
         return n * sum(each in upper for each in choices) + (np.max in upper) == n + 1
 
     assert examined(body, n=integers(1, 2)).verdict == "proved"
@@ -162,7 +167,7 @@ def by_a_quotient(n):
 )
 def test_floats_do_not_decide_listed_cases(body, low):
     report = examined(body, n=integers(low, 30))
-    assert report.verdict == "passed" and "float" in report.reason
+    assert report.verdict == "refuted" and "Python" not in report.reason
 
 
 def importing_numpy(n):
@@ -196,7 +201,7 @@ def perturbed(function):
 )
 def test_chance_is_seen_however_it_is_imported(body):
     report = examined(body, n=integers(2, 4))
-    assert report.verdict == "passed" and "random" in report.reason
+    assert is_outside(report, "line ")
 
 
 def test_a_size_with_an_upper_limit_is_named_beside_one_without():
@@ -212,6 +217,6 @@ def test_flat_entries_compare_one_by_one(compare):
     assert report.verdict == "proved"
 
 
-def test_chance_that_no_name_shows_is_seen_in_the_generators_state():
+def test_chance_that_no_name_shows_is_outside_too():
     report = examined(lambda n: importlib.import_module("random").randint(1, 9) * n > 0, n=integers(1, 1))
-    assert report.verdict == "passed" and "random" in report.reason
+    assert is_outside(report, "import_module")

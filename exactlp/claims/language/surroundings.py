@@ -1,0 +1,132 @@
+"""Where a function's names from outside lead, and what their values were computed from."""
+
+import ast
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from importlib import import_module
+from importlib.util import resolve_name
+from types import FunctionType, ModuleType
+from typing import NamedTuple
+
+from exactlp.claims.language import scopes
+from exactlp.claims.language.sources import Definition, Function, Source, definition_of, source_of_file
+from exactlp.claims.language.translation import Import, Refused, translated
+
+_LIBRARIES = {"exactlp", "flint", "gmpy2", "hypothesis", "mpmath", "numpy", "pytest", "scipy", "sympy"}
+_STEPS = ("exactlp.methods.karmarkar", "exactlp.methods.short_step")
+"""The methods' steps are read as the author's own functions are."""
+
+
+class Surroundings(NamedTuple):
+    """Of a piece of source."""
+
+    source: Source
+    filename: str
+    names: Mapping[str, object]
+    """The globals, and the variables of the functions around it."""
+
+
+class Formula(NamedTuple):
+    text: ast.expr | None
+    """None for a value that is not written out, as that of a parameter."""
+    where: Surroundings
+
+
+def is_library(module: object) -> bool:
+    top = str(module).partition(".")[0]
+    return module not in _STEPS and (top in _LIBRARIES or top in sys.stdlib_module_names)
+
+
+def is_authors(value: object) -> bool:
+    return isinstance(value, FunctionType) and not is_library(value.__globals__.get("__name__"))
+
+
+def closure_of(function: FunctionType) -> dict[str, object]:
+    found = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # it has no value yet
+            found[name] = cell.cell_contents
+    return found
+
+
+def names_of(function: FunctionType) -> dict[str, object]:
+    own = function.__code__.co_freevars
+    return {name: value for name, value in function.__globals__.items() if name not in own} | closure_of(function)
+
+
+def imported(wanted: Import, where: Surroundings) -> object:
+    name = resolve_name("." * wanted.level + wanted.module, str(where.names.get("__package__") or ""))
+    module = import_module(name)
+    if wanted.member is None:
+        return sys.modules[name.partition(".")[0]] if wanted.gives_top else module
+    return (
+        getattr(module, wanted.member) if hasattr(module, wanted.member) else import_module(f"{name}.{wanted.member}")
+    )
+
+
+def formulas_of(name: str, user: Function | None, where: Surroundings) -> list[Formula]:
+    """All that it is assigned, in the scope from which this function takes it."""
+    for around in where.source.around(user) if user else ():
+        if name in scopes.parameters(around):
+            return [Formula(None, where)]
+        if name in scopes.bound(scopes.body_of(around)):
+            return list(_assigned(name, scopes.body_of(around), where))
+    cells = where.names.get("_ih")  # a notebook's earlier ones
+    for text in [None, *(reversed(cells) if isinstance(cells, list) else ())]:
+        with suppress(SyntaxError, ValueError, TypeError):
+            there = where if text is None else where._replace(source=source_of_file(text))
+            if found := list(_assigned(name, there.source.tree.body, there)):
+                return found
+    return []
+
+
+def is_settled(formula: Formula) -> bool:
+    """Whether each name in it has only ever had one value, as far as its file shows."""
+    text, where = formula
+    names = {each.id for each in ast.walk(text) if isinstance(each, ast.Name)} if text else set()
+    return all(len(formulas_of(name, None, where)) <= 1 for name in names)
+
+
+def formulas_in(module: ModuleType, name: str) -> list[Formula]:
+    filename = str(getattr(module, "__file__", ""))
+    with suppress(OSError, SyntaxError, ValueError):
+        if filename.endswith(".py") and not is_library(module.__name__):
+            with open(filename, encoding="utf-8-sig") as stream:
+                return formulas_of(name, None, Surroundings(source_of_file(stream.read()), filename, vars(module)))
+    return []
+
+
+def _assigned(name: str, body: Iterable[ast.AST], where: Surroundings) -> Iterator[Formula]:
+    values: dict[ast.expr, ast.expr | None] = {}
+    for node in scopes.in_scope(body):
+        if isinstance(node, ast.Assign | ast.AnnAssign):
+            values |= dict.fromkeys(node.targets if isinstance(node, ast.Assign) else [node.target], node.value)
+        elif isinstance(node, ast.Tuple) and isinstance(given := values.get(node), ast.Tuple):
+            values |= dict(zip(node.elts, given.elts, strict=True)) if len(node.elts) == len(given.elts) else {}
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) and node.id == name:
+            yield Formula(values.get(node), where)
+        elif isinstance(node, ast.ImportFrom):
+            package = str(where.names.get("__package__") or "")
+            for each in (each for each in node.names if (each.asname or each.name) == name):
+                module = sys.modules.get(resolve_name("." * node.level + (node.module or ""), package))
+                yield from formulas_in(module, each.name) if module and vars(module) is not where.names else ()
+
+
+def translate_ahead(waiting: list[object], parts_of: Callable[[object], Iterable[object]]) -> None:
+    """These, and the author's functions that they name. It runs none of them, and only fills caches."""
+    seen: set[int] = set()
+    for value in waiting:
+        if id(value) not in seen:
+            seen.add(id(value))
+            waiting += parts_of(value)
+            if isinstance(value, FunctionType) and is_authors(value) and (definition := definition_of(value)):
+                waiting += _named_by(value, definition)
+
+
+def _named_by(function: FunctionType, definition: Definition) -> Iterator[object]:
+    names = names_of(function)
+    with suppress(Refused):
+        for name, *attributes in translated(*definition, function.__code__.co_filename).outer:
+            found = names.get(name)
+            yield vars(found).get(attributes[0]) if isinstance(found, ModuleType) and attributes else found

@@ -28,6 +28,8 @@ _INDEXING = """array_split broadcast_to delete expand_dims hsplit insert moveaxi
 """What these take second says which entries are meant."""
 _SEVERAL = ("atleast_1d", "atleast_2d", "broadcast_arrays", "einsum", "polyval")
 """Any argument of these may be the one whose type numpy computes in."""
+_ARITHMETIC = "convolve cross cumprod cumsum einsum inner kron multi_dot outer polyval tensordot trace vdot"
+"""These add and multiply, which numpy would do to masks as `or` and `and`."""
 _PLACES = "argmax argmin argsort flatnonzero searchsorted"
 """Only these may give numpy's own integers, which are then indices."""
 _int, _float = PYTHON["builtins"]["int"], PYTHON["builtins"]["float"]
@@ -67,6 +69,12 @@ def _blocks(value: object) -> object:
     if isinstance(value, list | tuple):
         return (list if isinstance(value, list) else tuple)(map(_blocks, value))
     return _operand(value)
+
+
+def _as_numbers(value: object) -> object:
+    if isinstance(value, list):
+        return list(map(_as_numbers, value))
+    return as_type(value, _float) if isinstance(value, Mask | Bools) else value
 
 
 def _arguments(name: str, args: tuple[object, ...]) -> tuple[object, ...]:
@@ -110,9 +118,10 @@ def _function(function: Callable[..., object]) -> Callable[..., object]:
             outside(f"np.{name} with these arguments (give the array first, and no dtype or out)")
         if function is np.fill_diagonal:
             changing(args[0])
-        if function is np.cumsum and isinstance(args[0], Mask | Bools):
-            args = (array(_operand(args[0])), *args[1:])
-        result = dispatch.apply_function(function, _arguments(name, args), _known_options(name, options))
+        args = _arguments(name, args)
+        if name in _ARITHMETIC.split():
+            args = tuple(map(_as_numbers, args))
+        result = dispatch.apply_function(function, args, _known_options(name, options))
         is_machines = isinstance(result, np.ndarray | np.generic) and result.dtype.kind not in "bO"
         if is_machines and name not in _PLACES.split():
             outside(f"np.{name} of a mask (write np.where(mask, 1, 0))")

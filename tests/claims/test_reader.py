@@ -83,6 +83,11 @@ def test_a_limit_on_sizes_changes_the_scope_only_if_it_leaves_few():
     assert examined(lambda x: implies(len(x) <= 2, x.sum() <= 2), x=vectors(low=0, high=1)).scope == "every value"
 
 
+def test_an_induction_on_whole_numbers_does_not_rest_on_its_own_result():
+    report = examined(lambda k: np.array([i for i in range(k)]).sum() * 2 == k * (k - 1), k=integers(1, sampled=8))
+    assert report.verdict == "proved"
+
+
 def test_a_limit_on_sizes_is_seen_inside_a_comprehension():
     report = examined(lambda x: all(t <= 1 for t in x if len(x) < 4), x=vectors(high=1))
     assert report.reach == "every n >= 2 with n < 4"
@@ -200,6 +205,10 @@ HISTORY, COLUMN = [], array([1, 2])
 
 
 TINY, LATER = [1e-400, 1], ROUNDED + 1
+RATE = 0.29
+PERCENT, SIZES, IS_MORE = int(RATE * 100), [math.ceil(math.log(125, 5))], 0.1 + 0.2 > 0.3
+WRAPPED, HELD = np.cumprod(np.arange(1, 22)).tolist(), Dual({math.ceil(math.log(125, 5))})
+NEAR_ONE, ADD_NEAR_ONE = {1 + 1e-17}, functools.partial(lambda a, b: a + b, 1 + 1e-17)
 NUDGED = sqrt(2)
 NUDGED += Fraction(1, 10**15)
 
@@ -228,6 +237,11 @@ def appends_under_another_name(n):
         (lambda n: remembers(n) >= 1, "between calls"),
         (lambda n: n >= 1 or TINY[0] == 0, "TINY"),
         (lambda n: n + 4 >= LATER, "ROUNDED"),
+        (lambda n: n * PERCENT == 28 * n, "PERCENT"),
+        (lambda n: n * SIZES[0] == 4 * n, "SIZES"),
+        (lambda n: n + IS_MORE > n, "IS_MORE"),
+        (lambda n: n * WRAPPED[-1] < 0, "WRAPPED"),
+        (lambda n: n * max(HELD.value) == 4 * n, "HELD"),
         (lambda n: np.full(2, None).size * n >= 1, "NoneType"),
         (lambda n: n >= random.random() - 1 if n < 0 else n >= 1, "random.random"),
         (lambda n: n + 3 >= ROUNDED, "ROUNDED"),
@@ -320,6 +334,42 @@ def changes_the_start_of_an_empty_sum(k, x):
     return y[0] == 0
 
 
+def adds_arrays_of_bools(k, x):
+    late = np.array([i >= 5000 for i in range(k)])
+    return (late + late).sum() == 2 * late.sum()
+
+
+def changes_what_a_mask_was_made_of(k, x):
+    free = [True, True]
+    active = (array([k, k]) > 5000) & free
+    free[:] = False, False
+    return active.sum() == 0
+
+
+def returns_from_a_generator(k, x):
+    def parts():
+        yield k >= 0
+        return k < 5000
+
+    return implies(k > 0, parts())
+
+
+def carries_an_array_in_a_tuple(k, x):
+    a = np.zeros(2)
+    box = (a,)
+    for _ in range(k, k + 2):
+        box = (box[0],)
+    a += max(k - 5000, 0)
+    return box[0][0] == 0
+
+
+def reads_flat_after_a_change(k, x):
+    a = np.zeros(2)
+    entries = a.flat
+    a += max(k - 5000, 0)
+    return entries[0] == 0
+
+
 def uses_an_iterator_up(k, x):
     ones = (1 for _ in range(k))
     return implies(k > 5000, sum(ones) == sum(ones))
@@ -336,6 +386,13 @@ def uses_an_iterator_up(k, x):
         uses_an_iterator_up,
         counts_what_a_generator_yields,
         stops_being_whole,
+        adds_arrays_of_bools,
+        changes_what_a_mask_was_made_of,
+        returns_from_a_generator,
+        carries_an_array_in_a_tuple,
+        reads_flat_after_a_change,
+        lambda k, x: k * max(NEAR_ONE) == k,
+        lambda k, x: ADD_NEAR_ONE(k) == k + 1,
         changes_the_start_of_an_empty_sum,
         lambda k, x: math.isfinite(1 / (k - 5000)),
         lambda k, x: (NUDGED * k) ** 2 == 2 * k * k,

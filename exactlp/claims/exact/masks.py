@@ -104,10 +104,12 @@ class Mask(OfArrays):
         return self.negated(ambiguous=True)
 
     def __and__(self, other: Statement) -> Mask:
-        return Mask(lambda: _entrywise(operator.and_, self, other), All((self, relation(other))))
+        kept = _as_it_is_now(other)
+        return Mask(lambda: _entrywise(operator.and_, self, kept), All((self, relation(other))))
 
     def __or__(self, other: Statement) -> Mask:
-        return Mask(lambda: _entrywise(operator.or_, self, other), Either((self, relation(other))), _is_array(other))
+        kept = _as_it_is_now(other)
+        return Mask(lambda: _entrywise(operator.or_, self, kept), Either((self, relation(other))), _is_array(other))
 
     def __eq__(self, other: object) -> Mask:  # type: ignore[override]
         return _entrywise(operator.eq, self, other)
@@ -148,6 +150,12 @@ class Mask(OfArrays):
 
 def _as_relation(part: Objects | Relation) -> Relation:
     return Mask(part) if isinstance(part, np.ndarray) else part
+
+
+def _as_it_is_now(value: object) -> object:
+    if isinstance(value, list | tuple):
+        return list(map(_as_it_is_now, value))
+    return value.copy() if isinstance(value, np.ndarray) else value
 
 
 def _is_array(value: object) -> bool:

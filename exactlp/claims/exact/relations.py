@@ -245,9 +245,16 @@ def relation(value: object) -> Relation:
     if is_sympy_bool(value):  # sympy decided it, in floats
         return Word(bool(value))
     if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
-        return All(map(relation, value.as_statements() if hasattr(value, "as_statements") else value))
+        return All(map(relation, statements_in(value)))
     what = "None: is a return missing?" if value is None else f"a {type(value).__name__}"
     raise InputError(f"expected a relation such as `a <= b`, not {'a number' if hasattr(value, 'q') else what}")
+
+
+def statements_in(whole: Iterable[object]) -> Iterator[object]:
+    """Its items; and of a generator, also what it returns."""
+    returned = yield from whole.as_statements() if hasattr(whole, "as_statements") else whole
+    if returned is not None:
+        yield returned
 
 
 def iff(one: Statement, other: Statement) -> Relation:

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from exactlp.claims.exact.relations import Implication, Relation, Statement, relation
+from exactlp.claims.exact.relations import Implication, Relation, Statement, relation, statements_in
 from exactlp.claims.exact.unknowns import Listed
 
 
@@ -75,14 +75,7 @@ current: ContextVar[Transcript | None] = ContextVar("transcript", default=None)
 def stated_by(result: object, line: int | None = None) -> Iterator[tuple[Any, int | None]]:
     """Each relation as soon as it is yielded, then what is returned after the yields. With each, its line."""
     if isinstance(result, Generator):
-        result = result.as_statements() if hasattr(result, "as_statements") else result
-        while True:
-            try:
-                part = next(result)
-            except StopIteration as end:
-                if end.value is not None:
-                    yield from stated_by(end.value, line)
-                return
+        for part in statements_in(result):
             frame = getattr(result, "gi_frame", None)
             yield from stated_by(part, line or (frame.f_lineno if frame else None))
     elif (

@@ -4,7 +4,8 @@ import ast
 import math
 from contextlib import suppress
 from decimal import Decimal
-from functools import lru_cache
+from enum import Enum
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ import numpy as np
 from exactlp.base.errors import InputError
 from exactlp.base.rationals import to_rational
 from exactlp.claims.exact.real import Real, real
+from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.unknowns import Outside
 from exactlp.claims.language.operators import RATIONALS
 from exactlp.claims.language.surroundings import is_library
+from exactlp.claims.symbols.effects import FROZEN
 
 _NEARNESS = real("1e-14")
 """Relative, between a float and the number that it was meant to be."""
@@ -29,22 +32,34 @@ def is_exact_number(value: object) -> bool:
     return isinstance(value, (*RATIONALS, Real)) and not isinstance(value, bool)
 
 
+def is_data(value: object) -> bool:
+    return isinstance(value, (*RATIONALS, Real, *_MACHINE, np.ndarray)) or _parts(value) is not None
+
+
 def holds_machine_numbers(value: object, depth: int = 8) -> bool:
     if isinstance(value, np.ndarray):
         return value.dtype.kind in "iuf"
     if isinstance(value, _MACHINE):
         return not (isinstance(value, float) and math.isinf(value))
-    return depth > 0 and any(holds_machine_numbers(each, depth - 1) for each in (_parts(value) or {}).values())
+    return depth > 0 and any(holds_machine_numbers(each, depth - 1) for each in _parts(value) or ())
 
 
-def _parts(value: Any) -> dict[object, object] | None:
+def _parts(value: Any) -> list[object] | None:
     if isinstance(value, dict):
-        return value
-    if isinstance(value, list | tuple):
-        return dict(enumerate(value))
+        return [*value, *value.values()]
+    if isinstance(value, list | tuple | set | frozenset | range):
+        return [value.start, value.stop, value.step] if isinstance(value, range) else list(value)
+    if isinstance(value, partial):
+        return [value.args, value.keywords]
     kind = type(value)
-    is_record = kind.__name__ == "SimpleNamespace" or not is_library(kind.__module__)
-    return getattr(value, "__dict__", None) if is_record and not callable(value) else None
+    if isinstance(value, type | Enum) or (is_library(kind.__module__) and kind.__name__ != "SimpleNamespace"):
+        return None
+    return _parts({name: each for name, each in sorted(attributes_of(value).items()) if name != FROZEN})
+
+
+def attributes_of(value: object) -> dict[str, object]:
+    slots = [name for each in type(value).__mro__ for name in vars(each).get("__slots__", ()) if hasattr(value, name)]
+    return {name: getattr(value, name) for name in (*slots, *getattr(value, "__dict__", ()))}
 
 
 @lru_cache(maxsize=1 << 10)
@@ -55,15 +70,19 @@ def as_lambda(formula: ast.expr) -> ast.Lambda:
 def agree(exact: Any, given: Any) -> bool:
     """Whether Python's value is the exact one, but for the rounding of its floats."""
     if isinstance(given, np.ndarray):
-        is_alike = isinstance(exact, np.ndarray) and exact.shape == given.shape
+        is_alike = np.shape(exact) == given.shape
         return is_alike and all(map(agree, np.asarray(exact).ravel().tolist(), np.asarray(given).ravel().tolist()))
+    if isinstance(given, set | frozenset) and isinstance(exact, set | frozenset):
+        others = [each for each in given if holds_machine_numbers(each) or each not in exact]
+        return len(exact) == len(given) and all(any(agree(ours, each) for ours in exact) for each in others)
     if (parts := _parts(given)) is not None:
-        ours = _parts(exact) or {}
-        is_alike = type(exact).__name__ == type(given).__name__ and list(ours) == list(parts)
-        return is_alike and all(map(agree, ours.values(), parts.values()))
-    if not (is_exact_number(exact) and (is_exact_number(given) or holds_machine_numbers(given))):
-        return exact is given or (type(exact) in (str, float, bool) and type(exact) is type(given) and exact == given)
+        ours = _parts(exact)
+        return ours is not None and len(ours) == len(parts) and all(map(agree, ours, parts))
     with suppress(ArithmeticError, InputError):
+        if isinstance(given, bool | np.bool_):
+            return isinstance(exact, bool | Relation) and bool(exact) == given
+        if not (is_exact_number(given) or holds_machine_numbers(given)):
+            return not isinstance(given, str | float | None) or (type(exact) is type(given) and exact == given)
         difference = real(exact) - (given if isinstance(given, Real) else real(to_rational(given)))
         is_float = isinstance(given, float | Decimal | np.floating)
         return (abs(difference) <= _NEARNESS * abs(real(exact)) if is_float else difference == 0).holds()

@@ -19,7 +19,7 @@ from exactlp.claims.exact.unknowns import Listed, Symbolic, outside
 from exactlp.claims.language.builtin_names import MEMBERS, PYTHON
 from exactlp.claims.language.containers import Bools, as_bools, as_mask
 from exactlp.claims.language.operators import INDEX, RATIONALS
-from exactlp.claims.symbols.effects import changing, once
+from exactlp.claims.symbols.effects import changing, once, pin
 
 _JOINING = ("block", "column_stack", "concatenate", "hstack", "multi_dot", "stack", "vstack")
 """These take a list of arrays."""
@@ -60,7 +60,7 @@ def _operand(value: Any) -> Any:
     if isinstance(value, RATIONALS):
         return real(value)
     if isinstance(value, list | tuple | range | Listed):
-        return as_mask(_array(value))
+        return as_mask(_entries(value))
     return value
 
 
@@ -145,7 +145,7 @@ def _of_type(values: Any, dtype: object) -> Any:
     """A type that holds the entries as they are changes nothing."""
     if dtype is bool:
         truths = values if isinstance(values, Mask) else values != 0
-        return truths if truths.symbolic else as_bools(np.asarray(truths))
+        return as_bools(np.asarray(truths))
     if dtype not in (None, _int, _float, PYTHON["builtins"]["object"], PYTHON["fractions"]["Fraction"]):
         outside("a dtype (leave it out)")
     if dtype is not None and isinstance(values, Mask):
@@ -160,6 +160,12 @@ def _holds_only_bools(values: object) -> bool:
 
 
 def _array(values: Any, dtype: object = None) -> Any:
+    """Relations give numpy's bools, as Python's do: a symbol may stand for an int, whose comparison is a bool."""
+    entries = _entries(values, dtype)
+    return _of_type(entries, bool) if isinstance(entries, Mask) and not isinstance(values, Mask) else entries
+
+
+def _entries(values: Any, dtype: object = None) -> Any:
     if isinstance(values, Listed):
         return _of_type(entrywise(lambda entry: entry, values), dtype)
     if isinstance(values, Iterator):
@@ -233,10 +239,11 @@ def _of_sizes(function: Callable[..., object]) -> Callable[..., object]:
 
 
 def flat(values: Any) -> object:
-    """What is written to it would be lost."""
+    """To be read only."""
     if isinstance(values, Symbolic):
+        pin(values)
         return once(iter(values.flat))  # type: ignore[attr-defined]
-    entries = values.flatten()
+    entries = values.ravel() if values.flags.c_contiguous else outside(".flat of a slice (write .flatten())")
     entries.flags.writeable = False
     return entries
 

@@ -58,6 +58,7 @@ from exactlp.fields import Field
 
 _CACHED = type(functools.cache(len))
 _CONSTANT_WORK = 3_000_000
+_NEVER_ROUND = ("builtins", "collections", "exactlp", "fractions", "functools", "itertools")
 
 
 class _Module:
@@ -122,7 +123,7 @@ class Reader:
         if type(value) in (*RATIONALS, bool, str, NoneType, range) or isinstance(value, Real):
             return value
         if found := meaning_of(value):
-            self._may_round |= not str(getattr(value, "__module__", "")).startswith(("builtins", "exactlp"))
+            self._may_round |= value is pow or not str(getattr(value, "__module__", "")).startswith(_NEVER_ROUND)
             return found[0]
         if isinstance(value, float | Decimal) or is_sympy(value, "Basic") or is_sympy(value, "MatrixBase"):
             self._may_round = True
@@ -175,8 +176,7 @@ class Reader:
             _refuse(f"a {'function' if callable(value) else kind.__name__} that the language lacks")
         twin = cast(Any, self.admitted(kind))
         made = twin.__new__(twin)
-        slots = [name for each in kind.__mro__ for name in vars(each).get("__slots__", ()) if hasattr(value, name)]
-        held = {name: getattr(value, name) for name in (*slots, *getattr(value, "__dict__", ()))}
+        held = constants.attributes_of(value)
         vars(made).update({name: self.admitted(each) for name, each in held.items()} | {FROZEN: True})
         return made
 
@@ -287,18 +287,21 @@ class Reader:
     def _constant(self, value: object, formulas: Callable[[], list[Formula]]) -> object:
         """Python computed it before we could see how. Where its one formula can be found, that is read too.
 
-        Machine numbers give way to the formula's exact value. An exact number is only ever refused.
+        Machine numbers give way to the formula's exact value. All else is only ever refused.
         """
-        is_machines = self.is_strict and constants.holds_machine_numbers(value)
-        if not (is_machines or (self.is_strict and constants.is_exact_number(value))) or len(found := formulas()) != 1:
+        if not (self.is_strict and constants.is_data(value)) or len(found := formulas()) != 1:
             return self.admitted(value)
+        is_machines = constants.holds_machine_numbers(value)
         exact, may_round = self._computed(found[0])
+        self._may_round |= is_machines or may_round
         if exact is None or not (is_machines or may_round):
             return self.admitted(value)
         if not constants.agree(exact, value):
             raise constants.Rounded("it is not what its formula gives exactly (compute it in the function)")
+        if not (is_machines and is_settled(found[0])):
+            return self.admitted(value)
         self._holds_state |= not constants.is_exact_number(exact)
-        return self.admitted(exact if is_machines and is_settled(found[0]) else value)
+        return self.admitted(exact)
 
     def _computed(self, formula: Formula) -> tuple[object, bool]:
         """Its value, or None if it is outside the language; and whether Python may have rounded on the way."""

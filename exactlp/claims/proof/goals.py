@@ -195,6 +195,7 @@ def _induction(scope: Scope, statements: Term, last: Term, effort: int) -> Prove
     first = next((term(k) for k in range(_HIGHEST_START, -1, -1) if scope.ranges.shown(last >= k)), None)
     if first is None or not (base := prove(scope.supposing(), statements(first), effort)):
         return None
+    is_ordered = scope.ranges.shown(last >= first)  # now, since the statement itself may later be among the facts
     done, steps = fresh(), last - first
     shifted = bind(done, statements(first + done()))
     before, after = shifted(done()), shifted(done() + 1)
@@ -204,7 +205,7 @@ def _induction(scope: Scope, statements: Term, last: Term, effort: int) -> Prove
 
     def proof() -> Inference:
         rule = axiom("whole_induction").at(P=shifted, n=steps)
-        facts = base(), generalised(step().discharged(before), done, steps), scope.ranges.shown(last >= first)
+        facts = base(), generalised(step().discharged(before), done, steps), is_ordered
         return holds_at_equal_index(statements, first + steps, last).given(rule.given(*filter(None, facts)))
 
     return Lazy(proof)

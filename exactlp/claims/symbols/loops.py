@@ -14,7 +14,7 @@ from exactlp.claims.exact.unknowns import spoil
 from exactlp.claims.symbols.arrays import UnknownArray, UnknownVector, as_vector
 from exactlp.claims.symbols.effects import changing, content_of, identity, is_part_of_another, pin, put_content
 from exactlp.claims.symbols.iteration import iterated
-from exactlp.claims.symbols.numbers import Every, Predicate, formula
+from exactlp.claims.symbols.numbers import Every, Predicate, Unknown, formula, to_term
 from exactlp.claims.symbols.sequences import SKIPPED, Many, at_any_index, either_way
 from exactlp.claims.symbols.tracer import active_tracer
 from exactlp.logic.terms import Term
@@ -72,7 +72,8 @@ class _Loop:
         if any(map(is_part_of_another, self._in_place.values())):
             spoil("it changes in place an array that shares its entries with a slice; write x = x + ...")
         self._pin_all_but_in_place(self._start)
-        *final, _ = iterated(self._size, self._step, (*self._start.values(), 0))  # type: ignore[type-var]
+        count = Unknown(to_term(self._size))  # also if it is a number, so that the state is held to its shape
+        *final, _ = iterated(count, self._step, (*self._start.values(), 0))  # type: ignore[type-var]
         self._enter(final)
         return ()
 

@@ -84,7 +84,7 @@ def test_a_limit_on_sizes_changes_the_scope_only_if_it_leaves_few():
 
 
 def test_an_induction_on_whole_numbers_does_not_rest_on_its_own_result():
-    report = examined(lambda k: np.array([i for i in range(k)]).sum() * 2 == k * (k - 1), k=integers(1, sampled=8))
+    report = examined(lambda k: np.array([2 * i for i in range(k)]).sum() == k * (k - 1), k=integers(1, sampled=8))
     assert report.verdict == "proved"
 
 
@@ -204,11 +204,15 @@ def test_the_manual_lists_the_names_of_python_that_the_language_has():
 HISTORY, COLUMN = [], array([1, 2])
 
 
+def added(a, b):
+    return a + b
+
+
 TINY, LATER = [1e-400, 1], ROUNDED + 1
 RATE = 0.29
 PERCENT, SIZES, IS_MORE = int(RATE * 100), [math.ceil(math.log(125, 5))], 0.1 + 0.2 > 0.3
 WRAPPED, HELD = np.cumprod(np.arange(1, 22)).tolist(), Dual({math.ceil(math.log(125, 5))})
-NEAR_ONE, ADD_NEAR_ONE = {1 + 1e-17}, functools.partial(lambda a, b: a + b, 1 + 1e-17)
+NEAR_ONE, ADD_NEAR_ONE = {1 + 1e-17}, functools.partial(added, 1 + 1e-17)
 NUDGED = sqrt(2)
 NUDGED += Fraction(1, 10**15)
 

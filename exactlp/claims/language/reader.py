@@ -130,8 +130,8 @@ class Reader:
             return _exact_constant(value)
         if isinstance(value, ModuleType):
             return _Module(value)
-        if isinstance(value, FunctionType):
-            return self.function(value)
+        if isinstance(value, FunctionType):  # one in the value of a constant's formula has been read before
+            return self.function(value) if (origin := as_written(value)) is value else self.admitted(origin)
         if isinstance(value, _CACHED):
             return self._cached(value)
         if isinstance(value, MethodType) and isinstance(value.__func__, FunctionType):

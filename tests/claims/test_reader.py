@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+import sympy
 
 from exactlp import InputError, get_field, linprog
 from exactlp.claims import (
@@ -178,6 +179,21 @@ def test_ordinary_work_is_inside(body):
     assert report.verdict == "proved", report.unproved
 
 
+def test_a_constant_of_a_function_is_read_through_the_variables_that_it_was_made_from():
+    tiny = 1e-20
+    bound = 1 + tiny
+    assert examined(lambda t: t < bound, t=reals(0, 1)).verdict == "proved"
+
+
+def test_a_lone_bool_and_a_relation_are_alike_beside_an_array_of_bools():
+    def counts(n):
+        both = np.array([True, False])
+        for truth in (True, n > 0):
+            yield (both + truth).sum() == 3, (truth & both).sum() == 1, (truth != both).sum() == 1
+
+    assert examined(counts, n=integers(1)).verdict == "proved"
+
+
 def test_a_short_decimal_is_exact_in_a_strategy_and_a_long_one_is_refused():
     assert examined(lambda t: 5 * t <= 2, t=reals(0, 0.4)).verdict == "proved"
     assert examined(lambda p: 5 * p.theta == 2, p=n2_points(0.4)).verdict == "proved"
@@ -213,6 +229,7 @@ RATE = 0.29
 PERCENT, SIZES, IS_MORE = int(RATE * 100), [math.ceil(math.log(125, 5))], 0.1 + 0.2 > 0.3
 WRAPPED, HELD = np.cumprod(np.arange(1, 22)).tolist(), Dual({math.ceil(math.log(125, 5))})
 NEAR_ONE, ADD_NEAR_ONE = {1 + 1e-17}, functools.partial(added, 1 + 1e-17)
+ALMOST_A_THIRD, MODE = sympy.Rational(1 / 3), "exact" if 0.1 + 0.2 == 0.3 else "rounded"
 NUDGED = sqrt(2)
 NUDGED += Fraction(1, 10**15)
 
@@ -338,6 +355,12 @@ def changes_the_start_of_an_empty_sum(k, x):
     return y[0] == 0
 
 
+def in_a_function():
+    base = 5
+    steps = math.ceil(math.log(125, base))
+    return lambda k, x: k < 5000 or steps == 4
+
+
 def adds_arrays_of_bools(k, x):
     late = np.array([i >= 5000 for i in range(k)])
     return (late + late).sum() == 2 * late.sum()
@@ -396,6 +419,12 @@ def uses_an_iterator_up(k, x):
         carries_an_array_in_a_tuple,
         reads_flat_after_a_change,
         lambda k, x: k * max(NEAR_ONE) == k,
+        lambda k, x: not ((k >= 5000) & np.array([True, False])).any(),
+        lambda k, x: (np.array([[len(x) >= 5000]]) + np.array([[True]])).sum() == 1 + (len(x) >= 5000),
+        lambda k, x: k < 5000 or ((rows := [np.array([True]) for _ in range(k)])[0] + rows[0]).sum() == 2,
+        lambda k, x: k < 5000 or 3 * k * ALMOST_A_THIRD < k,
+        lambda k, x: k < 5000 or MODE == "rounded",
+        in_a_function(),
         lambda k, x: ADD_NEAR_ONE(k) == k + 1,
         changes_the_start_of_an_empty_sum,
         lambda k, x: math.isfinite(1 / (k - 5000)),

@@ -128,7 +128,7 @@ def test_flat_entries_do_not_wrap_and_are_not_written_in_vain():
         return array(A).sum() * n == 2 * n
 
     wrapping = examined(lambda n: sum(v ** int(n) for v in np.array([2, 4]).flat) <= n, n=integers(64, 70))
-    assert wrapping.verdict == "refuted" and is_outside(examined(diagonal, n=integers(1, 2)), "changes")
+    assert wrapping.verdict == "refuted" and is_outside(examined(diagonal, n=integers(1, 2)), "item assignment")
 
 
 def test_reading_leaves_an_authors_data_and_functions_as_they_are():

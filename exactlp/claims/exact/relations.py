@@ -66,10 +66,10 @@ class Relation(KnownToNumpy):
         return self
 
     def __and__(self, other: Statement) -> Relation:
-        return NotImplemented if isinstance(other, OfArrays) else All((self, relation(other)))
+        return NotImplemented if _has_entries(other) else All((self, relation(other)))
 
     def __or__(self, other: Statement) -> Relation:
-        return NotImplemented if isinstance(other, OfArrays) else Either((self, relation(other)))
+        return NotImplemented if _has_entries(other) else Either((self, relation(other)))
 
     def __rand__(self, other: Statement) -> Relation:
         return self & other
@@ -78,12 +78,12 @@ class Relation(KnownToNumpy):
         return self | other
 
     def __eq__(self, other: object) -> Relation:  # type: ignore[override]
-        if isinstance(other, OfArrays):
+        if _has_entries(other):
             return NotImplemented
         return iff(self, other) if isinstance(other, Relation | bool) else 1 * self == other
 
     def __ne__(self, other: object) -> Relation:  # type: ignore[override]
-        return NotImplemented if isinstance(other, OfArrays) else ~(self == other)
+        return NotImplemented if _has_entries(other) else ~(self == other)
 
     __xor__ = __rxor__ = __ne__
 
@@ -126,6 +126,11 @@ class OfArrays(Relation):
     @property
     def entries(self) -> NDArray[np.object_] | Symbolic:
         raise NotImplementedError
+
+
+def _has_entries(value: object) -> bool:
+    """Beside such a value, a relation is joined to each entry."""
+    return isinstance(value, OfArrays) or (isinstance(value, np.ndarray) and value.dtype == bool)
 
 
 Statement: TypeAlias = Relation | bool | Iterable["Statement"]

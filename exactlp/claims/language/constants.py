@@ -6,18 +6,22 @@ from contextlib import suppress
 from decimal import Decimal
 from enum import Enum
 from functools import lru_cache, partial
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from exactlp.base.errors import InputError
 from exactlp.base.rationals import to_rational
+from exactlp.claims.exact.arrays import array
 from exactlp.claims.exact.real import Real, real
 from exactlp.claims.exact.relations import Relation
+from exactlp.claims.exact.sympy_hooks import is_sympy
 from exactlp.claims.exact.unknowns import Outside
 from exactlp.claims.language.operators import RATIONALS
 from exactlp.claims.language.surroundings import is_library
 from exactlp.claims.symbols.effects import FROZEN
+from exactlp.fields import Field
 
 _NEARNESS = real("1e-14")
 """Relative, between a float and the number that it was meant to be."""
@@ -32,8 +36,17 @@ def is_exact_number(value: object) -> bool:
     return isinstance(value, (*RATIONALS, Real)) and not isinstance(value, bool)
 
 
+def is_of_fractions(value: object) -> bool:
+    """Whether it is made of numbers that refuse floats, or that are never the result of a float's arithmetic."""
+    if (parts := _parts(value)) is not None:
+        return all(is_of_fractions(each) or isinstance(each, str) for each in parts)
+    is_record = type(value).__module__.startswith("exactlp.") or is_sympy(value, "Basic") or callable(value)
+    return is_record or (is_exact_number(value) and not isinstance(value, int))
+
+
 def is_data(value: object) -> bool:
-    return isinstance(value, (*RATIONALS, Real, *_MACHINE, np.ndarray)) or _parts(value) is not None
+    """All but code, which is read in its turn."""
+    return not (callable(value) or isinstance(value, ModuleType | Field)) or _parts(value) is not None
 
 
 def holds_machine_numbers(value: object, depth: int = 8) -> bool:
@@ -74,16 +87,19 @@ def agree(exact: Any, given: Any) -> bool:
         return is_alike and all(map(agree, np.asarray(exact).ravel().tolist(), np.asarray(given).ravel().tolist()))
     if isinstance(given, set | frozenset) and isinstance(exact, set | frozenset):
         others = [each for each in given if holds_machine_numbers(each) or each not in exact]
-        return len(exact) == len(given) and all(any(agree(ours, each) for ours in exact) for each in others)
+        items = list(set(exact))
+        return len(exact) == len(given) and all(any(agree(ours, each) for ours in items) for each in others)
     if (parts := _parts(given)) is not None:
         ours = _parts(exact)
         return ours is not None and len(ours) == len(parts) and all(map(agree, ours, parts))
-    with suppress(ArithmeticError, InputError):
-        if isinstance(given, bool | np.bool_):
-            return isinstance(exact, bool | Relation) and bool(exact) == given
-        if not (is_exact_number(given) or holds_machine_numbers(given)):
-            return not isinstance(given, str | float | None) or (type(exact) is type(given) and exact == given)
-        difference = real(exact) - (given if isinstance(given, Real) else real(to_rational(given)))
+    with suppress(ArithmeticError, TypeError, ValueError, InputError):
+        if isinstance(given, bool | np.bool_ | Relation):
+            return isinstance(exact, bool | Relation) and bool(exact) == bool(given)
+        if is_sympy(given, "MatrixBase"):
+            return agree(np.asarray(exact), array(given))
+        if not (is_exact_number(given) or holds_machine_numbers(given) or is_sympy(given, "Basic")):
+            return not is_data(given) or (type(exact) is type(given) and bool(exact == given))
+        difference = real(exact) - real(to_rational(given) if isinstance(given, _MACHINE) else given)
         is_float = isinstance(given, float | Decimal | np.floating)
         return (abs(difference) <= _NEARNESS * abs(real(exact)) if is_float else difference == 0).holds()
     return False

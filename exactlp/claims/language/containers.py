@@ -19,15 +19,18 @@ _LOGICAL = """add multiply matmul maximum minimum equal not_equal invert bitwise
 
 
 class Bools(np.ndarray[tuple[int, ...], np.dtype[np.bool_]]):
-    """numpy's array of bools. Where it meets a number it is a mask, so that none of numpy's integers arises."""
+    """numpy's array of bools. Where it meets anything else it is a mask, so that none of numpy's integers arises.
+
+    That goes for a lone bool too, since on symbols a relation stands in its place.
+    """
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> object:
         is_logical = method == "__call__" and ufunc.__name__ in _LOGICAL.split()
         (out,) = options.pop("out", (None,))
-        if is_logical and all(isinstance(each, Bools | bool) for each in inputs) and not options:
+        if is_logical and all(isinstance(each, Bools) for each in inputs) and not options:
             result = as_bools(ufunc(*(np.asarray(each) for each in inputs)))
         else:
-            result = dispatch.apply_ufunc(ufunc, method, tuple(map(as_mask, inputs)), options)
+            result = dispatch.apply_ufunc(ufunc, method, tuple(map(_as_relations, inputs)), options)
         if out is not None:
             out[...] = (
                 np.asarray(result) if isinstance(result, Bools | Mask) else outside("a number in an array of bools")
@@ -47,6 +50,10 @@ def as_bools(values: Any) -> Any:
 
 def as_mask(value: object) -> object:
     return Mask(cast(Any, np.frompyfunc(relation, 1, 1))(np.asarray(value))) if isinstance(value, Bools) else value
+
+
+def _as_relations(value: object) -> object:
+    return relation(value) if isinstance(value, bool) else as_mask(value)
 
 
 def _is_numeric(item: object) -> bool:

@@ -144,25 +144,23 @@ def _ufunc(ufunc: np.ufunc, method: str = "__call__") -> Callable[..., object]:
 def _of_type(values: Any, dtype: object) -> Any:
     """A type that holds the entries as they are changes nothing."""
     if dtype is bool:
-        truths = values if isinstance(values, Mask) else values != 0
+        truths = values if isinstance(values, Relation) else values != 0
         return as_bools(np.asarray(truths))
     if dtype not in (None, _int, _float, PYTHON["builtins"]["object"], PYTHON["fractions"]["Fraction"]):
         outside("a dtype (leave it out)")
-    if dtype is not None and isinstance(values, Mask):
-        return values.astype()
+    if dtype is not None and isinstance(values, Relation):
+        return f.where(values, 1, 0)
     return entrywise(lambda entry: real(_int(entry)), values) if dtype is _int else values  # type: ignore[operator]
 
 
-def _holds_only_bools(values: object) -> bool:
-    if isinstance(values, list | tuple):
-        return bool(values) and all(map(_holds_only_bools, values))
-    return isinstance(values, bool | Bools)
+def _leaves(values: object) -> list[object]:
+    return [leaf for each in values for leaf in _leaves(each)] if isinstance(values, list | tuple) else [values]
 
 
 def _array(values: Any, dtype: object = None) -> Any:
     """Relations give numpy's bools, as Python's do: a symbol may stand for an int, whose comparison is a bool."""
     entries = _entries(values, dtype)
-    return _of_type(entries, bool) if isinstance(entries, Mask) and not isinstance(values, Mask) else entries
+    return _of_type(entries, bool) if isinstance(entries, Relation) and not isinstance(values, Mask) else entries
 
 
 def _entries(values: Any, dtype: object = None) -> Any:
@@ -170,13 +168,12 @@ def _entries(values: Any, dtype: object = None) -> Any:
         return _of_type(entrywise(lambda entry: entry, values), dtype)
     if isinstance(values, Iterator):
         outside("np.array of an iterator (make it a list)")
-    if isinstance(values, list | tuple) and values and all(isinstance(each, Relation | bool) for each in values):
-        if any(isinstance(each, Mask) for each in values):
+    leaves = [] if isinstance(values, Mask) else _leaves(values)
+    if leaves and all(isinstance(each, Relation | bool | Bools) for each in leaves):
+        if any(isinstance(each, Mask) for each in leaves):
             outside("a list of masks as an array")
-        if not all(isinstance(each, bool) for each in values):
-            return _of_type(Mask(np.fromiter(map(relation, values), object)), dtype)
-    if _holds_only_bools(values):
-        return as_bools(np.array(values)) if dtype in (None, bool) else _of_type(as_mask(as_bools(values)), dtype)
+        relations = np.frompyfunc(relation, 1, 1)(np.array(values, dtype=object))
+        return _of_type(Mask(relations) if isinstance(relations, np.ndarray) else relations, dtype)
     if isinstance(values, (*RATIONALS, Real)):
         return _of_type(real(values), dtype)
     return _of_type(values if isinstance(values, Mask) else array(values), dtype)
@@ -243,7 +240,9 @@ def flat(values: Any) -> object:
     if isinstance(values, Symbolic):
         pin(values)
         return once(iter(values.flat))  # type: ignore[attr-defined]
-    entries = values.ravel() if values.flags.c_contiguous else outside(".flat of a slice (write .flatten())")
+    if not values.flags.c_contiguous:  # it has no flat view, and a copy would miss later changes
+        return once(each for each in values.flat)
+    entries = values.ravel()
     entries.flags.writeable = False
     return entries
 

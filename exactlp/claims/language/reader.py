@@ -59,6 +59,8 @@ from exactlp.fields import Field
 _CACHED = type(functools.cache(len))
 _CONSTANT_WORK = 3_000_000
 _NEVER_ROUND = ("builtins", "collections", "exactlp", "fractions", "functools", "itertools")
+_ON_WHOLE_NUMBERS = (math.comb, math.factorial, math.gcd, math.isqrt, math.lcm, math.perm, math.prod)
+_UNKNOWN = object()
 
 
 class _Module:
@@ -123,7 +125,7 @@ class Reader:
         if type(value) in (*RATIONALS, bool, str, NoneType, range) or isinstance(value, Real):
             return value
         if found := meaning_of(value):
-            self._may_round |= value is pow or not str(getattr(value, "__module__", "")).startswith(_NEVER_ROUND)
+            self._may_round |= _can_round(value)
             return found[0]
         if isinstance(value, float | Decimal) or is_sympy(value, "Basic") or is_sympy(value, "MatrixBase"):
             self._may_round = True
@@ -289,25 +291,31 @@ class Reader:
 
         Machine numbers give way to the formula's exact value. All else is only ever refused.
         """
-        if not (self.is_strict and constants.is_data(value)) or len(found := formulas()) != 1:
+        if not (self.is_strict and constants.is_data(value)) or len(found := formulas()) != 1 or not found[0].text:
             return self.admitted(value)
         is_machines = constants.holds_machine_numbers(value)
         exact, may_round = self._computed(found[0])
         self._may_round |= is_machines or may_round
-        if exact is None or not (is_machines or may_round):
+        if not (is_machines or may_round):
             return self.admitted(value)
-        if not constants.agree(exact, value):
+        if exact is _UNKNOWN:
+            # What exactlp's or Python's exact numbers made of one another was not rounded, whatever it was made from.
+            if not constants.is_of_fractions(value):
+                raise constants.Rounded("its formula cannot be read, and may have rounded (compute it in the function)")
+            return self.admitted(value)
+        is_replaced = is_machines and is_settled(found[0])
+        self._holds_state |= is_replaced and not constants.is_exact_number(exact)
+        taken = self.admitted(exact if is_replaced else value)
+        if not constants.agree(exact, value) or (is_machines and not is_replaced and not constants.agree(exact, taken)):
             raise constants.Rounded("it is not what its formula gives exactly (compute it in the function)")
-        if not (is_machines and is_settled(found[0])):
-            return self.admitted(value)
-        self._holds_state |= not constants.is_exact_number(exact)
-        return self.admitted(exact)
+        return taken
 
     def _computed(self, formula: Formula) -> tuple[object, bool]:
-        """Its value, or None if it is outside the language; and whether Python may have rounded on the way."""
+        """Its value, or _UNKNOWN if it is outside the language; and whether Python may have rounded on the way."""
         text, where = formula
-        if text is not None and text not in self._formulas:
-            self._formulas[text], own = (None, False), Reader()
+        assert text
+        if text not in self._formulas:
+            self._formulas[text], own = (_UNKNOWN, False), Reader()
             own._formulas, token = self._formulas, observer.set(None)
             try:
                 made, translation = own._compiled(node := constants.as_lambda(text), where)
@@ -317,10 +325,10 @@ class Reader:
             except constants.Rounded:
                 raise
             except (Outside, TooCostly, Exception):
-                pass
+                self._formulas[text] = _UNKNOWN, own._may_round
             finally:
                 observer.reset(token)
-        return self._formulas.get(text, (None, False))
+        return self._formulas[text]
 
     # While it runs
 
@@ -361,6 +369,12 @@ def _at(where: Surroundings, line: int, subject: str) -> Iterator[None]:
     except (Outside, InputError, ImportError) as error:
         kind = type(error) if isinstance(error, Outside) else Outside
         raise kind(str(error) if ", line " in str(error) else f"{_place(where, line)}: {subject}: {error}") from None
+
+
+def _can_round(function: object) -> bool:
+    """As Python has it, and of what the language has."""
+    is_exact = str(getattr(function, "__module__", "")).startswith(_NEVER_ROUND) and function is not pow
+    return not (is_exact or any(function is each for each in _ON_WHOLE_NUMBERS))
 
 
 def _is_plain_enum(kind: EnumType) -> bool:

@@ -4,6 +4,8 @@ import ast
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from copy import deepcopy
+from functools import partial
 from importlib import import_module
 from importlib.util import resolve_name
 from types import FunctionType, ModuleType
@@ -67,11 +69,9 @@ def imported(wanted: Import, where: Surroundings) -> object:
 
 def formulas_of(name: str, user: Function | None, where: Surroundings) -> list[Formula]:
     """All that it is assigned, in the scope from which this function takes it."""
-    for around in where.source.around(user) if user else ():
-        if name in scopes.parameters(around):
-            return [Formula(None, where)]
-        if name in scopes.bound(scopes.body_of(around)):
-            return list(_assigned(name, scopes.body_of(around), where))
+    functions = where.source.around(user) if user else []
+    if (found := _local_formulas(name, functions, where)) is not None:
+        return found
     cells = where.names.get("_ih")  # a notebook's earlier ones
     for text in [None, *(reversed(cells) if isinstance(cells, list) else ())]:
         with suppress(SyntaxError, ValueError, TypeError):
@@ -81,11 +81,37 @@ def formulas_of(name: str, user: Function | None, where: Surroundings) -> list[F
     return []
 
 
+def _local_formulas(name: str, functions: list[Function], where: Surroundings, depth: int = 8) -> list[Formula] | None:
+    """The other variables of those functions may be gone by now, so their own formulas are written out."""
+    for place, around in enumerate(functions):
+        if name in scopes.parameters(around):
+            return [Formula(None, where)]
+        if name in scopes.bound(scopes.body_of(around)):
+            found = list(_assigned(name, scopes.body_of(around), where))
+            if len(found) != 1 or not (text := found[0].text) or not depth:
+                return found
+            others = partial(_local_formulas, functions=functions[place:], where=where, depth=depth - 1)
+            inner = _WrittenOut(others, where)
+            return [Formula(inner.visit(deepcopy(text)), where)] if found[0].where is where else found
+    return None
+
+
+class _WrittenOut(ast.NodeTransformer):
+    def __init__(self, formulas: Callable[[str], list[Formula] | None], where: Surroundings) -> None:
+        self._formulas, self._where = formulas, where
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        found = self._formulas(node.id) if isinstance(node.ctx, ast.Load) else None
+        is_here = found and len(found) == 1 and found[0].where is self._where
+        return (found[0].text or node) if found and is_here else node
+
+
 def is_settled(formula: Formula) -> bool:
     """Whether each name in it has only ever had one value, as far as its file shows."""
     text, where = formula
     names = {each.id for each in ast.walk(text) if isinstance(each, ast.Name)} if text else set()
-    return all(len(formulas_of(name, None, where)) <= 1 for name in names)
+    every = (formulas_of(name, None, where) for name in names)
+    return all(len(found) <= 1 and all(each.text for each in found) for found in every)
 
 
 def formulas_in(module: ModuleType, name: str) -> list[Formula]:

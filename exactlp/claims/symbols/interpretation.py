@@ -131,7 +131,7 @@ class Interpreter:
         if isinstance(head, Symbol):
             return self._of_symbol(head, args, sizes)
         if op in _REDUCTIONS and _is_ragged(args[1]):
-            return _REDUCTIONS[op](self._one_by_one(args[1], int(self(args[0]))))
+            return _REDUCTIONS[op](self._one_by_one(args[1], max(0, int(self(args[0])))))
         if op in _REDUCTIONS:
             return self._reduced(op, args[0], args[1].args[0], sizes)
         if op == "entry":
@@ -178,7 +178,7 @@ class Interpreter:
         return [self(function(*map(term_of, place))) for place in np.ndindex(shape)]
 
     def _reduced(self, op: str, size: Term, body: Term, sizes: Sizes) -> Any:
-        inner = (int(self(size)), *sizes)
+        inner = (max(0, int(self(size))), *sizes)
         if op == "sum" and body.op == "mul" and len(body.args) == 2:  # FLINT multiplies matrices far faster
             left, right = (self(arg, inner) for arg in body.args)
             if np.shape(right) == inner[:1] and np.shape(left) in (inner[:1], inner[1::-1]):

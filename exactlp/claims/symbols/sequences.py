@@ -209,6 +209,8 @@ def _settled(item: object) -> object:
     if type(item) is tuple:
         return tuple(map(_settled, item))
     if isinstance(item, np.ndarray | UnknownArray):
+        if isinstance(item, np.ndarray) and any(isinstance(each, Relation | bool) for each in item.ravel().tolist()):
+            spoil("the items of a list of any length are arrays of bools; write np.where(item, 1, 0)")
         pin(item)
         return unknown(item).copy()
     if isinstance(item, Relation | bool) and not isinstance(item, Mask):

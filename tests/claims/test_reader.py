@@ -147,7 +147,7 @@ def sieve(n):
     is_prime[:2] = False
     for p in range(2, 7):
         is_prime[2 * p :: p] = False
-    return np.arange(10 * n)[is_prime + is_prime][:3] == [2, 3, 5], is_prime.sum() + (~is_prime).sum() == 10 * n
+    return np.arange(10 * n)[is_prime | is_prime][:3] == [2, 3, 5], is_prime.sum() + (~is_prime).sum() == 10 * n
 
 
 THIRD, TABLE, ROUNDED, BLURRED = 1 / 3, np.array([[1, 2], [3, 4]]), math.ceil(math.log(125, 5)), 1 + 1e-20
@@ -220,6 +220,13 @@ def test_the_manual_lists_the_names_of_python_that_the_language_has():
 HISTORY, COLUMN = [], array([1, 2])
 
 
+def tried(n):
+    try:
+        return math.ceil(math.log(n, 5))
+    except ValueError:
+        return 0
+
+
 def added(a, b):
     return a + b
 
@@ -230,6 +237,12 @@ PERCENT, SIZES, IS_MORE = int(RATE * 100), [math.ceil(math.log(125, 5))], 0.1 + 
 WRAPPED, HELD = np.cumprod(np.arange(1, 22)).tolist(), Dual({math.ceil(math.log(125, 5))})
 NEAR_ONE, ADD_NEAR_ONE = {1 + 1e-17}, functools.partial(added, 1 + 1e-17)
 ALMOST_A_THIRD, MODE = sympy.Rational(1 / 3), "exact" if 0.1 + 0.2 == 0.3 else "rounded"
+TENS, UNITS = divmod(math.ceil(math.log(125, 5)), 10)
+MINUS_ONE, NUDGED_ENTRY = -1, [1.0]
+NUDGED_ENTRY[0] += 5e-15
+TENTH = int(10**MINUS_ONE * 10**30)
+FILLED, TRIED = [], tried(125)
+FILLED.append(math.ceil(math.log(125, 5)))
 NUDGED = sqrt(2)
 NUDGED += Fraction(1, 10**15)
 
@@ -261,6 +274,7 @@ def appends_under_another_name(n):
         (lambda n: n * PERCENT == 28 * n, "PERCENT"),
         (lambda n: n * SIZES[0] == 4 * n, "SIZES"),
         (lambda n: n + IS_MORE > n, "IS_MORE"),
+        (lambda n: (np.ones(2, bool) + np.ones(2, bool)).sum() <= 2 * n, "arrays of bools"),
         (lambda n: n * WRAPPED[-1] < 0, "WRAPPED"),
         (lambda n: n * max(HELD.value) == 4 * n, "HELD"),
         (lambda n: np.full(2, None).size * n >= 1, "NoneType"),
@@ -425,6 +439,11 @@ def uses_an_iterator_up(k, x):
         lambda k, x: k < 5000 or 3 * k * ALMOST_A_THIRD < k,
         lambda k, x: k < 5000 or MODE == "rounded",
         in_a_function(),
+        lambda k, x: k < 5000 or FILLED[0] == 4,
+        lambda k, x: k < 5000 or TRIED == 4,
+        lambda k, x: k < 5000 or UNITS == 4,
+        lambda k, x: k < 5000 or TENTH != 10**29,
+        lambda k, x: k < 5000 or NUDGED_ENTRY[0] == 1,
         lambda k, x: ADD_NEAR_ONE(k) == k + 1,
         changes_the_start_of_an_empty_sum,
         lambda k, x: math.isfinite(1 / (k - 5000)),

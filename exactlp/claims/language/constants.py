@@ -25,6 +25,7 @@ from exactlp.fields import Field
 
 _NEARNESS = real("1e-14")
 """Relative, between a float and the number that it was meant to be."""
+_OF_FLOATS = ("ceil", "float", "floor", "int", "pow", "round", "trunc")
 _MACHINE = (float, Decimal, np.number)
 
 
@@ -32,16 +33,29 @@ class Rounded(Outside):
     """A constant is not what its formula gives. Nor then is one that was computed from it."""
 
 
+def shows_floats(source: ast.AST) -> bool:
+    """Whether Python may make a float there, or an int of one."""
+    return any(map(_is_of_floats, ast.walk(source)))
+
+
+def _is_of_floats(node: ast.AST) -> bool:
+    if isinstance(node, ast.BinOp | ast.AugAssign) and isinstance(node.op, ast.Pow):
+        exponent = node.right if isinstance(node, ast.BinOp) else node.value
+        return any(isinstance(each, ast.USub | ast.Sub) for each in ast.walk(exponent))
+    if isinstance(node, ast.Call):
+        return getattr(node.func, "id", None) in _OF_FLOATS or getattr(node.func, "attr", None) in _OF_FLOATS
+    return isinstance(node, ast.Div) or (isinstance(node, ast.Constant) and isinstance(node.value, float))
+
+
 def is_exact_number(value: object) -> bool:
     return isinstance(value, (*RATIONALS, Real)) and not isinstance(value, bool)
 
 
-def is_of_fractions(value: object) -> bool:
-    """Whether it is made of numbers that refuse floats, or that are never the result of a float's arithmetic."""
-    if (parts := _parts(value)) is not None:
-        return all(is_of_fractions(each) or isinstance(each, str) for each in parts)
-    is_record = type(value).__module__.startswith("exactlp.") or is_sympy(value, "Basic") or callable(value)
-    return is_record or (is_exact_number(value) and not isinstance(value, int))
+def refuses_floats(value: object) -> bool:
+    """Whether it is made of exactlp's own values, which no arithmetic on floats gives."""
+    if (parts := value.values() if isinstance(value, dict) else _parts(value)) is not None:
+        return all(refuses_floats(each) or isinstance(each, str) for each in parts)
+    return type(value).__module__.startswith("exactlp.") or callable(value)
 
 
 def is_data(value: object) -> bool:

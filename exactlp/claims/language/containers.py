@@ -13,7 +13,7 @@ from exactlp.claims.exact.unknowns import outside
 from exactlp.claims.language.operators import RATIONALS
 from exactlp.claims.symbols.effects import Frozen, changing
 
-_LOGICAL = """add multiply matmul maximum minimum equal not_equal invert bitwise_and bitwise_or bitwise_xor logical_and
+_LOGICAL = """multiply maximum minimum equal not_equal invert bitwise_and bitwise_or bitwise_xor logical_and
     logical_or logical_xor logical_not"""
 """On bools, numpy's give bools."""
 
@@ -26,6 +26,8 @@ class Bools(np.ndarray[tuple[int, ...], np.dtype[np.bool_]]):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> object:
         is_logical = method == "__call__" and ufunc.__name__ in _LOGICAL.split()
+        if ufunc in (np.add, np.matmul) and [type(each) for each in inputs] == [Bools, Bools]:
+            outside("+ or @ of two arrays of bools, which numpy does not count (write |, or .astype(int))")
         (out,) = options.pop("out", (None,))
         if is_logical and all(isinstance(each, Bools) for each in inputs) and not options:
             result = as_bools(ufunc(*(np.asarray(each) for each in inputs)))

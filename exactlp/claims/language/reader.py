@@ -76,7 +76,7 @@ class Reader:
         """Those that the functions mention, in order."""
         self._known: dict[int, tuple[object, object]] = {}
         self._formulas: dict[ast.expr | None, tuple[object, bool]] = {}
-        self._may_round = False
+        self._is_of_a_formula = self._may_round = False
         """Whether what was read would have made floats in plain Python."""
         self._holds_state = False
         """Whether something from outside could be changed, were it not frozen."""
@@ -241,6 +241,8 @@ class Reader:
         return marked(made, written), bind
 
     def _compiled(self, node: Function, where: Surroundings) -> tuple[FunctionType, Translation]:
+        if self._is_of_a_formula:
+            self._may_round |= constants.shows_floats(node)
         try:
             translation = translated(where.source, node, where.filename)
         except Refused as refusal:
@@ -253,14 +255,16 @@ class Reader:
 
     def _bind(self, made: FunctionType, translation: Translation, node: Function, where: Surroundings) -> None:
         world = made.__globals__
-        self._may_round |= translation.divides or bool(translation.decimals)
         self._holds_state |= translation.sets_attributes
         for name, text in translation.decimals.items():
             with _at(where, node.lineno, text):
                 world[name] = real(text)
         for name, (wanted, line) in translation.imports.items():
             with _at(where, line, wanted.member or wanted.module):
-                world[name] = self.admitted(imported(wanted, where))
+                value = imported(wanted, where)
+                module = imported(wanted._replace(member=None, gives_top=False), where)
+                formulas = functools.partial(formulas_in, cast(ModuleType, module), wanted.member or "")
+                world[name] = self._constant(value, formulas)
         known = ChainMap(cast(dict[str, object], where.names), vars(builtins))
         for (name, *attributes), line in translation.outer.items():
             if name in known:  # or else it is an ordinary error, once it is reached
@@ -295,12 +299,12 @@ class Reader:
             return self.admitted(value)
         is_machines = constants.holds_machine_numbers(value)
         exact, may_round = self._computed(found[0])
+        may_round |= any(map(constants.shows_floats, found[0].changes)) and not constants.refuses_floats(value)
         self._may_round |= is_machines or may_round
         if not (is_machines or may_round):
             return self.admitted(value)
         if exact is _UNKNOWN:
-            # What exactlp's or Python's exact numbers made of one another was not rounded, whatever it was made from.
-            if not constants.is_of_fractions(value):
+            if not constants.refuses_floats(value):
                 raise constants.Rounded("its formula cannot be read, and may have rounded (compute it in the function)")
             return self.admitted(value)
         is_replaced = is_machines and is_settled(found[0])
@@ -312,11 +316,11 @@ class Reader:
 
     def _computed(self, formula: Formula) -> tuple[object, bool]:
         """Its value, or _UNKNOWN if it is outside the language; and whether Python may have rounded on the way."""
-        text, where = formula
+        text, where, _ = formula
         assert text
         if text not in self._formulas:
             self._formulas[text], own = (_UNKNOWN, False), Reader()
-            own._formulas, token = self._formulas, observer.set(None)
+            own._formulas, own._is_of_a_formula, token = self._formulas, True, observer.set(None)
             try:
                 made, translation = own._compiled(node := constants.as_lambda(text), where)
                 own._bind(made, translation, node, where)
@@ -373,7 +377,7 @@ def _at(where: Surroundings, line: int, subject: str) -> Iterator[None]:
 
 def _can_round(function: object) -> bool:
     """As Python has it, and of what the language has."""
-    is_exact = str(getattr(function, "__module__", "")).startswith(_NEVER_ROUND) and function is not pow
+    is_exact = str(getattr(function, "__module__", "")).startswith(_NEVER_ROUND)
     return not (is_exact or any(function is each for each in _ON_WHOLE_NUMBERS))
 
 

@@ -11,7 +11,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
@@ -31,6 +31,11 @@ class Source:
         self._codes: dict[tuple[ast.stmt | None, int], frozenset[CodeType]] = {}
         for statement in self.tree.body:
             self._index(statement)
+
+    @cached_property
+    def declared_global(self) -> set[str]:
+        """The names that a function may assign."""
+        return {name for node in ast.walk(self.tree) if isinstance(node, ast.Global) for name in node.names}
 
     def _index(self, statement: ast.stmt) -> None:
         for node in ast.walk(statement):

@@ -33,6 +33,8 @@ class Formula(NamedTuple):
     text: ast.expr | None
     """None for a value that is not written out, as that of a parameter."""
     where: Surroundings
+    changes: tuple[ast.AST, ...] = ()
+    """The statements that assign a part of the value, or call a method of it."""
 
 
 def is_library(module: object) -> bool:
@@ -77,7 +79,7 @@ def formulas_of(name: str, user: Function | None, where: Surroundings) -> list[F
         with suppress(SyntaxError, ValueError, TypeError):
             there = where if text is None else where._replace(source=source_of_file(text))
             if found := list(_assigned(name, there.source.tree.body, there)):
-                return found
+                return found + [Formula(None, there)] * (name in there.source.declared_global)
     return []
 
 
@@ -92,7 +94,7 @@ def _local_formulas(name: str, functions: list[Function], where: Surroundings, d
                 return found
             others = partial(_local_formulas, functions=functions[place:], where=where, depth=depth - 1)
             inner = _WrittenOut(others, where)
-            return [Formula(inner.visit(deepcopy(text)), where)] if found[0].where is where else found
+            return [found[0]._replace(text=inner.visit(deepcopy(text)))] if found[0].where is where else found
     return None
 
 
@@ -102,16 +104,23 @@ class _WrittenOut(ast.NodeTransformer):
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
         found = self._formulas(node.id) if isinstance(node.ctx, ast.Load) else None
-        is_here = found and len(found) == 1 and found[0].where is self._where
-        return (found[0].text or node) if found and is_here else node
+        if not found:
+            return node
+        if len(found) == 1 and found[0].where is self._where and found[0].text and not found[0].changes:
+            return found[0].text
+        # The closure may still have it; but not if it has had other values, or a global could be taken for it.
+        is_clear = len(found) == 1 and not formulas_of(node.id, None, self._where)
+        return node if is_clear else ast.copy_location(ast.Name("@gone", ast.Load()), node)
 
 
 def is_settled(formula: Formula) -> bool:
     """Whether each name in it has only ever had one value, as far as its file shows."""
-    text, where = formula
+    text, where, changes = formula
     names = {each.id for each in ast.walk(text) if isinstance(each, ast.Name)} if text else set()
     every = (formulas_of(name, None, where) for name in names)
-    return all(len(found) <= 1 and all(each.text for each in found) for found in every)
+    return not changes and all(
+        len(found) <= 1 and all(each.text and not each.changes for each in found) for found in every
+    )
 
 
 def formulas_in(module: ModuleType, name: str) -> list[Formula]:
@@ -124,19 +133,44 @@ def formulas_in(module: ModuleType, name: str) -> list[Formula]:
 
 
 def _assigned(name: str, body: Iterable[ast.AST], where: Surroundings) -> Iterator[Formula]:
-    values: dict[ast.expr, ast.expr | None] = {}
-    for node in scopes.in_scope(body):
+    nodes, values = list(scopes.in_scope(body)), dict[ast.expr, ast.expr | None]()
+    changes = tuple(node for node in nodes if _changes(node, name))
+    for node in nodes:
         if isinstance(node, ast.Assign | ast.AnnAssign):
             values |= dict.fromkeys(node.targets if isinstance(node, ast.Assign) else [node.target], node.value)
-        elif isinstance(node, ast.Tuple) and isinstance(given := values.get(node), ast.Tuple):
-            values |= dict(zip(node.elts, given.elts, strict=True)) if len(node.elts) == len(given.elts) else {}
+        elif isinstance(node, ast.Tuple | ast.List) and (given := values.get(node)):
+            values |= _unpacked(node.elts, given)
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) and node.id == name:
-            yield Formula(values.get(node), where)
+            yield Formula(values.get(node), where, changes)
         elif isinstance(node, ast.ImportFrom):
             package = str(where.names.get("__package__") or "")
-            for each in (each for each in node.names if (each.asname or each.name) == name):
+            for each in (each for each in node.names if (each.asname or each.name) in (name, "*")):
                 module = sys.modules.get(resolve_name("." * node.level + (node.module or ""), package))
-                yield from formulas_in(module, each.name) if module and vars(module) is not where.names else ()
+                if module and vars(module) is not where.names:
+                    yield from formulas_in(module, name if each.name == "*" else each.name)
+
+
+def _changes(statement: ast.AST, name: str) -> bool:
+    match statement:
+        case ast.Assign(targets=[*_, part]) | ast.AugAssign(target=part) | ast.Expr(value=ast.Call(func=part)):
+            whole = part
+            while isinstance(whole, ast.Subscript | ast.Attribute):
+                whole = whole.value
+            return whole is not part and isinstance(whole, ast.Name) and whole.id == name
+    return False
+
+
+def _unpacked(targets: list[ast.expr], given: ast.expr) -> dict[ast.expr, ast.expr]:
+    if any(isinstance(each, ast.Starred) for each in (*targets, *getattr(given, "elts", ()))):
+        return {}
+    if isinstance(given, ast.Tuple):
+        return dict(zip(targets, given.elts, strict=False))
+    items = ast.List([ast.Starred(given, ast.Load())], ast.Load())
+    parts = (ast.Subscript(items, ast.Constant(place), ast.Load()) for place in range(len(targets)))
+    return {
+        target: ast.fix_missing_locations(ast.copy_location(part, given))
+        for target, part in zip(targets, parts, strict=True)
+    }
 
 
 def translate_ahead(waiting: list[object], parts_of: Callable[[object], Iterable[object]]) -> None:

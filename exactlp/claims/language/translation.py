@@ -61,8 +61,6 @@ class Translation(NamedTuple):
     """The functions that it defines, as they were written."""
     sets_attributes: bool
     """Other than in making an object."""
-    divides: bool
-    """Whether Python could have made a float by its operators."""
 
 
 @lru_cache(maxsize=1 << 12)
@@ -71,9 +69,8 @@ def translated(source: Source, node: Function, filename: str) -> Translation:
     translator = _Translator(source)
     code = code_of(translator.function(bare(node)), filename)
     integers = [each.value for each in ast.walk(node) if isinstance(each, ast.Constant) and type(each.value) is int]
-    divides = any(map(_makes_a_float, ast.walk(node)))
     found = translator.outer, translator.decimals, integers, translator.imports, translator.inner
-    return Translation(code, *found, translator.sets_attributes, divides)
+    return Translation(code, *found, translator.sets_attributes)
 
 
 def bare(node: Function) -> Function:
@@ -408,11 +405,3 @@ class _Translator(ast.NodeTransformer):
         general = _lambda(ast.Subscript(single, ast.Constant(0), ast.Load()), "@item")
         form = ast.Constant("nested" if others else "filtered" if first.ifs else "plain")
         return _helper(type(node).__name__, source, _lambda(node, "@source"), general, form)
-
-
-def _makes_a_float(node: ast.AST) -> bool:
-    """Of ints. A fractional exponent was a float already."""
-    if isinstance(node, ast.BinOp | ast.AugAssign) and isinstance(node.op, ast.Pow):
-        exponent = node.right if isinstance(node, ast.BinOp) else node.value
-        return any(isinstance(each, ast.USub | ast.Sub) for each in ast.walk(exponent))
-    return isinstance(node, ast.Div)

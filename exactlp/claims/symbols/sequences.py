@@ -96,6 +96,8 @@ class Many(Listed):
         def operand(item: object) -> object:
             if item is SKIPPED:
                 return neutral
+            if neutral is None and isinstance(item, Relation | bool):
+                spoil("it takes the max or min of relations; write any or all")
             if self.form != "nested":
                 return _settled(item if isinstance(item, np.ndarray | UnknownArray) else real(item))
             if (inner := many(item)) is not None:
@@ -224,7 +226,7 @@ def _settled(item: object) -> object:
 def _chosen(condition: Term, then: object, otherwise: object) -> object:
     if isinstance(then, Predicate) and isinstance(otherwise, Predicate):
         return Predicate(either_way(condition, then.term, otherwise.term))
-    if isinstance(then, Real | Predicate) and isinstance(otherwise, Real | Predicate):
+    if isinstance(then, Real) and isinstance(otherwise, Real):
         return Unknown(make("where", condition, to_term(then), to_term(otherwise)))
     if isinstance(then, tuple) and isinstance(otherwise, tuple) and len(then) == len(otherwise):
         return tuple(_chosen(condition, *pair) for pair in zip(then, otherwise, strict=True))

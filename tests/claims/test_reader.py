@@ -119,6 +119,11 @@ class Dual:
         return Dual(self.value * other.value, self.value * other.slope + self.slope * other.value)
 
 
+@dataclasses.dataclass(frozen=True)
+class Steep(Dual):
+    slope = 2
+
+
 class Side(enum.Enum):
     LEFT, RIGHT = -1, 1
 
@@ -243,6 +248,7 @@ NUDGED_ENTRY[0] += 5e-15
 TENTH = int(10**MINUS_ONE * 10**30)
 FILLED, TRIED = [], tried(125)
 FILLED.append(math.ceil(math.log(125, 5)))
+NEARLY_A_TENTH = Fraction(10**MINUS_ONE)
 NUDGED = sqrt(2)
 NUDGED += Fraction(1, 10**15)
 
@@ -439,6 +445,9 @@ def uses_an_iterator_up(k, x):
         lambda k, x: k < 5000 or 3 * k * ALMOST_A_THIRD < k,
         lambda k, x: k < 5000 or MODE == "rounded",
         in_a_function(),
+        lambda k, x: k + NEARLY_A_TENTH > k + 1 / 10,
+        lambda k, x: k + Steep.slope == k,
+        lambda k, x: (sympy.Matrix([[1, 2], [3, 4]]) * [k, k])[0] == k if k == 5000 else k >= 0,
         lambda k, x: k < 5000 or FILLED[0] == 4,
         lambda k, x: k < 5000 or TRIED == 4,
         lambda k, x: k < 5000 or UNITS == 4,

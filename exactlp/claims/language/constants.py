@@ -25,7 +25,7 @@ from exactlp.fields import Field
 
 _NEARNESS = real("1e-14")
 """Relative, between a float and the number that it was meant to be."""
-_OF_FLOATS = ("ceil", "float", "floor", "int", "pow", "round", "trunc")
+_OF_FLOATS = ("ceil", "exp", "float", "floor", "int", "log", "log10", "log2", "pow", "round", "sqrt", "trunc")
 _MACHINE = (float, Decimal, np.number)
 
 
@@ -36,6 +36,11 @@ class Rounded(Outside):
 def shows_floats(source: ast.AST) -> bool:
     """Whether Python may make a float there, or an int of one."""
     return any(map(_is_of_floats, ast.walk(source)))
+
+
+def has_a_power(source: ast.AST) -> bool:
+    """Whether that makes a float depends on its exponent."""
+    return any(isinstance(node, ast.Pow) for node in ast.walk(source))
 
 
 def _is_of_floats(node: ast.AST) -> bool:
@@ -54,7 +59,7 @@ def is_exact_number(value: object) -> bool:
 def refuses_floats(value: object) -> bool:
     """Whether it is made of exactlp's own values, which no arithmetic on floats gives."""
     if (parts := value.values() if isinstance(value, dict) else _parts(value)) is not None:
-        return all(refuses_floats(each) or isinstance(each, str) for each in parts)
+        return bool(parts) and all(refuses_floats(each) or isinstance(each, str) for each in parts)
     return type(value).__module__.startswith("exactlp.") or callable(value)
 
 

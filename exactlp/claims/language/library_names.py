@@ -153,6 +153,8 @@ def _sympy_operator(name: str) -> Callable[[SympyMatrix, object], object]:
                 outside("this between two sympy matrices")
         else:
             is_closed = not isinstance(other, np.ndarray | Symbolic)
+            if is_closed and not isinstance(other, (*RATIONALS, Real)):
+                outside(f"a sympy Matrix with a {type(other).__name__} (write array(...) for both)")
             if not is_closed and "matmul" not in name and (is_product or "div" in name):
                 outside("* or / between a sympy Matrix and an array (write @, or array(M))")
             own = own.ravel() if getattr(other, "ndim", 0) == 1 and "matmul" not in name and 1 in self.shape else own

@@ -299,6 +299,7 @@ class Reader:
             return self.admitted(value)
         is_machines = constants.holds_machine_numbers(value)
         exact, may_round = self._computed(found[0])
+        may_round |= exact is not _UNKNOWN and constants.has_a_power(found[0].text)
         may_round |= any(map(constants.shows_floats, found[0].changes)) and not constants.refuses_floats(value)
         self._may_round |= is_machines or may_round
         if not (is_machines or may_round):

@@ -97,6 +97,9 @@ def _as_dataclass(
     fields = dataclasses.fields(kind)
     if len(fields) != len(vars(kind)["__dataclass_fields__"]):
         raise NotPlain("has a ClassVar or an InitVar")
+    own = vars(kind).get("__annotations__", ())
+    if any(each.name not in own and getattr(kind, each.name, each.default) is not each.default for each in fields):
+        raise NotPlain("gives an inherited field another value, or a slot, with no annotation")
     for each in fields:
         options: dict[str, Any] = {"init": each.init, "compare": each.compare, "kw_only": each.kw_only}
         for option in ("default", "default_factory"):

@@ -445,7 +445,7 @@ def uses_an_iterator_up(k, x):
         lambda k, x: k < 5000 or 3 * k * ALMOST_A_THIRD < k,
         lambda k, x: k < 5000 or MODE == "rounded",
         in_a_function(),
-        lambda k, x: k + NEARLY_A_TENTH > k + 1 / 10,
+        lambda k, x: k + 10 * NEARLY_A_TENTH > k + 1,
         lambda k, x: k + Steep.slope == k,
         lambda k, x: (sympy.Matrix([[1, 2], [3, 4]]) * [k, k])[0] == k if k == 5000 else k >= 0,
         lambda k, x: k < 5000 or FILLED[0] == 4,

@@ -473,6 +473,15 @@ def in_place(k, x):
     return same == (k + 1) * x
 
 
+def leaves_a_generator_unfinished(k, x):
+    def squares(y):
+        square = y * y
+        yield square if k > 0 else 2 * square
+        yield -square
+
+    return next(squares(x + 1)) >= 0
+
+
 def entry_by_entry(k, x):
     for t in x:
         assume(t >= k)
@@ -487,6 +496,7 @@ def entry_by_entry(k, x):
     [
         in_place,
         entry_by_entry,
+        leaves_a_generator_unfinished,
         lambda k, x: [t * t >= 0 for t in x],
         lambda k, x: sum(t for t in x if t > 0) >= sum(x),
         lambda k, x: max(abs(t) for t in x) >= x[0],

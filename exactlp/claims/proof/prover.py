@@ -257,14 +257,17 @@ def _submit(
 
 def _digest(claim: Claim, traces: list[Trace], uses: list[_Use]) -> str:
     paths = [path for each in traces for path in each.paths]
-    formulas = [step.formula for path in paths for step in path.steps] + [
-        term for path in paths for term in (*path.names, *path.counts, *(key for key, _ in path.vocabulary.names))
-    ]
+    formulas = [step.formula for path in paths for step in path.steps]
+    names = []
+    for path in paths:  # sorted, since each version of Python lists a function's variables in its own order
+        named = {name.text: term for term, name in path.names.items()}
+        named |= {text: term for (term, _), text in path.vocabulary.names.items()}
+        formulas += [*path.counts, *(named[text] for text in sorted(named))]
+        names.append(sorted(named))
     formulas += [use.cited.instance().formula for use in uses if use.cited]
     layout = [
         [(step.kind, step.reason, step.citation and step.citation.cited.id) for step in path.steps] for path in paths
     ]
-    names = [list(path.vocabulary.names.values()) for path in paths]
     values = sorted(
         {(each.name, repr(constants[each])) for part in formulas for each in part.free if each in constants}
     )

@@ -118,4 +118,6 @@ class Once(Generator[T, None, object], Generic[T]):
 
 
 def once(iterator: Iterator[T]) -> Iterator[T]:
-    return Once(iterator) if active_tracer() else iterator
+    if tracer := active_tracer():
+        tracer.generators.append(iterator)
+    return Once(iterator) if tracer else iterator

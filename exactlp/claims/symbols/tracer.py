@@ -30,6 +30,8 @@ class Tracer:
     code: CodeType | None = None
     frames: dict[FrameType, None] = field(default_factory=dict)
     """That of this code, and of the generators that it draws lines from. Their local variables are the names."""
+    generators: list[object] = field(default_factory=list)
+    """Kept open, since Python 3.13.0 crashes on reading the variables of one that was closed before its end."""
     is_hinting: bool = False
     """While this is set, a choice only splits the proof into cases: the statement does not depend on it."""
     counts: list[Term] = field(default_factory=list)
@@ -49,7 +51,7 @@ class Tracer:
         found = []
         while self.code and frame and frame not in self.frames and frame.f_code.co_name != "record":
             is_named = frame.f_code is self.code or frame.f_code.co_flags & CO_GENERATOR
-            if is_named and frame.f_code.co_filename == self.code.co_filename:
+            if is_named and frame.f_code.co_filename == self.code.co_filename and frame.f_code.co_name != "<genexpr>":
                 found.append(frame)
             frame = frame.f_back
         self.frames.update(dict.fromkeys(reversed(found)))

@@ -112,11 +112,11 @@ def raised(d, n):
     "body",
     [
         lambda n: (np.matrix([[2, 0], [0, 2]]) ** int(n))[0, 0] <= n,
-        functools.partial(raised, np.array([2, 4])),
-        in_a_closure_at_most(BASES),
+        *(functools.partial(raised, each) for each in [np.array([2, 4])]),
+        *map(in_a_closure_at_most, [BASES]),
     ],
 )
-def test_integers_whose_formula_cannot_be_read_prove_nothing(body):
+def test_integers_whose_history_cannot_be_read_prove_nothing(body):
     report = examined(lambda n: body(n), n=integers(64, 70))
     assert is_outside(report, "np.matrix") or is_outside(report, "wrapped")
 

@@ -1,124 +1,110 @@
-"""Holding a constant that Python computed against the exact value of its formula."""
+"""Whether a value from outside a function is what its source says.
+
+Python can only have gone wrong by way of a float or of one of numpy's integers. A value whose history has no room for
+that is taken as it is. Any other history is run again in the language, and must give the same value.
+"""
 
 import ast
-import math
-from contextlib import suppress
-from decimal import Decimal
-from enum import Enum
-from functools import lru_cache, partial
-from types import ModuleType
-from typing import Any
+import io
+from collections.abc import Callable
+from contextlib import redirect_stdout, suppress
+from functools import partial
+from typing import TypeAlias
 
-import numpy as np
+from exactlp.base.flint_support import precision
+from exactlp.claims.exact.expression import START_BITS
+from exactlp.claims.exact.transcript import Transcript
+from exactlp.claims.exact.unknowns import Outside, observer
+from exactlp.claims.exact.work import TooCostly, allowance, spend
+from exactlp.claims.language import history
+from exactlp.claims.language.history import SEEN, TURN, History, Site, Step
+from exactlp.claims.language.risks import Risk, risk_at
+from exactlp.claims.language.surroundings import Surroundings
+from exactlp.claims.language.values import agree, holds_machine_numbers
 
-from exactlp.base.errors import InputError
-from exactlp.base.rationals import to_rational
-from exactlp.claims.exact.arrays import array
-from exactlp.claims.exact.real import Real, real
-from exactlp.claims.exact.relations import Relation
-from exactlp.claims.exact.sympy_hooks import is_sympy
-from exactlp.claims.exact.unknowns import Outside
-from exactlp.claims.language.operators import RATIONALS
-from exactlp.claims.language.surroundings import is_library
-from exactlp.claims.symbols.effects import FROZEN
-from exactlp.fields import Field
-
-_NEARNESS = real("1e-14")
-"""Relative, between a float and the number that it was meant to be."""
-_OF_FLOATS = ("ceil", "exp", "float", "floor", "int", "log", "log10", "log2", "pow", "round", "sqrt", "trunc")
-_MACHINE = (float, Decimal, np.number)
+Compile: TypeAlias = Callable[[ast.FunctionDef, Surroundings], Callable[..., object]]
+"""Reads a function into the language. Raises Outside."""
+_WORK = 1_000_000
 
 
-class Rounded(Outside):
-    """A constant is not what its formula gives. Nor then is one that was computed from it."""
+class Constants:
+    def __init__(self, new_compiler: Callable[[], Compile]) -> None:
+        self._new_compiler = new_compiler
+        self._verdicts: dict[object, tuple[object, object | Outside]] = {}
+
+    def vouched(self, value: object, sites: list[Site]) -> object:
+        """The value, with exact numbers for its machine numbers if its history gives them. Raises Outside."""
+        if (key := (id(value), *(each.key for each in sites))) not in self._verdicts:
+            self._verdicts[key] = value, Outside("it is computed from itself")
+            try:
+                self._verdicts[key] = value, self._vouched(value, sites)
+            except Outside as reason:
+                self._verdicts[key] = value, reason
+        if isinstance(found := self._verdicts[key][1], Outside):
+            raise found
+        return found
+
+    def _is_vouched(self, value: object, sites: list[Site]) -> bool:
+        with suppress(Outside):
+            self.vouched(value, sites)
+            return True
+        return False
+
+    def _vouched(self, value: object, sites: list[Site]) -> object:
+        risk, is_machines = risk_at(sites, self._is_vouched), holds_machine_numbers(value)
+        if Risk.MAKES not in risk or not (is_machines or Risk.HIDES in risk):
+            return value
+        obstacles: list[Outside] = []
+        seen = [each for site in sites for each in self._run_again(history.history_of(site), obstacles)]
+        if not (same := [each for each in seen if agree(each, value)]):
+            if obstacles:
+                raise Outside(f"it may have been rounded, and cannot be computed again: {obstacles[0]}")
+            raise Outside("it is not what its source gives exactly (compute it in the function, or write it out)")
+        if is_machines and not all(agree(same[0], each) for each in same):
+            raise Outside("its float stands for several numbers (compute it in the function)")
+        return same[0] if is_machines else value
+
+    def _run_again(self, past: History, obstacles: list[Outside]) -> list[object]:
+        """A step that fails leaves what it would have changed without a value. Whatever needs that fails in turn."""
+        seen: list[object] = []
+        held: dict[str, object] = {SEEN: seen.append, TURN: lambda: spend(10)}
+        compiled, token = self._new_compiler(), observer.set(None)
+        try:
+            with precision(START_BITS), allowance(_WORK), redirect_stdout(io.StringIO()):
+                for step in past.steps:
+                    try:
+                        Transcript().record(partial(_run, step, past.own, held, compiled), {})
+                    except (Outside, TooCostly, Exception) as error:
+                        for name in (lost := history.changed_by(step.statement)):
+                            held.pop(name, None)
+                        if isinstance(error, Outside) and lost and not isinstance(step.statement, ast.FunctionDef):
+                            obstacles.append(error)
+        finally:
+            observer.reset(token)
+        return seen
 
 
-def shows_floats(source: ast.AST) -> bool:
-    """Whether Python may make a float there, or an int of one."""
-    return any(map(_is_of_floats, ast.walk(source)))
+def _run(step: Step, own: frozenset[str], held: dict[str, object], compiled: Compile) -> tuple[()]:
+    """As a function that takes the history's variables, and gives a way to read each."""
+    statement, where = step
+    names = sorted(own | {SEEN, TURN})
+    getters = [ast.Lambda(_arguments([]), ast.Name(name, ast.Load())) for name in names]
+    missing = [ast.Name(name, ast.Del()) for name in names if name not in held]
+    body = [
+        *([ast.Delete(list(missing))] if missing else []),
+        statement,
+        ast.Return(ast.Tuple(list(getters), ast.Load())),
+    ]
+    function = ast.copy_location(ast.parse("def history(): pass").body[0], statement)
+    assert isinstance(function, ast.FunctionDef)
+    function.args, function.body = _arguments(names), body
+    after = compiled(ast.fix_missing_locations(function), where)(*map(held.get, names))
+    held.clear()
+    for name, getter in zip(names, after, strict=True):  # type: ignore[call-overload]
+        with suppress(NameError):
+            held[name] = getter()
+    return ()
 
 
-def has_a_power(source: ast.AST) -> bool:
-    """Whether that makes a float depends on its exponent."""
-    return any(isinstance(node, ast.Pow) for node in ast.walk(source))
-
-
-def _is_of_floats(node: ast.AST) -> bool:
-    if isinstance(node, ast.BinOp | ast.AugAssign) and isinstance(node.op, ast.Pow):
-        exponent = node.right if isinstance(node, ast.BinOp) else node.value
-        return any(isinstance(each, ast.USub | ast.Sub) for each in ast.walk(exponent))
-    if isinstance(node, ast.Call):
-        return getattr(node.func, "id", None) in _OF_FLOATS or getattr(node.func, "attr", None) in _OF_FLOATS
-    return isinstance(node, ast.Div) or (isinstance(node, ast.Constant) and isinstance(node.value, float))
-
-
-def is_exact_number(value: object) -> bool:
-    return isinstance(value, (*RATIONALS, Real)) and not isinstance(value, bool)
-
-
-def refuses_floats(value: object) -> bool:
-    """Whether it is made of exactlp's own values, which no arithmetic on floats gives."""
-    if (parts := value.values() if isinstance(value, dict) else _parts(value)) is not None:
-        return bool(parts) and all(refuses_floats(each) or isinstance(each, str) for each in parts)
-    return type(value).__module__.startswith("exactlp.") or callable(value)
-
-
-def is_data(value: object) -> bool:
-    """All but code, which is read in its turn."""
-    return not (callable(value) or isinstance(value, ModuleType | Field)) or _parts(value) is not None
-
-
-def holds_machine_numbers(value: object, depth: int = 8) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.dtype.kind in "iuf"
-    if isinstance(value, _MACHINE):
-        return not (isinstance(value, float) and math.isinf(value))
-    return depth > 0 and any(holds_machine_numbers(each, depth - 1) for each in _parts(value) or ())
-
-
-def _parts(value: Any) -> list[object] | None:
-    if isinstance(value, dict):
-        return [*value, *value.values()]
-    if isinstance(value, list | tuple | set | frozenset | range):
-        return [value.start, value.stop, value.step] if isinstance(value, range) else list(value)
-    if isinstance(value, partial):
-        return [value.args, value.keywords]
-    kind = type(value)
-    if isinstance(value, type | Enum) or (is_library(kind.__module__) and kind.__name__ != "SimpleNamespace"):
-        return None
-    return _parts({name: each for name, each in sorted(attributes_of(value).items()) if name != FROZEN})
-
-
-def attributes_of(value: object) -> dict[str, object]:
-    slots = [name for each in type(value).__mro__ for name in vars(each).get("__slots__", ()) if hasattr(value, name)]
-    return {name: getattr(value, name) for name in (*slots, *getattr(value, "__dict__", ()))}
-
-
-@lru_cache(maxsize=1 << 10)
-def as_lambda(formula: ast.expr) -> ast.Lambda:
-    return ast.copy_location(ast.Lambda(ast.arguments([], [], None, [], [], None, []), formula), formula)
-
-
-def agree(exact: Any, given: Any) -> bool:
-    """Whether Python's value is the exact one, but for the rounding of its floats."""
-    if isinstance(given, np.ndarray):
-        is_alike = np.shape(exact) == given.shape
-        return is_alike and all(map(agree, np.asarray(exact).ravel().tolist(), np.asarray(given).ravel().tolist()))
-    if isinstance(given, set | frozenset) and isinstance(exact, set | frozenset):
-        others = [each for each in given if holds_machine_numbers(each) or each not in exact]
-        items = list(set(exact))
-        return len(exact) == len(given) and all(any(agree(ours, each) for ours in items) for each in others)
-    if (parts := _parts(given)) is not None:
-        ours = _parts(exact)
-        return ours is not None and len(ours) == len(parts) and all(map(agree, ours, parts))
-    with suppress(ArithmeticError, TypeError, ValueError, InputError):
-        if isinstance(given, bool | np.bool_ | Relation):
-            return isinstance(exact, bool | Relation) and bool(exact) == bool(given)
-        if is_sympy(given, "MatrixBase"):
-            return agree(np.asarray(exact), array(given))
-        if not (is_exact_number(given) or holds_machine_numbers(given) or is_sympy(given, "Basic")):
-            return not is_data(given) or (type(exact) is type(given) and bool(exact == given))
-        difference = real(exact) - real(to_rational(given) if isinstance(given, _MACHINE) else given)
-        is_float = isinstance(given, float | Decimal | np.floating)
-        return (abs(difference) <= _NEARNESS * abs(real(exact)) if is_float else difference == 0).holds()
-    return False
+def _arguments(names: list[str]) -> ast.arguments:
+    return ast.arguments([], [ast.arg(name) for name in names], None, [], [], None, [])

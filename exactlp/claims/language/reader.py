@@ -10,12 +10,12 @@ import dataclasses
 import functools
 import inspect
 import math
+import sys
 from collections import ChainMap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from enum import Enum, EnumType
-from itertools import chain, repeat
 from pathlib import PurePath
 from types import FunctionType, MethodType, ModuleType, NoneType, SimpleNamespace
 from typing import Any, NoReturn, cast
@@ -23,61 +23,51 @@ from typing import Any, NoReturn, cast
 import numpy as np
 
 from exactlp.base.errors import InputError
-from exactlp.base.flint_support import precision
 from exactlp.claims.exact.arrays import Array, array
 from exactlp.claims.exact.computing import EXACT, compute, under_test
-from exactlp.claims.exact.expression import START_BITS
 from exactlp.claims.exact.real import Real, real, short_decimal
 from exactlp.claims.exact.relations import Relation
 from exactlp.claims.exact.sympy_hooks import is_sympy
-from exactlp.claims.exact.transcript import Transcript
-from exactlp.claims.exact.unknowns import Outside, Symbolic, observer, outside
-from exactlp.claims.exact.work import TooCostly, allowance
-from exactlp.claims.language import constants, twins
+from exactlp.claims.exact.unknowns import Outside, Symbolic, outside
+from exactlp.claims.language import history, twins, values
 from exactlp.claims.language.as_written import as_written, marked
 from exactlp.claims.language.attributes import attribute, is_listed
 from exactlp.claims.language.builtin_names import PYTHON
+from exactlp.claims.language.constants import Constants
 from exactlp.claims.language.containers import Bools, FrozenSet, ImmutableSet, Set, as_bools
+from exactlp.claims.language.history import Site
 from exactlp.claims.language.library_names import SympyMatrix, frozen_array, is_our_record, meaning_of, on_rationals
 from exactlp.claims.language.operators import HELPERS, RATIONALS
 from exactlp.claims.language.sources import Function, definition_of
 from exactlp.claims.language.surroundings import (
-    Formula,
     Surroundings,
-    formulas_in,
-    formulas_of,
     imported,
     is_authors,
     is_library,
-    is_settled,
-    names_of,
+    surroundings_in,
+    surroundings_of,
 )
 from exactlp.claims.language.translation import Refused, Translation, translated
 from exactlp.claims.symbols.effects import FROZEN, FrozenDict, FrozenList
 from exactlp.fields import Field
 
 _CACHED = type(functools.cache(len))
-_CONSTANT_WORK = 3_000_000
-_NEVER_ROUND = ("builtins", "collections", "exactlp", "fractions", "functools", "itertools")
-_ON_WHOLE_NUMBERS = (math.comb, math.factorial, math.gcd, math.isqrt, math.lcm, math.perm, math.prod)
-_UNKNOWN = object()
 
 
 class _Module:
-    def __init__(self, module: ModuleType) -> None:
-        self.module, self.members = module, dict[str, object]()
+    def __init__(self, module: ModuleType, user: Surroundings | None = None) -> None:
+        self.module, self.user, self.members = module, user, dict[str, object]()
 
 
 class Reader:
-    def __init__(self, *, is_strict: bool = True) -> None:
+    def __init__(self, *, is_strict: bool = True, constants: Constants | None = None) -> None:
         """One that is not strict lets through as it is whatever the language lacks. That is for what is not trusted."""
         self.is_strict = is_strict
         self.numbers: list[Real] = []
         """Those that the functions mention, in order."""
         self._known: dict[int, tuple[object, object]] = {}
-        self._formulas: dict[ast.expr | None, tuple[object, bool]] = {}
-        self._is_of_a_formula = self._may_round = False
-        """Whether what was read would have made floats in plain Python."""
+        self._constants = constants or Constants(lambda: Reader(constants=self._constants)._read_step)
+        self._users: list[Surroundings] = []
         self._holds_state = False
         """Whether something from outside could be changed, were it not frozen."""
         self._helpers = {f"@{name}": helper for name, helper in HELPERS.items()}
@@ -125,14 +115,12 @@ class Reader:
         if type(value) in (*RATIONALS, bool, str, NoneType, range) or isinstance(value, Real):
             return value
         if found := meaning_of(value):
-            self._may_round |= _can_round(value)
             return found[0]
         if isinstance(value, float | Decimal) or is_sympy(value, "Basic") or is_sympy(value, "MatrixBase"):
-            self._may_round = True
             return _exact_constant(value)
         if isinstance(value, ModuleType):
             return _Module(value)
-        if isinstance(value, FunctionType):  # one in the value of a constant's formula has been read before
+        if isinstance(value, FunctionType):  # one that a constant's history made has been read before
             return self.function(value) if (origin := as_written(value)) is value else self.admitted(origin)
         if isinstance(value, _CACHED):
             return self._cached(value)
@@ -178,22 +166,26 @@ class Reader:
             _refuse(f"a {'function' if callable(value) else kind.__name__} that the language lacks")
         twin = cast(Any, self.admitted(kind))
         made = twin.__new__(twin)
-        held = constants.attributes_of(value)
+        held = values.attributes_of(value)
         vars(made).update({name: self.admitted(each) for name, each in held.items()} | {FROZEN: True})
         return made
 
     def _class(self, kind: type) -> object:
+        if isinstance(written := vars(kind).get("@twin"), type):  # perhaps another reader's
+            return self.admitted(written)
         if hasattr(kind, "@twin") or (kind.__module__.startswith("exactlp.") and hasattr(kind, "_fields")):
             return kind
         if is_library(kind.__module__):
             _refuse("a class that the language lacks")
         if isinstance(kind, EnumType):
+            for name in kind.__members__:
+                self._member([], kind, name, getattr(kind, name).value)
             return kind if _is_plain_enum(kind) else _refuse("an Enum with methods")
         if not self.is_strict:
             return kind
         late: list[Callable[[], None]] = []
         try:
-            twin = twins.twin_of(kind, functools.partial(self._member, late))
+            twin = twins.twin_of(kind, functools.partial(self._member, late, kind))
         except twins.NotPlain as error:
             _refuse(f"the class {kind.__name__}, which {error}")
         self._known[id(kind)] = kind, twin
@@ -201,13 +193,20 @@ class Reader:
             bind()
         return twin
 
-    def _member(self, late: list[Callable[[], None]], value: object) -> object:
+    def _member(self, late: list[Callable[[], None]], kind: type, name: str, value: object) -> object:
         """A method may name its own class, so its names are resolved once that is made."""
         if not isinstance(value, FunctionType) or meaning_of(value):
-            return self.admitted(value)
+            where = self._surroundings_of_class(kind)
+            return self._constant(value, lambda: history.sites_of_member(kind, name, where), where)
         made, bind = self._unbound(value)
         late.append(bind)
         return made
+
+    def _surroundings_of_class(self, kind: type) -> Surroundings | None:
+        """A file that exactlp ran is no module, but the function that names the class is then in it."""
+        users = (each for each in reversed(self._users) if each.module.get("__name__") == kind.__module__)
+        module = sys.modules.get(kind.__module__)
+        return next(users, None) or (surroundings_in(module) if module else None)
 
     def _cached(self, value: Any) -> object:
         made, bind = self._unbound(value.__wrapped__)
@@ -229,7 +228,8 @@ class Reader:
             _refuse("a function that the language lacks")
         if (definition := definition_of(written)) is None:
             _refuse(f"the source of {written.__name__} is missing or has changed (put it in a file, or a notebook)")
-        where = Surroundings(definition.source, written.__code__.co_filename, names_of(written))
+        where = surroundings_of(written, definition)
+        self._users.append(where)
         made, translation = self._compiled(definition.node, where)
         made.__name__, made.__doc__, made.__module__ = written.__name__, written.__doc__, written.__module__
         vars(made)["__signature__"] = inspect.signature(written)
@@ -241,15 +241,13 @@ class Reader:
         return marked(made, written), bind
 
     def _compiled(self, node: Function, where: Surroundings) -> tuple[FunctionType, Translation]:
-        if self._is_of_a_formula:
-            self._may_round |= constants.shows_floats(node)
         try:
             translation = translated(where.source, node, where.filename)
         except Refused as refusal:
             _refuse(f"{_place(where, refusal.line)}: {refusal.what}")
         except SyntaxError as error:
             _refuse(f"{_place(where, error.lineno or 0)}: {error.msg}")
-        world = {"__builtins__": {}, "__name__": where.names.get("__name__")} | self._helpers
+        world = {"__builtins__": {}, "__name__": where.module.get("__name__")} | self._helpers
         world["@inner"] = lambda place: functools.partial(marked, origin=(translation.inner[place], where.names))
         return FunctionType(translation.code, world), translation
 
@@ -263,14 +261,15 @@ class Reader:
             with _at(where, line, wanted.member or wanted.module):
                 value = imported(wanted, where)
                 module = imported(wanted._replace(member=None, gives_top=False), where)
-                formulas = functools.partial(formulas_in, cast(ModuleType, module), wanted.member or "")
-                world[name] = self._constant(value, formulas)
+                sites = functools.partial(history.sites_of_member, cast(ModuleType, module), wanted.member or "", where)
+                world[name] = self._constant(value, sites, where)
         known = ChainMap(cast(dict[str, object], where.names), vars(builtins))
         for (name, *attributes), line in translation.outer.items():
             if name in known:  # or else it is an ordinary error, once it is reached
                 with _at(where, line, name):
                     if name not in world:
-                        world[name] = self._constant(known[name], functools.partial(formulas_of, name, node, where))
+                        sites = functools.partial(history.sites_of_name, name, where)
+                        world[name] = self._constant(known[name], sites, where)
                 found = world[name]
                 while isinstance(found, _Module) and attributes and hasattr(found.module, attributes[0]):
                     with _at(where, line, name := f"{name}.{attributes[0]}"):
@@ -279,69 +278,39 @@ class Reader:
         self.numbers += [real(each) for each in mentioned if type(each) is int or isinstance(each, Real)]
 
     def _bind_defaults(self, made: FunctionType, written: FunctionType, node: Function, where: Surroundings) -> None:
-        def default(value: object, text: ast.expr | None) -> object:
-            return self._constant(value, lambda: [Formula(text, where)])
+        def default(name: str, value: object) -> object:
+            with _at(where, node.lineno, f"the default of {name}"):
+                return self._constant(value, lambda: history.sites_of_default(name, node, where), where)
 
-        texts = dict(zip((each.arg for each in node.args.kwonlyargs), node.args.kw_defaults, strict=True))
-        with _at(where, node.lineno, "a default"):
-            made.__defaults__ = tuple(map(default, written.__defaults__ or (), chain(node.args.defaults, repeat(None))))
-            given = written.__kwdefaults__ or {}
-            made.__kwdefaults__ = {name: default(value, texts.get(name)) for name, value in given.items()}
+        given = written.__defaults__ or ()
+        in_order = [each.arg for each in (*node.args.posonlyargs, *node.args.args)]
+        made.__defaults__ = tuple(map(default, in_order[len(in_order) - len(given) :], given))
+        made.__kwdefaults__ = {name: default(name, value) for name, value in (written.__kwdefaults__ or {}).items()}
 
     # Constants
 
-    def _constant(self, value: object, formulas: Callable[[], list[Formula]]) -> object:
-        """Python computed it before we could see how. Where its one formula can be found, that is read too.
+    def _constant(self, value: object, sites: Callable[[], list[Site]], user: Surroundings | None) -> object:
+        if isinstance(value, ModuleType):
+            return _Module(value, user)
+        if not (self.is_strict and values.is_data(value)):
+            return self.admitted(value)
+        self._holds_state |= values.can_change(value)
+        return self.admitted(self._constants.vouched(value, sites()))
 
-        Machine numbers give way to the formula's exact value. All else is only ever refused.
-        """
-        if not (self.is_strict and constants.is_data(value)) or len(found := formulas()) != 1 or not found[0].text:
-            return self.admitted(value)
-        is_machines = constants.holds_machine_numbers(value)
-        exact, may_round = self._computed(found[0])
-        may_round |= exact is not _UNKNOWN and constants.has_a_power(found[0].text)
-        may_round |= any(map(constants.shows_floats, found[0].changes)) and not constants.refuses_floats(value)
-        self._may_round |= is_machines or may_round
-        if not (is_machines or may_round):
-            return self.admitted(value)
-        if exact is _UNKNOWN:
-            if not constants.refuses_floats(value):
-                raise constants.Rounded("its formula cannot be read, and may have rounded (compute it in the function)")
-            return self.admitted(value)
-        is_replaced = is_machines and is_settled(found[0])
-        self._holds_state |= is_replaced and not constants.is_exact_number(exact)
-        taken = self.admitted(exact if is_replaced else value)
-        if not constants.agree(exact, value) or (is_machines and not is_replaced and not constants.agree(exact, taken)):
-            raise constants.Rounded("it is not what its formula gives exactly (compute it in the function)")
-        return taken
-
-    def _computed(self, formula: Formula) -> tuple[object, bool]:
-        """Its value, or _UNKNOWN if it is outside the language; and whether Python may have rounded on the way."""
-        text, where, _ = formula
-        assert text
-        if text not in self._formulas:
-            self._formulas[text], own = (_UNKNOWN, False), Reader()
-            own._formulas, own._is_of_a_formula, token = self._formulas, True, observer.set(None)
-            try:
-                made, translation = own._compiled(node := constants.as_lambda(text), where)
-                own._bind(made, translation, node, where)
-                with precision(START_BITS), allowance(_CONSTANT_WORK):
-                    Transcript().record(lambda: self._formulas.update({text: (made(), own._may_round)}) or (), {})
-            except constants.Rounded:
-                raise
-            except (Outside, TooCostly, Exception):
-                self._formulas[text] = _UNKNOWN, own._may_round
-            finally:
-                observer.reset(token)
-        return self._formulas[text]
+    def _read_step(self, node: ast.FunctionDef, where: Surroundings) -> Callable[..., object]:
+        """One of a constant's history."""
+        self._users.append(where)
+        made, translation = self._compiled(node, where)
+        self._bind(made, translation, node, where)
+        return made
 
     # While it runs
 
     def _attribute(self, owner: object, name: str) -> object:
         if type(owner) is _Module:
             if name not in owner.members:
-                formulas = functools.partial(formulas_in, owner.module, name)
-                owner.members[name] = self._constant(getattr(owner.module, name), formulas)
+                sites = functools.partial(history.sites_of_member, owner.module, name, owner.user)
+                owner.members[name] = self._constant(getattr(owner.module, name), sites, owner.user)
             return owner.members[name]
         if isinstance(owner, Enum | EnumType) and (
             name in ("name", "value") or name in getattr(owner, "__members__", ())
@@ -372,14 +341,8 @@ def _at(where: Surroundings, line: int, subject: str) -> Iterator[None]:
     try:
         yield
     except (Outside, InputError, ImportError) as error:
-        kind = type(error) if isinstance(error, Outside) else Outside
-        raise kind(str(error) if ", line " in str(error) else f"{_place(where, line)}: {subject}: {error}") from None
-
-
-def _can_round(function: object) -> bool:
-    """As Python has it, and of what the language has."""
-    is_exact = str(getattr(function, "__module__", "")).startswith(_NEVER_ROUND)
-    return not (is_exact or any(function is each for each in _ON_WHOLE_NUMBERS))
+        is_placed = ", line " in str(error).partition(": ")[0]
+        raise Outside(str(error) if is_placed else f"{_place(where, line)}: {subject}: {error}") from None
 
 
 def _is_plain_enum(kind: EnumType) -> bool:

@@ -2,20 +2,21 @@
 
 import ast
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
-from exactlp.claims.language.sources import Function
+from exactlp.claims.language.sources import Function, Scope
 from exactlp.claims.symbols.loops import Variables
 
 Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 
 
 def in_scope(nodes: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    """These and their parts, but not the bodies of inner functions, nor what a comprehension binds."""
+    """These and their parts, but not the bodies of inner functions or classes, nor what a comprehension binds."""
     for node in nodes:
         yield node
         if isinstance(node, Function):
             yield from in_scope(outer_parts(node))
-        else:
+        elif not isinstance(node, ast.ClassDef):
             own = node.target if isinstance(node, ast.comprehension) else None
             yield from in_scope(part for part in ast.iter_child_nodes(node) if part is not own)
 
@@ -25,7 +26,7 @@ def outer_parts(node: Function) -> list[ast.expr]:
     return [*getattr(node, "decorator_list", ()), *node.args.defaults, *filter(None, node.args.kw_defaults)]
 
 
-def body_of(node: Function) -> list[ast.AST]:
+def body_of(node: Scope) -> list[ast.AST]:
     return [node.body] if isinstance(node, ast.Lambda) else list(node.body)
 
 
@@ -42,11 +43,18 @@ def bound(nodes: Iterable[ast.AST]) -> list[str]:
     for node in in_scope(nodes):
         if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
             names.append(node.id)
-        elif isinstance(node, ast.FunctionDef):
+        elif isinstance(node, ast.FunctionDef | ast.ClassDef):
             names.append(node.name)
         elif isinstance(node, ast.alias):
             names.append(node.asname or node.name.partition(".")[0])
     return names
+
+
+@lru_cache(maxsize=1 << 12)
+def variables(scope: Scope) -> frozenset[str]:
+    body = body_of(scope)
+    shared = {name for node in in_scope(body) if isinstance(node, ast.Global | ast.Nonlocal) for name in node.names}
+    return frozenset([*bound(body), *(parameters(scope) if isinstance(scope, Function) else ())]) - shared
 
 
 def yields(nodes: Iterable[ast.AST]) -> bool:

@@ -12,19 +12,21 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
 from exactlp.base.user_files import SOURCE
 
 Function = ast.FunctionDef | ast.Lambda
+Scope = Function | ast.ClassDef
 _IMPORTED_AT = time.time()
 
 
 class Source:
     def __init__(self, text: str) -> None:
         with warnings.catch_warnings(action="ignore"):
-            self.tree = ast.parse(text)
+            self.text, self.tree = text, ast.parse(text)
         self._lines = [line.encode() for line in text.replace("\r\n", "\n").replace("\r", "\n").split("\n")]
         self.functions: dict[tuple[str, int], list[tuple[ast.stmt, Function]]] = {}
         """By name and first line, each with the top statement that holds it; an outer one before an inner."""
@@ -33,9 +35,8 @@ class Source:
             self._index(statement)
 
     @cached_property
-    def declared_global(self) -> set[str]:
-        """The names that a function may assign."""
-        return {name for node in ast.walk(self.tree) if isinstance(node, ast.Global) for name in node.names}
+    def _parents(self) -> dict[ast.AST, ast.AST]:
+        return {part: node for node in ast.walk(self.tree) for part in ast.iter_child_nodes(node)}
 
     def _index(self, statement: ast.stmt) -> None:
         for node in ast.walk(statement):
@@ -43,11 +44,20 @@ class Source:
                 first = min(each.lineno for each in (node, *getattr(node, "decorator_list", ())))
                 self.functions.setdefault((getattr(node, "name", "<lambda>"), first), []).append((statement, node))
 
-    def around(self, function: Function) -> list[Function]:
-        """The functions that it stands in, the innermost first."""
-        tops = (top for pairs in self.functions.values() for top, node in pairs if node is function)
-        others = [each for top in tops for each in ast.walk(top) if isinstance(each, Function) and each is not function]
-        return [each for each in reversed(others) if function in ast.walk(each)]
+    def holders(self, node: ast.AST) -> Iterator[ast.AST]:
+        """It, and all that it is a part of, the innermost first."""
+        yield node
+        while node in self._parents:
+            yield (node := self._parents[node])
+
+    def around(self, node: ast.AST) -> list[Scope]:
+        """The functions and classes in whose bodies it stands, the innermost first."""
+        return [
+            whole
+            for part, whole in pairwise(self.holders(node))
+            if isinstance(whole, Scope)
+            and (part is whole.body if isinstance(whole, ast.Lambda) else part in whole.body)
+        ]
 
     def text_of(self, number: ast.Constant) -> str:
         return self._lines[number.lineno - 1][number.col_offset : number.end_col_offset].decode()

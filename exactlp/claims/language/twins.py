@@ -6,6 +6,7 @@ from abc import ABC, ABCMeta
 from collections import namedtuple
 from collections.abc import Callable, Hashable
 from functools import wraps
+from itertools import starmap
 from types import FunctionType, MemberDescriptorType, NoneType, SimpleNamespace
 from typing import Any, TypeVar
 
@@ -17,6 +18,8 @@ from exactlp.claims.language.operators import RATIONALS
 from exactlp.claims.symbols.effects import changing
 
 T = TypeVar("T")
+Admit = Callable[[str, object], object]
+"""Gives what stands for the member of this name."""
 _ARITHMETIC = "add sub mul matmul truediv floordiv mod pow and or xor lshift rshift"
 _OTHERS = "init post_init call getitem setitem len iter contains bool neg pos abs invert eq ne lt le gt ge"
 _SPECIAL = {f"__{side}{name}__" for name in _ARITHMETIC.split() for side in ("", "r", "i")}
@@ -37,16 +40,16 @@ def settable(target: T) -> T:
     return changing(target) if hasattr(type(target), "@twin") else outside("setting an attribute of this")
 
 
-def twin_of(kind: type, admitted: Callable[[object], object]) -> type:
+def twin_of(kind: type, admitted: Admit) -> type:
     """Raises NotPlain. Its members are what `admitted` makes of them."""
     if type(kind) not in (type, ABCMeta):
         raise NotPlain("has a metaclass")
-    members = _members(kind, admitted) | {"@twin": True, "__module__": kind.__module__}
+    members = _members(kind, admitted) | {"@twin": kind, "__module__": kind.__module__}
     if tuple in kind.__bases__ and "_fields" in vars(kind):
-        defaults = map(admitted, vars(kind)["_field_defaults"].values())
+        defaults = starmap(admitted, vars(kind)["_field_defaults"].items())
         bases: tuple[Any, ...] = (namedtuple(kind.__name__, vars(kind)["_fields"], defaults=defaults),)
     else:
-        bases = tuple(admitted(base) for base in kind.__bases__ if base not in _NO_BASES)
+        bases = tuple(admitted("", base) for base in kind.__bases__ if base not in _NO_BASES)
         if not all(isinstance(base, type) and hasattr(base, "@twin") for base in bases):
             raise NotPlain("derives from a class of a library")
     if "__dataclass_params__" in vars(kind):
@@ -54,7 +57,7 @@ def twin_of(kind: type, admitted: Callable[[object], object]) -> type:
     return type(kind.__name__, bases, members)
 
 
-def _members(kind: type, admitted: Callable[[object], object]) -> dict[str, object]:
+def _members(kind: type, admitted: Admit) -> dict[str, object]:
     given = set(vars(kind).get("__dataclass_fields__", ()))
     if "_fields" in vars(kind):
         given |= _OF_ANY_NAMED_TUPLE | set(vars(kind)["_fields"])
@@ -72,11 +75,11 @@ def _members(kind: type, admitted: Callable[[object], object]) -> dict[str, obje
         if is_special and name not in _SPECIAL:
             raise NotPlain(f"defines {name}")
         if isinstance(value, property):
-            members[name] = property(admitted(value.fget))  # type: ignore[arg-type]
+            members[name] = property(admitted(name, value.fget))  # type: ignore[arg-type]
         elif isinstance(value, staticmethod | classmethod):
-            members[name] = type(value)(admitted(value.__func__))  # type: ignore[arg-type]
+            members[name] = type(value)(admitted(name, value.__func__))  # type: ignore[arg-type]
         else:
-            member = admitted(value)
+            member = admitted(name, value)
             is_bound = hasattr(type(value), "__get__") or not isinstance(member, FunctionType)
             members[name] = member if is_bound else staticmethod(member)  # type: ignore[arg-type]
     return members
@@ -91,9 +94,7 @@ def _is_generated(kind: type, method: object) -> bool:
     return "__dataclass_params__" in vars(kind) and is_its
 
 
-def _as_dataclass(
-    kind: type, bases: tuple[type, ...], members: dict[str, object], admitted: Callable[[object], object]
-) -> type:
+def _as_dataclass(kind: type, bases: tuple[type, ...], members: dict[str, object], admitted: Admit) -> type:
     fields = dataclasses.fields(kind)
     if len(fields) != len(vars(kind)["__dataclass_fields__"]):
         raise NotPlain("has a ClassVar or an InitVar")
@@ -104,7 +105,7 @@ def _as_dataclass(
         options: dict[str, Any] = {"init": each.init, "compare": each.compare, "kw_only": each.kw_only}
         for option in ("default", "default_factory"):
             if getattr(each, option) is not dataclasses.MISSING:
-                options[option] = admitted(getattr(each, option))
+                options[option] = admitted(each.name, getattr(each, option))
         members[each.name] = dataclasses.field(**options)
     members["__annotations__"] = dict.fromkeys((each.name for each in fields), object)
     chosen = vars(kind)["__dataclass_params__"]

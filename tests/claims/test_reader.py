@@ -1,9 +1,12 @@
 """A claim is read from its source: what is inside the language, what it means, and what the report then shows."""
 
+import bisect
 import collections
+import copy
 import dataclasses
 import enum
 import functools
+import heapq
 import itertools
 import math
 import random
@@ -11,7 +14,7 @@ import runpy
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pytest
@@ -113,6 +116,7 @@ class Point(NamedTuple):
 class Dual:
     value: object
     slope: object = 0
+    order: ClassVar[int] = 1
 
     def __mul__(self, other):
         other = other if isinstance(other, Dual) else Dual(other)
@@ -147,6 +151,18 @@ def other_syntax(n):
     yield from [f"{count:02d}" == f"0{n - 1}", +count << 1 >> 1 == count, sorted(rest, reverse=True)[0] == count**2]
 
 
+def from_the_library(n):
+    @functools.lru_cache
+    def double(m):
+        return 2 * m
+
+    rows = [[3, n + 3], [0, 1]]
+    heap, other = copy.deepcopy(rows)
+    heapq.heappush(heap, 1)
+    bisect.insort(other, 1 / 2)
+    return heapq.heappop(heap) == bisect.bisect_left(other, 1 / 2) == 1, len(rows[0]) == len(rows[1]) == double(1)
+
+
 def sieve(n):
     is_prime = np.full(10 * n, True)
     is_prime[:2] = False
@@ -162,7 +178,7 @@ THIRD, TABLE, ROUNDED, BLURRED = 1 / 3, np.array([[1, 2], [3, 4]]), math.ceil(ma
     "body",
     [
         lambda n: Point(n).scaled(2) == (2 * n, 0.5),
-        lambda n: (Dual(n, 1) * Dual(n, 1) * 3).slope == 6 * n,
+        lambda n: (Dual(n, 1) * Dual(n, 1) * 3).slope == 6 * n * Dual.order,
         lambda n: dataclasses.replace(Dual(n), slope=2) == Dual(n, 2),
         lambda n: sum(side.value for side in Side) * n == 0 and Side.LEFT is not Side.RIGHT,
         lambda n: math.gcd(fibonacci(90 * n), fibonacci(90 * n + 1)) == 1,
@@ -175,6 +191,9 @@ THIRD, TABLE, ROUNDED, BLURRED = 1 / 3, np.array([[1, 2], [3, 4]]), math.ceil(ma
         other_syntax,
         sieve,
         lambda n: np.inner(m := array([n, n]) > 0, (2**62, 2**62)) == 2**62 * np.inner(m, m) == 2**63,
+        lambda n: sympy.binomial(n, 2) == sum(range(n)) and sympy.isprime(sympy.nextprime(n)),
+        lambda n: np.eye(n)[np.ix_([0, 1], [1, 0])].trace() == 0 and len(list(np.ndindex(n, 2))) == 2 * n,
+        from_the_library,
         lambda n: list({"b", "a"} | {"c"}) == ["a", "b", "c"] and collections.Counter([n, n])[n] == 2,
         lambda n: [0, n][all(k < n for k in range(n))] == n and 1 << math.ceil(n / 2) > 1,
     ],
@@ -345,6 +364,20 @@ def leaves_its_variable(k, x):
     return implies(k > 5000, i == 0)
 
 
+def tests_what_is_undefined(k, x):
+    for i in range(k):
+        if 1 / (5000 - i) > 0:
+            pass
+    return k >= 0
+
+
+def tests_an_undefined_state(k, x):
+    s = 1 / 2
+    for _ in range(k):
+        s = s + (1 / 2 if 1 / (5000 - s) > 0 else 1)
+    return k >= 0
+
+
 def fills_a_list(k, x):
     held = []
     for i in range(k):
@@ -430,6 +463,8 @@ def uses_an_iterator_up(k, x):
         seen_by_a_closure,
         leaves_its_variable,
         fills_a_list,
+        tests_what_is_undefined,
+        tests_an_undefined_state,
         uses_an_iterator_up,
         counts_what_a_generator_yields,
         stops_being_whole,

@@ -1,13 +1,16 @@
 """The functions of Python and of its standard library that the language has, each with its meaning."""
 
+import bisect
 import builtins
 import functools
+import heapq
 import itertools
 import math
 import operator
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from types import NoneType
 from typing import Any, Literal
 
 import numpy as np
@@ -22,7 +25,7 @@ from exactlp.claims.exact.relations import All, Either, Relation, relation
 from exactlp.claims.exact.unknowns import Listed, Symbolic, outside, spoil
 from exactlp.claims.language import operators
 from exactlp.claims.language.containers import DefaultDict, ImmutableSet, Set
-from exactlp.claims.symbols.effects import once, pin
+from exactlp.claims.symbols.effects import FrozenDict, changing, once, pin
 from exactlp.claims.symbols.numbers import Unknown, to_term
 from exactlp.claims.symbols.sequences import Many, counted, many, zipped
 from exactlp.claims.symbols.sizes import as_number, as_whole, need
@@ -274,6 +277,29 @@ def _iterating(function: Callable[..., Iterator[object]]) -> Callable[..., Itera
     return lambda *args, **options: once(function(*args, **options))
 
 
+def _on_a_list(function: Callable[..., object]) -> Callable[..., object]:
+    """It changes the list that it is given first."""
+    return lambda items, *args, **options: function(changing(items), *args, **options)
+
+
+def _copy(value: object, is_deep: bool = False, met: set[int] | None = None) -> object:
+    """Of numbers and arrays, and of lists, tuples and dicts of those. What a part is shared by would be lost."""
+    if isinstance(value, (*operators.RATIONALS, Real, str, NoneType)):
+        return value
+    met = set() if met is None else met
+    if id(value) in met and not isinstance(value, tuple):
+        outside("a deep copy of something that holds one array or list twice")
+    met.add(id(value))
+    part = functools.partial(_copy, is_deep=True, met=met) if is_deep else lambda each: each
+    if isinstance(value, np.ndarray | Symbolic):
+        return value.copy()
+    if type(value) in (dict, FrozenDict) and isinstance(value, dict):
+        return {key: part(each) for key, each in value.items()}
+    if type(value) is tuple or isinstance(value, list):
+        return (list if isinstance(value, list) else tuple)(map(part, value))
+    return outside(f"a copy of a {type(value).__name__}")
+
+
 def _as_they_are(module: object, names: str) -> dict[str, object]:
     return {name: getattr(module, name) for name in names.split()}
 
@@ -349,6 +375,10 @@ PYTHON: dict[str, dict[str, object]] = {
         "truediv": operators.divide,
     },
     "collections": {"Counter": Counter, "defaultdict": DefaultDict},
+    "copy": {"copy": lambda value: _copy(value), "deepcopy": lambda value: _copy(value, is_deep=True)},
+    "bisect": _as_they_are(bisect, "bisect_left bisect_right")
+    | {name: _on_a_list(getattr(bisect, name)) for name in ("insort_left", "insort_right")},
+    "heapq": {name: _on_a_list(getattr(heapq, name)) for name in ("heapify", "heappop", "heappush")},
     "typing": {"cast": cast},
 }
 """By module, and then by name."""

@@ -1,12 +1,13 @@
 """exactlp's own public names and sympy's in the language; and the one table of all that it has."""
 
+import operator
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import is_dataclass
 from enum import Enum
 from functools import cache
 from types import NoneType
-from typing import Any, TypeVar
+from typing import Any, SupportsIndex, TypeVar
 
 import numpy as np
 
@@ -168,7 +169,25 @@ def _sympy_operator(name: str) -> Callable[[SympyMatrix, object], object]:
 
 for _name in "add radd sub rsub mul rmul matmul rmatmul truediv eq ne lt le gt ge".split():  # noqa: SIM905
     setattr(SympyMatrix, f"__{_name}__", _sympy_operator(f"__{_name}__"))
+
+
+def _on_whole_numbers(name: str) -> Callable[..., object]:
+    """One of sympy's, which computes it in ints and fractions."""
+
+    def applied(*args: SupportsIndex) -> object:
+        result = getattr(sys.modules["sympy"], name)(*map(operator.index, args))
+        if isinstance(result, dict):
+            return {int(key): int(each) for key, each in result.items()}
+        if isinstance(result, list | Iterator):
+            return list(map(int, result)) if isinstance(result, list) else once(map(int, result))
+        return result if isinstance(result, int) else real(result)
+
+    return applied
+
+
+_NUMBER_THEORY = "binomial divisors factorint fibonacci harmonic isprime nextprime prime primerange totient"
 _OF_SYMPY: dict[str, object] = {
+    **{name: _on_whole_numbers(name) for name in _NUMBER_THEORY.split()},
     **{name: meaning for name, meaning in from_sympy.MEANINGS.items() if name not in ("Pi", "Exp1", "GoldenRatio")},
     "ImmutableMatrix": SympyMatrix,
     "Integer": PYTHON["builtins"]["int"],

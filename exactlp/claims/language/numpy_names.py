@@ -235,6 +235,10 @@ def _of_sizes(function: Callable[..., object]) -> Callable[..., object]:
     return lambda *sizes, k=0: exact_result(function(*map(operator.index, sizes), **({"k": int(k)} if k else {})))
 
 
+def _place(index: Any) -> int:
+    return outside("a mask in np.ix_ or np.ndindex") if isinstance(index, bool | Relation) else operator.index(index)
+
+
 def flat(values: Any) -> object:
     """To be read only."""
     if isinstance(values, Symbolic):
@@ -262,7 +266,9 @@ MEANINGS: dict[object, Callable[..., object]] = {
     np.eye: _eye,
     np.full: _full,
     np.identity: lambda n, dtype=None: _eye(n, dtype=dtype),
+    np.ix_: lambda *places: exact_result(np.ix_(*(list(map(_place, each)) for each in places))),
     np.linspace: _linspace,
+    np.ndindex: lambda *sizes: once(np.ndindex(*map(_place, _leaves(sizes)))),
     np.ones: _ones,
     np.ones_like: _like(1),
     np.vander: _vander,

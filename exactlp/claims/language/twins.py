@@ -1,11 +1,12 @@
 """The author's plain classes and cached functions, made again from what was read."""
 
 import dataclasses
+import math
 import typing
 from abc import ABC, ABCMeta
 from collections import namedtuple
 from collections.abc import Callable, Hashable
-from functools import wraps
+from functools import partial, wraps
 from itertools import starmap
 from types import FunctionType, MemberDescriptorType, NoneType, SimpleNamespace
 from typing import Any, TypeVar
@@ -58,7 +59,7 @@ def twin_of(kind: type, admitted: Admit) -> type:
 
 
 def _members(kind: type, admitted: Admit) -> dict[str, object]:
-    given = set(vars(kind).get("__dataclass_fields__", ()))
+    given = {each.name for each in dataclasses.fields(kind)} if "__dataclass_fields__" in vars(kind) else set()
     if "_fields" in vars(kind):
         given |= _OF_ANY_NAMED_TUPLE | set(vars(kind)["_fields"])
     members: dict[str, object] = {}
@@ -96,8 +97,9 @@ def _is_generated(kind: type, method: object) -> bool:
 
 def _as_dataclass(kind: type, bases: tuple[type, ...], members: dict[str, object], admitted: Admit) -> type:
     fields = dataclasses.fields(kind)
-    if len(fields) != len(vars(kind)["__dataclass_fields__"]):
-        raise NotPlain("has a ClassVar or an InitVar")
+    others = (each for each in vars(kind)["__dataclass_fields__"].values() if each not in fields)
+    if not all("ClassVar" in str(each.type) for each in others):
+        raise NotPlain("has an InitVar")
     own = vars(kind).get("__annotations__", ())
     if any(each.name not in own and getattr(kind, each.name, each.default) is not each.default for each in fields):
         raise NotPlain("gives an inherited field another value, or a slot, with no annotation")
@@ -162,7 +164,7 @@ def cached(function: Callable[..., object]) -> Callable[..., object]:
     return remembering
 
 
-def cache_inside(function: Callable[..., object]) -> Callable[..., object]:
+def cache_inside(function: Callable[..., object], most: float = math.inf) -> Callable[..., object]:
     """Inside a function, whose variables may change, it is the dict that it is in Python."""
     known: dict[Hashable, object] = {}
 
@@ -170,12 +172,16 @@ def cache_inside(function: Callable[..., object]) -> Callable[..., object]:
         if (key := (args, tuple(options.items()))) not in known:
             result = function(*args, **options)
             changing(known)[key] = result
+            if len(known) > most:
+                outside("a cache inside a function that has to forget (write functools.cache)")
         return known[key]
 
     return remembering
 
 
-def lru_cache_inside(maxsize: object = None, typed: bool = False) -> object:
-    if maxsize is not None or typed:
-        outside("a cache of limited size inside a function (write functools.cache)")
-    return cache_inside
+def lru_cache_inside(maxsize: Callable[..., object] | int | None = 128, typed: bool = False) -> object:
+    if typed:
+        outside("a cache that tells an int from a fraction (leave out typed=)")
+    if callable(maxsize):
+        return cache_inside(maxsize, 128)
+    return partial(cache_inside, most=math.inf if maxsize is None else int(maxsize))

@@ -16,6 +16,7 @@ from exactlp.claims.exact.unknowns import spoil
 from exactlp.claims.symbols.effects import put_content
 from exactlp.claims.symbols.numbers import formula, negation
 from exactlp.claims.symbols.tracer import Tracer, active_tracer, observing
+from exactlp.logic.definedness import conditions
 from exactlp.logic.terms import Symbol, Term, both, implies
 
 T = TypeVar("T")
@@ -32,10 +33,11 @@ class Grows(Exception):
 
 
 class Need(NamedTuple):
-    """That an index is in range, where these branches were taken."""
+    """That an index is in range, or the test of a branch is defined, where these branches were taken."""
 
     branches: tuple[Term, ...]
     condition: Term
+    is_of_a_test: bool = False
 
     def guarded(self, unless_it_holds: Symbol | None = None) -> Term:
         """A branch may be left out, which only asks for more."""
@@ -85,14 +87,17 @@ class _Way(Generic[T]):
     def _choose(self, relation: Relation) -> bool:
         if (condition := formula(relation)) not in self.met:
             self._take_needs()
+            self.needs += [Need(self._branches(), each, is_of_a_test=True) for each in conditions(condition)]
             self.met.append(condition)
         if len(self.met) > _MOST_BRANCHES:
             spoil("a step or a loop of any length branches too often")
         return self._taken(self.met.index(condition))
 
+    def _branches(self) -> tuple[Term, ...]:
+        return tuple(each if self._taken(place) else negation(each) for place, each in enumerate(self.met))
+
     def _take_needs(self) -> None:
-        events = self._transcript.events
-        branches = tuple(each if self._taken(place) else negation(each) for place, each in enumerate(self.met))
+        events, branches = self._transcript.events, self._branches()
         self.needs += [Need(branches, event.relation) for event in events if event.kind == "need"]
         events[:] = [event for event in events if event.kind != "need"]
 

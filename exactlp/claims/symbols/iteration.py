@@ -16,6 +16,7 @@ from exactlp.claims.symbols.generic import Grows, Need, over_all_branches
 from exactlp.claims.symbols.numbers import Unknown, to_term
 from exactlp.claims.symbols.sizes import canonical, is_same_size, need
 from exactlp.claims.symbols.tracer import active_tracer
+from exactlp.logic.definedness import conditions
 from exactlp.logic.terms import VECTOR, WHOLE, Term, bind, fresh, make, term, whole_of
 
 State = TypeVar("State", bound="Vector | Number | tuple[Vector | Number, ...]")
@@ -130,10 +131,14 @@ class _Iteration:
     def after(self, k: Unknown, is_opened: bool) -> object:
         count, state = fresh(), fresh(VECTOR)
         following, needs = self._traced(lambda: self._state(whole_of(state), self._counts(count())))
+        on_the_state = [each for each in needs if each.is_of_a_test and state in each.guarded().free]
+        needs = [each for each in needs if each not in on_the_state]
         if any(state in each.condition.free for each in needs):
             spoil("in a step of any number, an index must be a part of the state that only counts, as j + 1 does")
         need(term(0) <= k.term, *(make("all", k.term, bind(count, each.guarded(state))) for each in needs))
         given = *self._joined(self.first), bind(count, bind(state, self._joined(following)[1]))
+        if on_the_state:  # a plain call makes those tests even if nothing uses the result
+            need(*conditions(make("iterate", k.term, *given, 0)))
 
         def iterate(steps: Term) -> object:
             return self._state(lambda j: make("iterate", steps, *given, j), self._counts(steps))

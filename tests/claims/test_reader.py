@@ -364,14 +364,14 @@ def leaves_its_variable(k, x):
     return implies(k > 5000, i == 0)
 
 
-def tests_what_is_undefined(k, x):
+def branches_on_what_is_undefined(k, x):
     for i in range(k):
         if 1 / (5000 - i) > 0:
             pass
     return k >= 0
 
 
-def tests_an_undefined_state(k, x):
+def branches_on_an_undefined_state(k, x):
     s = 1 / 2
     for _ in range(k):
         s = s + (1 / 2 if 1 / (5000 - s) > 0 else 1)
@@ -463,8 +463,8 @@ def uses_an_iterator_up(k, x):
         seen_by_a_closure,
         leaves_its_variable,
         fills_a_list,
-        tests_what_is_undefined,
-        tests_an_undefined_state,
+        branches_on_what_is_undefined,
+        branches_on_an_undefined_state,
         uses_an_iterator_up,
         counts_what_a_generator_yields,
         stops_being_whole,

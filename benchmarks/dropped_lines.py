@@ -16,8 +16,8 @@ from exactlp.base.deadline import OutOfTime, time_limit
 from exactlp.base.parallel import finished
 from exactlp.base.user_files import SOURCE
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.checking import small_instances
-from exactlp.claims.proof.prover import Prover
+from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.checking import small_instances
 
 SECONDS = 60
 

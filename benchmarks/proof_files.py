@@ -5,7 +5,7 @@ import os
 import time
 
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.proof import prover, saved
+from exactlp.claims.proofs import attempts
 from exactlp.logic import algebra, arithmetic, definedness, terms
 from exactlp.logic.checker import check_theorem
 from exactlp.logic.reading import parse_theorem
@@ -13,7 +13,7 @@ from exactlp.logic.reading import parse_theorem
 
 def found_proofs():
     """Each proof after those that it cites, with the seconds spent on it alone, outside the checker."""
-    accept, checking, seconds = prover.accept, [], {}
+    accept, checking, seconds = attempts.accept, [], {}
 
     def timed_accept(*arguments):
         started = time.process_time()
@@ -21,7 +21,7 @@ def found_proofs():
         checking.append(time.process_time() - started)
         return accepted
 
-    prover.accept, finder = timed_accept, prover.Prover()
+    attempts.accept, finder = timed_accept, attempts.Prover()
 
     def find(claim):
         checking.clear()

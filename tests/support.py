@@ -22,10 +22,10 @@ from exactlp import Estimate, Field, LinearProgram, problem_from_arrays
 from exactlp.base.sparse import SparseMatrix
 from exactlp.claims import EXACT
 from exactlp.claims.examination import Examination
-from exactlp.claims.proof.derivation import Derivation
-from exactlp.claims.proof.polynomials import Unsupported
-from exactlp.claims.proof.prover import Prover
+from exactlp.claims.proofs.attempts import Prover
+from exactlp.deduction.normal_forms.polynomials import Unsupported
 from exactlp.problems.program import numbered
+from exactlp.prover.derivation import Derivation
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"

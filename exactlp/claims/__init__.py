@@ -1,9 +1,12 @@
 """Stating lemmas and deciding them. docs/claims.md is the tutorial, and docs/reference.md lists these names."""
 
-from exactlp.claims.auditing.audit import Finding, StepClaim, audit, step_claim
+from exactlp.auditing.audit import Finding, StepClaim, audit, step_claim
 from exactlp.claims.campaign import verify_all
 from exactlp.claims.catalogue import find_claim
-from exactlp.claims.domains.lp import (
+from exactlp.claims.engine import verify
+from exactlp.claims.report import Report
+from exactlp.language.claim import Claim, Lines, cite, claim
+from exactlp.language.domains.lp import (
     NormalFormLP,
     PrimalDualPoint,
     n2_points,
@@ -12,13 +15,13 @@ from exactlp.claims.domains.lp import (
     simplex_points,
     wide_points,
 )
-from exactlp.claims.domains.strategies import Strategy, composite, dimensions, integers, matrices, reals, vectors
-from exactlp.claims.domains.symmetric import psd_matrices, symmetric_matrices
-from exactlp.claims.domains.tape import Draw
-from exactlp.claims.engine import verify
-from exactlp.claims.exact.arrays import Array, Matrix, Vector, array, to_rationals, to_sparse
-from exactlp.claims.exact.computing import EXACT, compute
-from exactlp.claims.exact.functions import (
+from exactlp.language.domains.strategies import Strategy, composite, dimensions, integers, matrices, reals, vectors
+from exactlp.language.domains.symmetric import psd_matrices, symmetric_matrices
+from exactlp.language.domains.tape import Draw
+from exactlp.language.symbols.iteration import iterated
+from exactlp.reals.arrays import Array, Matrix, Vector, array, to_rationals, to_sparse
+from exactlp.reals.computing import EXACT, compute
+from exactlp.reals.functions import (
     ceil,
     cos,
     exp,
@@ -33,15 +36,12 @@ from exactlp.claims.exact.functions import (
     sqrt,
     vanishes,
 )
-from exactlp.claims.exact.linear_algebra import arange, det, diag, identity, ones, rank, solve, zeros
-from exactlp.claims.exact.norms import norm
-from exactlp.claims.exact.real import Real, frac
-from exactlp.claims.exact.relations import Relation, Statement, iff
-from exactlp.claims.exact.spectra import eigenvalues, precedes, sqrtm, trace
-from exactlp.claims.exact.transcript import assume, implies
-from exactlp.claims.report import Report
-from exactlp.claims.statements.claim import Claim, Lines, cite, claim
-from exactlp.claims.symbols.iteration import iterated
+from exactlp.reals.linear_algebra import arange, det, diag, identity, ones, rank, solve, zeros
+from exactlp.reals.norms import norm
+from exactlp.reals.real import Real, frac
+from exactlp.reals.relations import Relation, Statement, iff
+from exactlp.reals.spectra import eigenvalues, precedes, sqrtm, trace
+from exactlp.reals.transcript import assume, implies
 
 __all__ = [
     "EXACT",

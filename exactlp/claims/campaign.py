@@ -15,11 +15,11 @@ from exactlp.base.user_files import read_source
 from exactlp.claims.catalogue import claims_in_source, registered_claims
 from exactlp.claims.engine import Options
 from exactlp.claims.explanation import blank_report
-from exactlp.claims.proof import saved
-from exactlp.claims.proof.record import Proof
+from exactlp.claims.proofs import saved
 from exactlp.claims.report import Report
-from exactlp.claims.statements.claim import Claim
 from exactlp.fields import Field
+from exactlp.language.claim import Claim
+from exactlp.prover.presenting.record import Proof
 
 
 class Address(NamedTuple):

@@ -9,11 +9,11 @@ from importlib.metadata import entry_points
 from types import ModuleType
 from typing import NoReturn
 
+from exactlp.auditing.audit import Auditor, StepClaim
 from exactlp.base.errors import InputError, unknown_name
 from exactlp.base.user_files import run_source
-from exactlp.claims.auditing.audit import Auditor, StepClaim
-from exactlp.claims.statements.claim import Claim
 from exactlp.fields import Field
+from exactlp.language.claim import Claim
 from exactlp.methods.registry import FileMethod, Method, parse_method, resolved
 
 

@@ -11,18 +11,19 @@ from typing import TYPE_CHECKING
 from exactlp.base import deadline
 from exactlp.base.errors import InputError
 from exactlp.base.isolation import isolated
-from exactlp.claims.exact.computing import EXACT
-from exactlp.claims.exact.unknowns import Outside
 from exactlp.claims.examination import Examination, Stages
 from exactlp.claims.explanation import blank_report
 from exactlp.claims.memory import Memory
-from exactlp.claims.proof import acceptance, prover
-from exactlp.claims.proof.record import Proof
+from exactlp.claims.proofs import attempts
 from exactlp.claims.report import Report
-from exactlp.claims.statements.blame import FaultInClaim
-from exactlp.claims.statements.claim import Claim
-from exactlp.claims.statements.reading import as_plain_python, load_sources
 from exactlp.fields import Field, get_field
+from exactlp.language.blame import FaultInClaim
+from exactlp.language.claim import Claim
+from exactlp.language.read_claims import as_plain_python, load_sources
+from exactlp.prover.presenting.record import Proof
+from exactlp.reals.computing import EXACT
+from exactlp.reals.unknowns import Outside
+from exactlp.verdicts import acceptance
 
 if TYPE_CHECKING:
     from hypothesis import settings
@@ -154,19 +155,19 @@ class Options:
         """Whatever the claim does, this returns a report."""
 
         def task(publish: Callable[[tuple[Report, dict[str, Proof], set[str]]], None]) -> None:
-            known = set(prover.derived)
+            known = set(attempts.derived)
             try:
                 report = self.here(claim, hypothesis, lambda interim: publish((interim, {}, set())))
             except (InputError, InternalError) as error:
                 report = replace(blank_report(claim), reason=str(error), error=str(error))
-            found = {key: proof for key, proof in prover.derived.items() if key not in known}
+            found = {key: proof for key, proof in attempts.derived.items() if key not in known}
             publish((report, found, acceptance.checked))
 
         load_sources(claim)
         last, cause, detail = isolated(task, self.seconds, self.megabytes)
         report, derived, checked = last or (blank_report(claim), {}, set())
         acceptance.checked.update(checked)
-        prover.derived.update(derived)
+        attempts.derived.update(derived)
         if cause == "failed":
             return replace(blank_report(claim), reason=_ours(claim, detail), error=_ours(claim, detail))
         return report if cause == "finished" else self._cut_short(report, cause, detail)

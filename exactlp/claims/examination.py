@@ -11,33 +11,33 @@ from typing import TYPE_CHECKING, Literal
 from exactlp.base import deadline
 from exactlp.base.deadline import OutOfTime
 from exactlp.base.errors import InputError
-from exactlp.claims import checking
-from exactlp.claims.domains.tape import Draw, NeedsHypothesis, Tape
-from exactlp.claims.exact.computing import EXACT
-from exactlp.claims.exact.real import real
-from exactlp.claims.exact.unknowns import Outside
 from exactlp.claims.explanation import explained
 from exactlp.claims.memory import Memory
-from exactlp.claims.proof.prover import Prover
-from exactlp.claims.proof.record import Proof
+from exactlp.claims.proofs import checking
+from exactlp.claims.proofs.attempts import Prover
 from exactlp.claims.report import Report
-from exactlp.claims.search import limits
-from exactlp.claims.search.sampling import sample
-from exactlp.claims.search.shrinking import Shrinker
-from exactlp.claims.search.stages import Search
-from exactlp.claims.search.tally import Counterexample, Tally
-from exactlp.claims.search.wording import describe, is_rational, to_json
-from exactlp.claims.statements.blame import blaming
-from exactlp.claims.statements.claim import Claim, Instance
-from exactlp.claims.statements.outcome import Outcome, judge
-from exactlp.claims.statements.reading import read
-from exactlp.claims.verdict import Findings, Ground, decide, judge_sample
 from exactlp.fields import Field
+from exactlp.language.blame import blaming
+from exactlp.language.claim import Claim, Instance
+from exactlp.language.domains.tape import Draw, NeedsHypothesis, Tape
+from exactlp.language.read_claims import read
+from exactlp.prover.presenting.record import Proof
+from exactlp.reals.computing import EXACT
+from exactlp.reals.real import real
+from exactlp.reals.unknowns import Outside
+from exactlp.search import limits
+from exactlp.search.sampling import sample
+from exactlp.search.shrinking import Shrinker
+from exactlp.search.stages import Search
+from exactlp.search.tally import Counterexample, Tally
+from exactlp.search.wording import describe, is_rational, to_json
+from exactlp.verdicts.decision import Findings, Ground, decide, judge_sample
+from exactlp.verdicts.outcome import Outcome, judge
 
 if TYPE_CHECKING:
     from hypothesis import settings
 
-    from exactlp.claims.search.hypothesis_run import HypothesisRun
+    from exactlp.search.hypothesis_run import HypothesisRun
 
 Stages = Literal["hypothesis", "sample", "search", "all"]
 """How far it goes: Hypothesis alone; the sample, made whole if need be; the whole search; or the prover too."""
@@ -68,7 +68,7 @@ class Examination:
         self.search = Search(self.tally, f"{seed} {claim.id}", examples, self._progress)
         self.hypothesis: HypothesisRun | None = None
         if hypothesis:
-            from exactlp.claims.search import hypothesis_run  # slow to load
+            from exactlp.search import hypothesis_run  # slow to load
 
             name = f"{seed} {claim.id}"
             self.hypothesis = hypothesis_run.HypothesisRun(self.tally, hypothesis, name, examples, self._progress)

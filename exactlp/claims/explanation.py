@@ -4,16 +4,16 @@ import sys
 from collections.abc import Iterator
 from pathlib import PurePath
 
-from exactlp.claims.proof.record import Proof, Stated
-from exactlp.claims.proof.sizes import size_ranges
 from exactlp.claims.report import Report, Scope, WrittenLine
-from exactlp.claims.search.margins import confirmed_ratio
-from exactlp.claims.search.tally import Tally
-from exactlp.claims.search.wording import to_json
-from exactlp.claims.statements.claim import Claim
-from exactlp.claims.statements.outcome import Outcome
 from exactlp.claims.to_sympy import written
-from exactlp.claims.verdict import Findings, Ground, decide
+from exactlp.language.claim import Claim
+from exactlp.language.coverage import size_ranges
+from exactlp.prover.presenting.record import Proof, Stated
+from exactlp.search.margins import confirmed_ratio
+from exactlp.search.tally import Tally
+from exactlp.search.wording import to_json
+from exactlp.verdicts.decision import Findings, Ground, decide
+from exactlp.verdicts.outcome import Outcome
 
 _AMBIGUOUS = "note that |, ~ and != join whole statements about arrays: for entry by entry, write (...).all()"
 _WHOLE_ARRAYS = (

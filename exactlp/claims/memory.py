@@ -6,10 +6,10 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from exactlp.base.errors import InputError
-from exactlp.claims.domains.tape import Tape
-from exactlp.claims.exact.work import TooCostly
-from exactlp.claims.search.wording import to_json
-from exactlp.claims.statements.claim import Claim, Instance
+from exactlp.language.claim import Claim, Instance
+from exactlp.language.domains.tape import Tape
+from exactlp.reals.work import TooCostly
+from exactlp.search.wording import to_json
 
 if TYPE_CHECKING:
     from hypothesis.database import ExampleDatabase

@@ -4,11 +4,11 @@ import html
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypedDict
 
-from exactlp.claims.domains.strategies import USUAL_SIZE
-from exactlp.claims.proof.record import Proof, Status
-from exactlp.claims.search.wording import describe
 from exactlp.claims.to_sympy import SympyValue, Written, as_sympy
-from exactlp.claims.verdict import Verdict
+from exactlp.language.domains.strategies import USUAL_SIZE
+from exactlp.prover.presenting.record import Proof, Status
+from exactlp.search.wording import describe
+from exactlp.verdicts.decision import Verdict
 
 Scope = Literal["every dimension", "every value", "listed cases"]
 JsonInstance = dict[str, Any]

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from exactlp.base.errors import InputError
-from exactlp.claims.exact.expression import Node, nodes_of
-from exactlp.claims.exact.real import Real
+from exactlp.reals.expression import Node, nodes_of
+from exactlp.reals.real import Real
 
 if TYPE_CHECKING:
     import sympy

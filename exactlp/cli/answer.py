@@ -13,7 +13,7 @@ from exactlp.solving.solution import Solution
 from exactlp.studies.tables import Table
 
 if TYPE_CHECKING:
-    from exactlp.claims.auditing.audit import Auditor
+    from exactlp.auditing.audit import Auditor
 
 _FEW_VARIABLES = 12
 _LONG = 80

@@ -27,7 +27,7 @@ from exactlp.problems.program import LinearProgram
 from exactlp.solving.solution import ANSWERS, Solution, field_for, solve
 
 if TYPE_CHECKING:
-    from exactlp.claims.auditing.audit import Auditor
+    from exactlp.auditing.audit import Auditor
     from exactlp.studies.report import Study
     from exactlp.studies.steps import StepRow
 

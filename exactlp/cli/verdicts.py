@@ -9,11 +9,11 @@ from gmpy2 import mpq
 
 from exactlp.base.errors import printable
 from exactlp.base.rationals import decimal_text
-from exactlp.claims.proof import evidence
 from exactlp.claims.report import Report
-from exactlp.claims.verdict import Verdict
 from exactlp.cli.output import print_wrapped
+from exactlp.prover.presenting import plain_text
 from exactlp.studies.tables import Table
+from exactlp.verdicts.decision import Verdict
 
 _IN_FULL = 8
 _ROW_BY_ROW = 40
@@ -111,7 +111,7 @@ def _in_full(report: Report, with_proof: bool) -> None:
             print(f"        {printable(line)}")
     if with_proof and report.proof and report.proof.lines:
         print()
-        for label, text in evidence.as_text(report.proof):
+        for label, text in plain_text.as_text(report.proof):
             print_wrapped(text, "    " + label, " " * (len(label) + 6 if label else 4))
     elif with_proof and report.scope == "listed cases":
         print_wrapped("proof: each case was computed exactly", "    ")

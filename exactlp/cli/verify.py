@@ -8,10 +8,10 @@ from dataclasses import asdict
 from exactlp.base.errors import printable
 from exactlp.base.parallel import dask_executor
 from exactlp.claims.campaign import Address, save_proofs, select, verify_all
-from exactlp.claims.proof import evidence
 from exactlp.cli import verdicts
 from exactlp.cli.output import jobs, print_json, print_wrapped, progress_bar
 from exactlp.logic.recheck import recheck, require_cvc5
+from exactlp.prover.presenting import plain_text
 from exactlp.studies import claims_report
 from exactlp.studies.folder import Folder
 
@@ -39,7 +39,7 @@ def run(options: Namespace) -> int:
     if options.recheck:
         with progress_bar("steps") as progress:
             second = recheck(
-                {f"{each.id}/{name}": text for each in proofs for name, _, text in evidence.scripts(each)},
+                {f"{each.id}/{name}": text for each in proofs for name, _, text in plain_text.scripts(each)},
                 count,
                 progress,
             )

@@ -26,7 +26,7 @@ from exactlp.studies.rows import Row, blank_row, magnitude_of
 from exactlp.studies.subjects import Subject
 
 if TYPE_CHECKING:
-    from exactlp.claims.auditing.audit import Auditor
+    from exactlp.auditing.audit import Auditor
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from exactlp.base.errors import InputError
 from exactlp.base.files import PathLike, write_atomically
-from exactlp.claims.proof import evidence
-from exactlp.claims.proof.record import Proof
 from exactlp.claims.report import Report
+from exactlp.prover.presenting import plain_text
+from exactlp.prover.presenting.record import Proof
 from exactlp.studies import report, typesetting
 from exactlp.studies.tables import Table
 
@@ -76,7 +76,7 @@ def _write_steps(proofs: list[Proof], folder: Path) -> None:
             own.mkdir(parents=True, exist_ok=True)
             for stale in own.glob("*.smt2"):
                 stale.unlink()
-            for name, about, script in evidence.scripts(proof):
+            for name, about, script in plain_text.scripts(proof):
                 comment = " ".join(about.encode("ascii", "replace").decode().split())
                 text = f"; {comment}\n(set-logic QF_NRA)\n(set-info :status unsat)\n{script}(check-sat)\n"
                 (own / f"{name}.smt2").write_text(text)

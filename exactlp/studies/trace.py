@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
+from exactlp.auditing.audit import Auditor
 from exactlp.base.deadline import OutOfTime, time_limit
-from exactlp.claims.auditing.audit import Auditor
 from exactlp.fields import Field
 from exactlp.methods.best_point import measured
 from exactlp.methods.iterate import Estimate, Iterate

@@ -3,9 +3,9 @@
 import html
 from collections.abc import Sequence
 
-from exactlp.claims.notation.printing import BREAK
-from exactlp.claims.proof.layout import Item, laid_out
-from exactlp.claims.proof.record import Proof
+from exactlp.notation.printing import BREAK
+from exactlp.prover.presenting.layout import Item, laid_out
+from exactlp.prover.presenting.record import Proof
 from exactlp.studies.tables import latex_escaped
 
 _PREAMBLE = r"""\documentclass{article}

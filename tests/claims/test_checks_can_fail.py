@@ -7,15 +7,15 @@ from itertools import islice
 import pytest
 
 from exactlp import get_field, read_problem
+from exactlp.auditing.audit import Auditor
 from exactlp.claims import frac, verify
-from exactlp.claims.auditing.audit import Auditor
 from exactlp.claims.catalogue import registered_claims, step_claims_for
-from exactlp.claims.exact.computing import EXACT
 from exactlp.claims.examination import Examination
-from exactlp.claims.statements.outcome import judge
 from exactlp.methods import karmarkar, predictor_corrector, short_step, simplex, tableau
 from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
+from exactlp.reals.computing import EXACT
+from exactlp.verdicts.outcome import judge
 from tests.support import ROOT, plant, searched
 
 CLAIMS = registered_claims()

@@ -39,7 +39,7 @@ from exactlp.claims import (
     verify,
     wide_points,
 )
-from exactlp.claims.domains.tape import Far
+from exactlp.language.domains.tape import Far
 
 TINY = frac("1e-30")
 FALSE = {

@@ -19,9 +19,9 @@ import pytest
 import exactlp.claims as ours
 from exactlp.base.errors import InputError
 from exactlp.claims import array, claim, dimensions, frac, integers, reals, vectors, verify
-from exactlp.claims.exact.unknowns import Opaque
-from exactlp.claims.statements.reading import read
-from exactlp.claims.statements.trace import trace
+from exactlp.language.read_claims import read
+from exactlp.language.trace import trace
+from exactlp.reals.unknowns import Opaque
 from tests.support import with_source
 
 SEEDS = range(*map(int, os.environ.get("EXACTLP_GRAMMAR", "0:30").split(":")))
@@ -360,7 +360,7 @@ def test_no_false_claim_is_proved_and_no_true_one_refuted(seed):
 
 
 def test_the_grammar_covers_the_syntax_that_computes():
-    from exactlp.claims.language.translation import SYNTAX
+    from exactlp.language.reading.translation import SYNTAX
 
     random = Random(0)
     codes = itertools.chain(*((program(random), statement(random)) for _ in range(300)))

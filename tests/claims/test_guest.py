@@ -14,8 +14,8 @@ from exactlp import InputError
 from exactlp.base import isolation
 from exactlp.base.deadline import OutOfTime
 from exactlp.claims import cite, claim, reals, verify
-from exactlp.claims.proof import prover
-from exactlp.claims.proof.derivation import Derivation
+from exactlp.claims.proofs import attempts
+from exactlp.prover.derivation import Derivation
 
 
 def square():
@@ -25,7 +25,7 @@ def square():
 @pytest.fixture
 def afresh(monkeypatch, tmp_path):
     monkeypatch.setenv("EXACTLP_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(prover, "derived", {})
+    monkeypatch.setattr(attempts, "derived", {})
     return tmp_path / "cache"
 
 
@@ -120,8 +120,8 @@ def test_at_a_limit_each_line_keeps_its_status(afresh, monkeypatch):
 
 def test_a_cached_proof_is_replayed_without_a_search(afresh, monkeypatch):
     first = verify(square(), examples=5)
-    prover.derived.clear()
-    monkeypatch.setattr(prover.Prover, "_derive", None)
+    attempts.derived.clear()
+    monkeypatch.setattr(attempts.Prover, "_derive", None)
     again = verify(square(), examples=5)
     assert again.verdict == "proved" and again.proof == first.proof
 
@@ -131,9 +131,9 @@ def test_a_damaged_or_misplaced_entry_costs_no_verdict(afresh, monkeypatch):
     verify(square(), examples=5)
     (entry,) = afresh.iterdir()
     with monkeypatch.context() as patched:
-        patched.setattr(prover.cache, "_path", lambda _: entry)
-        assert prover.Prover().prove(false).obstacle
+        patched.setattr(attempts.cache, "_path", lambda _: entry)
+        assert attempts.Prover().prove(false).obstacle
     for damaged in (b"", b"\xff", entry.read_bytes()[:-9], entry.read_bytes().replace(b">=", b"<=")):
         entry.write_bytes(damaged)
-        prover.derived.clear()
+        attempts.derived.clear()
         assert verify(square(), examples=5).verdict == "proved"

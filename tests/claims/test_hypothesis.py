@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.database import InMemoryExampleDatabase
 
 from exactlp import get_field
+from exactlp.auditing.audit import Auditor
 from exactlp.claims import (
     assume,
     claim,
@@ -21,7 +22,6 @@ from exactlp.claims import (
     to_sparse,
     vectors,
 )
-from exactlp.claims.auditing.audit import Auditor
 from exactlp.claims.catalogue import registered_claims, step_claims_for
 from exactlp.claims.engine import Options
 from exactlp.methods import predictor_corrector

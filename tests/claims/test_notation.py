@@ -9,13 +9,13 @@ import pytest
 
 from exactlp import claims
 from exactlp.claims import claim, dimensions, find_claim, integers, matrices, reals, vectors
-from exactlp.claims.notation.printing import printed
-from exactlp.claims.notation.recognising import Recogniser
-from exactlp.claims.notation.vocabulary import of_python
-from exactlp.claims.proof import evidence
-from exactlp.claims.proof.prover import Prover
-from exactlp.claims.proof.record import Proof
-from exactlp.claims.statements.trace import trace
+from exactlp.claims.proofs.attempts import Prover
+from exactlp.language.trace import trace
+from exactlp.notation.printing import printed
+from exactlp.notation.recognising import Recogniser
+from exactlp.prover.presenting import plain_text
+from exactlp.prover.presenting.record import Proof
+from exactlp.statements.vocabulary import of_python
 from exactlp.studies import typesetting
 from exactlp.studies.figures.claims import citation_graph
 from tests.claims import routine
@@ -72,7 +72,7 @@ def test_the_python_says_what_the_author_wrote(python):
 
 
 def text_of(made):
-    return "\n".join(label + text for label, text in evidence.as_text(Prover().prove(made)))
+    return "\n".join(label + text for label, text in plain_text.as_text(Prover().prove(made)))
 
 
 def test_a_theorem_has_the_hypotheses_that_it_uses_and_an_automatic_proof_its_key_step():

@@ -25,12 +25,11 @@ from exactlp.claims import (
     wide_points,
 )
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.exact import transcript
-from exactlp.claims.exact.transcript import stated_by
-from exactlp.claims.proof import evidence
-from exactlp.claims.proof.prover import Prover
-from exactlp.claims.symbols.numbers import Every
+from exactlp.claims.proofs.attempts import Prover
+from exactlp.language.symbols.numbers import Every
 from exactlp.methods import karmarkar, short_step
+from exactlp.reals import transcript
+from exactlp.reals.transcript import stated_by
 from proofs_checks import flawed_proofs
 from tests.support import ROOT, plant, prove, with_quick
 

@@ -22,7 +22,7 @@ from exactlp.claims import (
     verify,
     zeros,
 )
-from exactlp.claims.proof.prover import Prover
+from exactlp.claims.proofs.attempts import Prover
 from tests.support import prove, with_source
 
 m, n, any_size = dimensions(1, sampled=3), dimensions(1, sampled=4), dimensions(1)

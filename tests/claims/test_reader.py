@@ -35,7 +35,7 @@ from exactlp.claims import (
     vectors,
     verify,
 )
-from exactlp.claims.language.builtin_names import PYTHON
+from exactlp.language.reading.builtin_names import PYTHON
 from tests.claims import as_typed, misread
 from tests.support import ROOT
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.proof import prover, saved
-from exactlp.claims.proof.prover import Prover
-from exactlp.claims.search.stages import Search
+from exactlp.claims.proofs import attempts, saved
+from exactlp.claims.proofs.attempts import Prover
+from exactlp.search.stages import Search
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored" / "saved-proofs-1"
@@ -22,7 +22,7 @@ PROVED = [name for name in registered_claims() if f"| `{name}` | every " in LIST
 @pytest.fixture(autouse=True)
 def no_cache(monkeypatch):
     monkeypatch.setenv("EXACTLP_CACHE", "")
-    monkeypatch.setattr(prover, "derived", {})
+    monkeypatch.setattr(attempts, "derived", {})
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def verified(cli, monkeypatch):
     def run(source, *more):
         Path("lemmas.py").write_text(source)
         Path("searched").write_text("")
-        prover.derived.clear()
+        attempts.derived.clear()
         reports = cli("verify", "lemmas.py", "--examples", 10, "--json", *more).json["claims"]
         return {each["id"]: each for each in reports}, set(Path("searched").read_text().split())
 

@@ -7,13 +7,13 @@ import pytest
 
 from exactlp.base.deadline import check_deadline
 from exactlp.claims import assume, claim, dimensions, frac, integers, log, norm, reals, sqrt, vectors, verify
-from exactlp.claims.search import limits
-from exactlp.claims.search.margins import confirmed_ratio, margin
-from exactlp.claims.search.repair import Repairing
-from exactlp.claims.search.shrinking import Shrinker
-from exactlp.claims.search.stages import Search
-from exactlp.claims.search.tally import Counterexample, Tally, size_of
-from exactlp.claims.statements.reading import read
+from exactlp.language.read_claims import read
+from exactlp.search import limits
+from exactlp.search.margins import confirmed_ratio, margin
+from exactlp.search.repair import Repairing
+from exactlp.search.shrinking import Shrinker
+from exactlp.search.stages import Search
+from exactlp.search.tally import Counterexample, Tally, size_of
 from tests.claims import routine
 
 

@@ -3,8 +3,8 @@
 import pytest
 
 from exactlp.claims import array, eigenvalues, frac, sqrt
-from exactlp.claims.exact.expression import nodes_of
-from exactlp.claims.exact.signs import _separation
+from exactlp.reals.expression import nodes_of
+from exactlp.reals.signs import _separation
 
 SMALL = {
     "a difference of roots": lambda: sqrt(10**40 + 1) - 10**20,

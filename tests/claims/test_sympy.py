@@ -9,8 +9,8 @@ from sympy import E, Matrix, Rational
 
 from exactlp import InputError
 from exactlp.claims import array, assume, claim, det, exp, frac, log, norm, pi, reals, sqrt, vectors, verify
-from exactlp.claims.exact.algebraic import real_roots
 from exactlp.claims.to_sympy import as_sympy, written
+from exactlp.reals.algebraic import real_roots
 
 ROOT_2 = sympy.sqrt(2)
 TURN = Matrix([[1, -1], [1, 1]]) / ROOT_2

@@ -5,18 +5,18 @@ from functools import partial
 import pytest
 
 from exactlp.base.flint_support import precision
-from exactlp.claims.proof import goals, routine
-from exactlp.claims.proof.calculus.by_slopes import by_valley
-from exactlp.claims.proof.calculus.region import Bound, Goal, Range, Region
-from exactlp.claims.proof.calculus.statements import by_calculus
-from exactlp.claims.proof.calculus.tactics import Tactics
-from exactlp.claims.proof.inferences import numbered, suppose
-from exactlp.claims.proof.scope import Scope
-from exactlp.claims.proof.selection import FULL, MEDIUM, QUICK
-from exactlp.claims.proof.smt import Solver
+from exactlp.deduction.inferences import numbered, suppose
+from exactlp.deduction.smt import Solver
 from exactlp.logic.checker import _Checker
 from exactlp.logic.proofs import Theorem
 from exactlp.logic.terms import REAL, TRUE, VECTOR, WHOLE, Symbol, equal, every, make, term, total
+from exactlp.prover.automation.scope import Scope
+from exactlp.prover.automation.selection import FULL, MEDIUM, QUICK
+from exactlp.prover.calculus.by_slopes import by_valley
+from exactlp.prover.calculus.region import Bound, Goal, Range, Region
+from exactlp.prover.calculus.statements import by_calculus
+from exactlp.prover.calculus.tactics import Tactics
+from exactlp.prover.tactics import goals, routine
 
 a, b, n = Symbol("a", REAL)(), Symbol("b", REAL)(), Symbol("n", WHOLE)()
 u, v = Symbol("u", VECTOR), Symbol("v", VECTOR)

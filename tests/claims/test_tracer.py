@@ -3,9 +3,9 @@
 import pytest
 
 from exactlp.claims import array, assume, cite, claim, frac, integers, iterated, reals, vectors
-from exactlp.claims.exact.unknowns import Opaque
-from exactlp.claims.statements.trace import trace
+from exactlp.language.trace import trace
 from exactlp.logic.terms import REAL, Symbol, both, implies
+from exactlp.reals.unknowns import Opaque
 
 x, y = Symbol("x", REAL)(), Symbol("y", REAL)()
 

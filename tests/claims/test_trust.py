@@ -22,13 +22,14 @@ from exactlp.claims import (
     vectors,
     verify,
 )
-from exactlp.claims.proof import citing, prover, signs
-from exactlp.claims.proof.algebra import Algebra
-from exactlp.claims.proof.context import Context
-from exactlp.claims.proof.derivation import Derivation
-from exactlp.claims.proof.prover import Prover
-from exactlp.claims.proof.taking import Taking
-from exactlp.claims.symbols.arrays import UnknownMatrix
+from exactlp.claims.proofs import attempts, citing
+from exactlp.claims.proofs.attempts import Prover
+from exactlp.deduction.facts.context import Context
+from exactlp.deduction.normal_forms import known_signs
+from exactlp.deduction.normal_forms.vectors import Algebra
+from exactlp.language.symbols.arrays import UnknownMatrix
+from exactlp.prover.derivation import Derivation
+from exactlp.prover.tactics.taking import Taking
 from tests.claims.premises import lemma_root, lemma_square, minimal
 from tests.support import plant
 
@@ -81,16 +82,16 @@ def test_a_fault_in_the_automation_loses_a_proof_and_gains_none(monkeypatch, nam
     fault, false, true = FAULTS[name]
     assert Prover().prove(false).obstacle
     monkeypatch.setenv("EXACTLP_CACHE", "")
-    monkeypatch.setattr(prover, "derived", {})
+    monkeypatch.setattr(attempts, "derived", {})
     plant(monkeypatch, *fault)
     for made in (false, true):
         assert "the checker did not accept" in Prover().prove(made).obstacle
 
 
 def test_even_if_every_sign_is_believed(monkeypatch):
-    monkeypatch.setattr(prover, "derived", {})
-    monkeypatch.setattr(signs.Moment, "reasons", lambda *_: [])
-    monkeypatch.setattr(signs.Knowledge, "is_evident", lambda *_: True)
+    monkeypatch.setattr(attempts, "derived", {})
+    monkeypatch.setattr(known_signs.Moment, "reasons", lambda *_: [])
+    monkeypatch.setattr(known_signs.Knowledge, "is_evident", lambda *_: True)
     assert "does not follow" in Prover().prove(claim(x=reals())(lambda x: x > 0)).obstacle
 
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from exactlp.claims.verdict import Findings, Ground, decide
+from exactlp.verdicts.decision import Findings, Ground, decide
 
 SAMPLED = Findings(instances=200, distinct=200, witnesses=200, draws=200, largest_size=24)
 NOTHING = {"instances": 0, "distinct": 0, "witnesses": 0}

@@ -8,9 +8,9 @@ import pytest
 
 from exactlp import get_field
 from exactlp.claims import EXACT, assume, claim, compute, det, dimensions, frac, matrices, vectors, verify
-from exactlp.claims.proof.calculus.region import replaced
 from exactlp.logic.axioms import AXIOMS
 from exactlp.logic.terms import WHOLE, term
+from exactlp.prover.calculus.region import replaced
 from tests.logic.semantics import instance, mp, remembered, value
 
 

@@ -12,7 +12,7 @@ from random import Random
 import pytest
 
 from exactlp.claims import find_claim
-from exactlp.claims.proof.prover import Prover
+from exactlp.claims.proofs.attempts import Prover
 from exactlp.logic.checker import check
 from exactlp.logic.definedness import obligation
 from exactlp.logic.reading import parse

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from gmpy2 import mpq
 
-from exactlp.claims.proof.inferences import Inference, algebra, axiom, linear, nonlinear, numbered, suppose
+from exactlp.deduction.inferences import Inference, algebra, axiom, linear, nonlinear, numbered, suppose
 from exactlp.logic import proofs
 from exactlp.logic.algebra import is_identity
 from exactlp.logic.axioms import A, Sum, a, b, cos, exp, i, inverse, k, log, m, n, sin, sqrt, u, v

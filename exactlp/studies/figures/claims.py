@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from matplotlib.patches import Rectangle
 
-from exactlp.claims.proof.record import Proof
 from exactlp.claims.report import Report
+from exactlp.prover.presenting.record import Proof
 from exactlp.studies.figures.style import COLOURS, literal, panels
 from exactlp.studies.report import Picture
 

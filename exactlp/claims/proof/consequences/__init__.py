@@ -1,1 +1,0 @@
-"""Consequences of the known facts that may help with a goal, by subject."""

@@ -1,1 +1,0 @@
-"""Blocks, slices and single entries: what the search does with an index that is more than a name."""

@@ -1,1 +1,0 @@
-"""What the search knows of matrices: sums over several indices, norms, ranks and the semidefinite order."""

@@ -1,1 +1,0 @@
-"""A claim, and what it states at an instance or on symbols."""

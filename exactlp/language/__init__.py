@@ -1,0 +1,1 @@
+"""From a claim's Python to its statement in the logic. It is trusted."""

@@ -1,0 +1,106 @@
+"""Sizes and indices on symbols: their normal form, and what must hold for Python to accept them."""
+
+from functools import lru_cache, reduce
+
+from exactlp.language.symbols.numbers import Unknown, to_term
+from exactlp.language.symbols.tracer import active_tracer
+from exactlp.logic.terms import WHOLE, Symbol, Term, both, term
+from exactlp.reals.real import Real, real
+from exactlp.reals.transcript import Event, current
+from exactlp.reals.unknowns import spoil
+
+ONE = term(1)
+
+
+@lru_cache(maxsize=1 << 12)
+def linear_form(whole: Term) -> dict[Term, int]:
+    """The coefficient of each part that is no sum or multiple. The constant is that of 1."""
+    if whole.value is not None:
+        return {ONE: int(whole.value)} if whole.value else {}
+    parts = [(1, arg) for arg in whole.args] if whole.op == "add" else []
+    if whole.op == "mul" and len(whole.args) == 2:
+        pairs = (whole.args, whole.args[::-1])
+        parts = [(int(factor.value), rest) for factor, rest in pairs if factor.value is not None][:1]
+    found: dict[Term, int] = {} if parts else {whole: 1}
+    for factor, part in parts:
+        for leaf, coefficient in linear_form(part).items():
+            found[leaf] = found.get(leaf, 0) + factor * coefficient
+    return {leaf: coefficient for leaf, coefficient in found.items() if coefficient}
+
+
+def canonical(whole: Term) -> Term:
+    """The same whole number, written the same way however it was added up."""
+
+    def order(pair: tuple[Term, int]) -> tuple[bool, bool, str]:
+        leaf, coefficient = pair
+        return leaf is ONE, coefficient < 0, leaf.head.name if isinstance(leaf.head, Symbol) else f"~{leaf.op}"
+
+    parts = [leaf if c == 1 else c * leaf for leaf, c in sorted(linear_form(whole).items(), key=order)]
+    return reduce(Term.__add__, parts) if parts else term(0)
+
+
+def as_number(whole: Term) -> Real:
+    found = canonical(whole)
+    return Unknown(found) if found.value is None else real(int(found.value))
+
+
+def as_whole(value: object) -> Term:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        spoil("a proof knows a whole number or a slice as an index; for a mask, np.where(mask, x, 0) keeps the size")
+    if (found := to_term(value)).sort != WHOLE:
+        spoil("an index or a size must be whole by its form, such as k - 1 for a k from integers()")
+    return found
+
+
+def is_same_size(one: Real, other: Real) -> bool:
+    return to_term(one) is to_term(other)
+
+
+def need(*conditions: Term) -> None:
+    """Make these a part of what the claim states. Where they fail, a plain call would fail or do something else."""
+    transcript, tracer = current.get(), active_tracer()
+    wanted = [each for each in conditions if not _is_plain(each)]
+    if wanted and not (tracer and tracer.is_hinting):
+        if transcript is None:
+            spoil("it takes a slice outside the claim's own run, as in another thread")
+        transcript.events.append(Event("need", both(*wanted)))
+
+
+def at_its_least(whole: Term) -> Term:
+    """With each index of a comprehension at that end of its range which makes it least."""
+    tracer, whole = active_tracer(), canonical(whole)
+    for index, size in reversed(tracer.ranges.items() if tracer else {}.items()):
+        if factor := linear_form(whole).get(index):
+            whole = canonical(whole - factor * index + (0 if factor > 0 else factor * (size - 1)))
+    return whole
+
+
+def _is_plain(condition: Term) -> bool:
+    if condition.op not in ("<=", "<"):
+        return False
+    gap = at_its_least(condition.args[1] - condition.args[0]).value
+    least = 1 if condition.op == "<" else 0
+    return gap is not None and gap >= least
+
+
+def place(index: object, size: Real) -> Term:
+    """An index of an axis of this size. Only a numeral counts from the end."""
+    found, length = as_whole(index), to_term(size)
+    found = canonical(length + found if found.value is not None and found.value < 0 else found)
+    need(term(0) <= found, found < length)
+    return found
+
+
+def span(part: slice, size: Real) -> tuple[Term, Real]:
+    """Where a slice starts, and its size. Python would cut short one that reaches outside."""
+    if part.step is not None and as_whole(part.step) is not ONE:
+        spoil("a proof does not know a slice with a step")
+    length, ends = to_term(size), []
+    if part.start is None and part.stop is None:
+        return term(0), size
+    for given, default in ((part.start, term(0)), (part.stop, length)):
+        end = default if given is None else as_whole(given)
+        ends.append(canonical(length + end if end.value is not None and end.value < 0 else end))
+    start, stop = ends
+    need(term(0) <= start, start <= stop, stop <= length)
+    return start, as_number(stop - start)

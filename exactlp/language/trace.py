@@ -1,0 +1,320 @@
+"""Running a claim, and its written proof, on unknowns: once for each way through its branches."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from types import CodeType, FrameType
+from typing import Literal, NamedTuple
+
+from exactlp.base.deadline import OutOfTime, check_deadline
+from exactlp.base.errors import InputError
+from exactlp.base.flint_support import precision
+from exactlp.base.user_files import cause_of, line_of
+from exactlp.language.claim import Citation, CitesFaultyClaim, Claim, Instance
+from exactlp.language.domains.lp import DUAL, best_dual
+from exactlp.language.domains.strategies import Size
+from exactlp.language.naming import Name, name_all
+from exactlp.language.read_claims import read
+from exactlp.language.symbols.arrays import COLUMN, UnknownArray, UnknownVector
+from exactlp.language.symbols.interpretation import Interpreter, value_of
+from exactlp.language.symbols.numbers import Every, Unknown, formula, negation, to_term
+from exactlp.language.symbols.sizes import is_same_size
+from exactlp.language.symbols.tracer import Tracer, observing
+from exactlp.language.variables import Unknowns, bindings
+from exactlp.logic.terms import FALSE, REAL, WHOLE, Rejected, Symbol, Term, bind, both, implies, make
+from exactlp.reals.arrays import Array, array
+from exactlp.reals.computing import EXACT
+from exactlp.reals.expression import START_BITS
+from exactlp.reals.real import Real
+from exactlp.reals.relations import Relation
+from exactlp.reals.transcript import Event, Transcript
+from exactlp.reals.unknowns import Opaque, Outside, spoil
+from exactlp.reals.work import TooCostly, allowance
+from exactlp.statements.vocabulary import Vocabulary
+
+_MOST_PATHS = 64
+_MOST_BRANCHES = 24
+_MOST_WORK = 200_000
+
+
+class Step(NamedTuple):
+    kind: Literal["domain", "assume", "branch", "case", "state", "need", "line", "cite", "fault"]
+    """A branch is the claim's own. A case only divides its proof. A need is stated too: that an index is in range."""
+    formula: Term
+    line: int | None = None
+    citation: Citation | None = None
+    reason: str = ""
+    """For a fault: why the run ended. The path must then be shown impossible."""
+    helper: str = ""
+    """For a hypothesis: the function that assumed it, unless that is the claim's own."""
+    is_spread: bool = False
+    """Whether on numbers it may be any number of steps."""
+
+
+@dataclass
+class Path:
+    steps: list[Step]
+    """The domain, the claim up to its first statement, the written proof, and then the rest of the claim."""
+    own: list[Step]
+    """The claim's own steps, with no cases."""
+    counts: list[Term]
+    """The lengths of the iterations whose last steps the proof is to open."""
+    names: dict[Term, Name] = field(default_factory=dict)
+    """A vector's is under its entry, as that stands in the body of a lambda."""
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    """The same names and those of matrices, for a reader."""
+    variables: dict[int | None, Instance] = field(default_factory=dict)
+    """Those of the written proof at each of its lines, and under None at its end."""
+
+    @property
+    def has_fault(self) -> bool:
+        return bool(self.steps) and self.steps[-1].kind == "fault"
+
+    def variables_at(self, line: int | None) -> Instance:
+        return self.variables.get(line, self.variables[None])
+
+
+@dataclass
+class Trace:
+    instance: Instance
+    domain: list[Step]
+    paths: list[Path]
+
+    def at(self, instance: Instance) -> Interpreter | None:
+        """Gives the values of terms there. None if the instance has other sizes."""
+        values = bindings(self.instance, instance)
+        return None if values is None else Interpreter({**values, DUAL: best_dual})
+
+    @property
+    def statement(self) -> Term:
+        return joined([[*self.domain, *path.own] for path in self.paths])
+
+
+def joined(paths: Sequence[Sequence[Step]]) -> Term:
+    """What all of the paths state, each under the hypotheses and branches before it."""
+    groups: dict[tuple[bool, Term], list[Sequence[Step]]] = {}
+    for first, *rest in filter(None, paths):
+        groups.setdefault((first.kind in ("state", "need", "fault"), first.formula), []).append(rest)
+    parts: list[Term] = []
+    for (is_stated, first_formula), rests in groups.items():
+        if not is_stated:
+            parts.append(implies(first_formula, joined(rests)))
+            continue
+        parts.append(first_formula)
+        while len(rests) == 1 and rests[0] and rests[0][0].kind == "state":  # a loop, since there may be thousands
+            parts.append(rests[0][0].formula)
+            rests = [rests[0][1:]]
+        parts += [joined(rests)] if any(rests) else []
+    return both(*parts)
+
+
+def trace(claim: Claim, sizes: Callable[[Size], int] | None = None, *, with_proof: bool = True) -> Trace:
+    """Raises Opaque if the claim cannot be followed on unknowns."""
+    if (claim := read(claim)).outside:
+        raise Opaque(f"it is outside the language: {claim.outside}")
+    with precision(START_BITS), allowance(_MOST_WORK * 10):
+        try:
+            unknowns = Unknowns(claim, sizes)
+            facts = [*(size >= 0 for size in unknowns.sizes.values()), *claim.domain(unknowns.instance)[0]]
+            result = Trace(unknowns.instance, [Step("domain", formula(fact)) for fact in facts], [])
+            waiting: list[list[bool]] = [[]]
+            while waiting:
+                check_deadline()
+                if len(result.paths) == _MOST_PATHS:
+                    raise Opaque("it has too many branches to follow")
+                walk = _Walk(claim, waiting.pop(), waiting)
+                result.paths.append(walk.path(result.instance, result.domain, with_proof))
+        except (TooCostly, Rejected, RecursionError):
+            raise Opaque("it is too large to follow on symbols") from None
+        except Outside as reason:
+            raise Opaque(f"it is outside the language: {reason}") from None
+    return result
+
+
+def follow(claim: Claim, instance: Instance, with_integers: bool) -> tuple[Instance, Path]:
+    """The one path that an instance takes, with an unknown for each number and each entry that may vary freely."""
+    unknowns, values = dict(instance), dict[Symbol, Real]()
+    for name, domain in claim.domains.items():
+        if (interval := domain.free_interval) and (with_integers or not interval.whole):
+            given = instance[name]
+            entries = list(given.flat) if isinstance(given, Array) else [given]
+            symbols = [Symbol(f"{name}[{k}]", WHOLE if interval.whole else REAL) for k in range(len(entries))]
+            made = [Unknown(symbol()) for symbol in symbols]
+            unknowns[name] = array(made).reshape(given.shape) if isinstance(given, Array) else made[0]
+            values.update(zip(symbols, entries, strict=True))
+
+    def choose(condition: Term) -> bool:
+        return bool(value_of(condition, values).holds())
+
+    return unknowns, _Walk(claim, [], [], choose).path(unknowns, [], with_proof=False)
+
+
+class _Walk:
+    """Takes the given decisions, then True at each new branch, leaving the False ones to wait."""
+
+    def __init__(
+        self,
+        claim: Claim,
+        decisions: list[bool],
+        waiting: list[list[bool]],
+        choose: Callable[[Term], bool] = lambda _: True,
+    ) -> None:
+        self.claim, self.decisions, self.waiting, self.choose = claim, decisions, waiting, choose
+        self.decided: dict[Term, bool] = {}
+        self.branches: set[Term] = set()
+        self.names: list[tuple[str, object]] = []
+        self.tracer, self.transcript = Tracer(self._decide), Transcript()
+
+    def _decide(self, relation: Relation) -> bool:
+        condition = formula(relation)
+        if COLUMN in condition.free:
+            spoil("a claim that is cited entry by entry cannot branch")
+        is_new = condition not in self.decided
+        if is_new:
+            k = len(self.decided)
+            if k >= _MOST_BRANCHES:
+                spoil("it branches too often; is there a loop on a variable?")
+            if k == len(self.decisions):
+                self.waiting.append([*self.decisions, False])
+                self.decisions.append(self.choose(condition))
+            self.decided[condition] = self.decisions[k]
+        held = condition if self.decided[condition] else negation(condition)
+        if not self.tracer.is_hinting and condition not in self.branches:
+            self.branches.add(condition)
+            self.transcript.events.append(Event("branch", held))
+        elif is_new:
+            self.transcript.events.append(Event("case", held))
+        return self.decided[condition]
+
+    def path(self, instance: Instance, domain: list[Step], with_proof: bool) -> Path:
+        claim, tracer = self.claim, self.tracer
+        tracer.least = dict(filter(None, (_lower_limit(step.formula) for step in domain)))
+        with observing(tracer):
+            own = self._steps(claim.function, claim.arguments(instance), "state")
+            written: list[Step] = []
+            variables: dict[int | None, Instance] = {None: dict(instance)}
+            if with_proof and claim.lines and any(step.kind == "state" for step in own):
+                tracer.is_hinting = True
+                written = self._steps(claim.lines, proof_arguments(claim, instance), "line", variables)
+        first = next((k for k, step in enumerate(own) if step.kind in ("state", "fault")), len(own))
+        steps = [*domain, *own[:first], *written, *own[first:]]
+        taken = {symbol.name for step in steps for symbol in step.formula.free}
+        names, vocabulary = name_all(instance, [*self.names, *tracer.fields], taken)
+        own = [step for step in own if step.kind != "case"]
+        return Path(steps, own, tracer.counts, names, vocabulary, variables)
+
+    def _steps(
+        self,
+        function: Callable[..., object],
+        arguments: Instance,
+        kind: Literal["state", "line"],
+        variables: dict[int | None, Instance] | None = None,
+    ) -> list[Step]:
+        transcript = self.transcript = Transcript(enforced=False, variables=variables)
+        code, steps, error, spoilt = inspect.unwrap(function).__code__, [], None, len(self.tracer.spoilt)
+
+        self.tracer.code, self.tracer.frames = code, {}
+        try:
+            transcript.record(function, arguments)
+        except (OutOfTime, MemoryError, CitesFaultyClaim):
+            raise
+        except (Exception, SystemExit, Outside) as raised:
+            error = raised
+        self.names += [pair for frame in self.tracer.frames for pair in _named(frame)]
+        self.tracer.code = None
+        try:
+            for event in list(transcript.events):
+                steps += self._converted(event, kind, code)
+        except (InputError, ArithmeticError, Rejected) as raised:
+            error = raised
+        if transcript.unmet is not None and error is None:
+            error = InputError("it uses Hypothesis's own `assume`; take `assume` from exactlp.claims")
+        if fault := next(iter(self.tracer.spoilt[spoilt:]), None) or error or transcript.doubt:
+            if self.tracer.spoilt[spoilt:]:  # a library may have caught it and gone on, so only its branches count
+                steps = [step for step in steps if step.kind in ("branch", "case")]
+            steps.append(Step("fault", FALSE, line_of(fault, code.co_filename), reason=cause_of(fault)))
+        return steps
+
+    def _converted(self, event: Event, kind: Literal["state", "line"], code: CodeType) -> list[Step]:
+        if event.kind in ("branch", "case", "need"):
+            return [Step(event.kind, event.relation)]
+        if event.kind == "assume":
+            if kind == "line":
+                raise InputError("a proof cannot assume; put the hypothesis in the claim, or write implies(...)")
+            caller = event.assumed_in or code
+            is_own = caller is code or caller.co_qualname.startswith(f"{code.co_qualname}.") or _is_spread(event)
+            helper = "" if is_own else caller.co_name
+            return [Step("assume", formula(event.relation), helper=helper, is_spread=_is_spread(event))]
+        if not isinstance(event.relation, Citation):
+            return [Step(kind, formula(event.relation), event.line, is_spread=_is_spread(event))]
+        if kind != "line":
+            raise InputError("`cite` belongs in the proof")
+        return self._cited(event.relation, event.line)
+
+    def _cited(self, citation: Citation, line: int | None) -> list[Step]:
+        """The cited function is run only for its cases and names, and to show the line. A proof uses its theorem."""
+        citation = as_read(citation, self.claim)
+        cited, instance = citation.cited, dict(citation.arguments)
+        spread = spread_arguments(citation)
+        if spread and isinstance(instance[spread[0]], Array):
+            return [step for each in entry_by_entry(citation) for step in self._cited(each, line)]
+        size = instance[spread[0]].shape[0] if spread else None
+        if size is not None:
+            if not all(
+                isinstance(instance[name], UnknownVector) and is_same_size(instance[name].size, size) for name in spread
+            ):
+                spoil("it cites a claim entry by entry, for vectors of different sizes")
+            if any(each.sizes or each.is_shared for each in cited.domains.values()):
+                spoil("only a claim about numbers can be cited entry by entry")
+        instance |= {name: instance[name].entry for name in spread}
+        if not cited.domain(instance)[1]:
+            spoil(f"a proof cannot show that these values are among those that {cited.id} speaks of")
+        transcript = self.transcript = Transcript(enforced=False)
+        transcript.record(cited.function, cited.arguments(instance))
+        if transcript.doubt:
+            raise transcript.doubt
+        events = [event for event in transcript.events if event.kind not in ("case", "need")]
+        first = next((k for k, event in enumerate(events) if event.kind == "state"), len(events))
+        conclusion = joined([[Step(event.kind, formula(event.relation)) for event in events[first:]]])
+        if size is not None:
+            conclusion = make("all", to_term(size), bind(COLUMN, conclusion))
+        cases = [Step("case", event.relation) for event in transcript.events if event.kind == "case"]
+        return [*cases, Step("cite", conclusion, line, citation)]
+
+
+def as_read(citation: Citation, user: Claim) -> Citation:
+    return citation._replace(cited=user.reading.read(citation.cited)) if user.reading else citation
+
+
+def _is_spread(event: Event) -> bool:
+    return isinstance(event.relation, Every) and event.relation.is_spread
+
+
+def _lower_limit(fact: Term) -> tuple[Term, int] | None:
+    if fact.op == ">=" and fact.args[0].sort == WHOLE and (limit := fact.args[1].value) is not None:
+        return fact.args[0], int(limit // 1)
+    return None
+
+
+def _named(frame: FrameType) -> list[tuple[str, object]]:
+    return [(name, value) for name, value in frame.f_locals.items() if name.isidentifier()]
+
+
+def spread_arguments(citation: Citation) -> list[str]:
+    """Those that are vectors, where the cited claim takes numbers."""
+    arrays = (name for name, value in citation.arguments.items() if isinstance(value, Array | UnknownArray))
+    return [name for name in arrays if citation.cited.domains[name].interval]
+
+
+def entry_by_entry(citation: Citation) -> list[Citation]:
+    """A citation of a claim about numbers, for each entry of the vectors that stand in their place."""
+    cited, instance = citation
+    spread = spread_arguments(citation)
+    rows = zip(*(instance[name] for name in spread), strict=True)
+    return [Citation(cited, instance | dict(zip(spread, row, strict=True))) for row in rows] if spread else [citation]
+
+
+def proof_arguments(claim: Claim, instance: Instance) -> Instance:
+    assert claim.lines
+    offered = claim.arguments(instance) | {"field": EXACT}
+    return {name: offered[name] for name in inspect.signature(claim.lines).parameters}

@@ -1,0 +1,1 @@
+"""Choosing facts from which z3 can decide a goal."""

@@ -1,0 +1,1 @@
+"""A proof as a reader sees it."""

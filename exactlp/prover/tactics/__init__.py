@@ -1,0 +1,1 @@
+"""Taking a goal apart, where the automation cannot decide it whole."""

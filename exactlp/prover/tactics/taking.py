@@ -1,0 +1,68 @@
+"""Taking a cited theorem into a proof: showing its hypotheses, and noting what it states."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from exactlp.claims.proofs.citing import Cited, Clause
+from exactlp.deduction.inferences import Inference, Lazy, Proven, linear
+from exactlp.logic.terms import Term, both, equal, implies, make
+from exactlp.prover.automation.scope import Scope
+from exactlp.prover.automation.selection import FULL, QUICK
+from exactlp.prover.tactics.goals import prove
+
+
+class Taking:
+    def __init__(self, scope: Scope, cited: Cited) -> None:
+        """Shows the hypotheses, as far as it can."""
+        self._scope, self._cited = scope, cited
+        self._over = None if cited.size is None else scope.reader.size(cited.size)
+        self.premises: list[Proven] = []
+        self.missing: Term | None = None
+        """The first hypothesis that could not be shown."""
+        for number in cited.floors:
+            self._read_as_whole(number)
+        self._statements = list(dict.fromkeys(each for path in cited.paths for each in self._stated(path)))
+
+    def note_statements(self) -> list[Proven]:
+        """One by one, so that each is read with the signs of those before."""
+        scope, over, proofs = self._scope, self._over, list[Proven]()
+        for statement in self._statements:
+            proofs.append(proof := Lazy(partial(self._derived, statement)))
+            if over is None:
+                scope.note(statement, proof, "citation")
+            else:
+                fact = scope.context.read(scope.reader.formula(statement), proof, "citation", over)
+                scope.automation.note(scope.context.generalised(fact, over))
+        return proofs
+
+    def _derived(self, statement: Term) -> Inference:
+        return linear(statement, self._cited.instance(), *(shown() for shown in self.premises))
+
+    def _stated(self, path: list[Clause]) -> Iterator[Term]:
+        """On one of the theorem's paths. A branch that is not known to be taken guards what follows it."""
+        guards: list[Term] = []
+        for clause in path:
+            if clause.kind == "state":
+                yield implies(both(*guards), clause.formula) if guards else clause.formula
+            elif clause.kind == "need" and not guards:
+                if self.missing is None and not self._is_shown(clause.formula, FULL):
+                    self.missing = clause.formula
+            elif clause.kind == "branch" and self._is_shown(~clause.formula, QUICK):
+                return
+            elif not (clause.kind == "branch" and self._is_shown(clause.formula, QUICK)):
+                guards.append(clause.formula)
+
+    def _is_shown(self, statement: Term, effort: int) -> bool:
+        if effort == FULL and self._over is None:
+            proof = prove(self._scope, statement, effort)
+        else:
+            proof = self._scope.proven(statement, effort, self._over)
+        if proof:
+            self.premises.append(proof)
+        return proof is not None
+
+    def _read_as_whole(self, number: Term) -> None:
+        """A claim about whole numbers is cited at the floor of one that is not whole by its form."""
+        floor, reader = make("floor", number), self._scope.reader
+        if proof := self._scope.proven(equal(floor, number), FULL, self._over):
+            reader.take(floor, reader.value(number).after(proof))

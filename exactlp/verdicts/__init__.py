@@ -1,0 +1,1 @@
+"""What it takes to call a claim proved or refuted. All else may only propose."""

@@ -17,11 +17,15 @@ settings.load_profile("seeded")
 QUICK = (
     "tests/base",
     "tests/certify",
-    *(
-        f"tests/claims/test_{name}"
-        for name in ("language", "notation", "reader", "search", "signs", "tactics", "tracer", "trust")
-    ),
-    "tests/claims/test_verdict",
+    "tests/language/test_reader",
+    "tests/language/test_tracer",
+    "tests/notation",
+    "tests/prover/test_tactics",
+    "tests/reals/test_operations",
+    "tests/reals/test_signs",
+    "tests/search/test_search",
+    "tests/verdicts/test_decision",
+    "tests/verdicts/test_trust",
     "tests/fields/test_numpy",
     "tests/formats/test_reading",
     "tests/logic/test_axioms.py::test_an_axiom",

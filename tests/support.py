@@ -29,8 +29,8 @@ from exactlp.prover.derivation import Derivation
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
-ARRAY_CASES = sorted(path.stem for path in CASES.glob("*.json") if ".expect" not in path.name)
-FILE_CASES = sorted(path.name for path in CASES.iterdir() if path.suffix in (".mps", ".lp"))
+ARRAY_CASES = sorted(path.stem for path in CASES.glob("arrays/*.json"))
+FILE_CASES = sorted(path.name for path in CASES.glob("files/*"))
 METHODS = ("simplex", "karmarkar", "short-step", "predictor-corrector")
 
 SMALL = replace(problem_from_arrays([-2, -1], [[1, -1], [1, 2]], [2, 4]), name="small")
@@ -41,7 +41,7 @@ BIG_BOX = 10**9
 
 
 def array_case(name):
-    case = json.loads((CASES / f"{name}.json").read_text())
+    case = json.loads((CASES / "arrays" / f"{name}.json").read_text())
     return {key: case[key] for key in ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")}, case["expect"]
 
 

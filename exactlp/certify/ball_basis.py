@@ -7,8 +7,8 @@ from flint import arb, arb_mat
 from numpy.typing import NDArray
 
 from exactlp.base.flint_support import to_fmpq
-from exactlp.fields.arb_projection import unpacked
 from exactlp.fields.arrays import Array, Indices
+from exactlp.fields.factoring.arb_projection import unpacked
 from exactlp.problems.program import Bound, LinearProgram
 from exactlp.problems.scaling import Floats, Integers, join
 

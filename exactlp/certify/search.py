@@ -11,7 +11,7 @@ from exactlp.certify.basis import Basis, slack_statuses, solve_basis
 from exactlp.certify.certificate import Certificate
 from exactlp.certify.checker import Check, check
 from exactlp.certify.highs import Proposer, is_dense
-from exactlp.certify.pivoting import pivot_to_the_end
+from exactlp.certify.pivots.in_rationals import pivot_to_the_end
 from exactlp.certify.proposal import Proposal, certificate_of
 from exactlp.problems.program import LinearProgram
 
@@ -72,9 +72,9 @@ class Search:
         return checked(problem, Certificate("unbounded", x=x, ray=steepest.x))
 
     def by_pivots_in_balls(self, most_pivots: float = math.inf) -> Certificate | None:
-        from exactlp.certify import ball_pivoting  # FLINT takes a while to load
+        from exactlp.certify.pivots import in_balls  # FLINT takes a while to load
 
-        return self._first_proved(ball_pivoting.proposals(self.problem, self.statuses, most_pivots))
+        return self._first_proved(in_balls.proposals(self.problem, self.statuses, most_pivots))
 
     def by_pivots_in_rationals(self) -> Certificate:
         certificate, pivots = pivot_to_the_end(self._solved())

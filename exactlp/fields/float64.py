@@ -15,8 +15,8 @@ from exactlp.base.rationals import brief_text
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, LinearMap
 from exactlp.fields.dispatch import FieldArray
+from exactlp.fields.factoring.float_cholesky import BorderedSystem, dense_solver
 from exactlp.fields.field import Field
-from exactlp.fields.float_cholesky import BorderedSystem, dense_solver
 from exactlp.fields.leaks.watch import note_exit
 from exactlp.fields.matrix import Matrix
 

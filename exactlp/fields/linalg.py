@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from exactlp.base.errors import Breakdown, InputError
 from exactlp.base.rationals import RationalLike, to_rational
-from exactlp.fields import exact_factors, rounded_factors
 from exactlp.fields.arrays import Arithmetic, Array, adopted
+from exactlp.fields.factoring import exact_factors, rounded_factors
 
 
 class LinearBreakdown(Breakdown, np.linalg.LinAlgError):

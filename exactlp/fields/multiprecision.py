@@ -15,9 +15,9 @@ from exactlp.base.errors import Breakdown
 from exactlp.base.flint_support import arb_power_of_two, precision
 from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields import arb_kernels
 from exactlp.fields.arrays import Array, LinearMap, Scalar
 from exactlp.fields.dispatch import FieldNumber
+from exactlp.fields.factoring import arb_kernels
 from exactlp.fields.field import Field
 from exactlp.fields.leaks.watch import note_entry, note_exit
 from exactlp.fields.matrix import Matrix

@@ -15,7 +15,7 @@ from exactlp.base.rationals import parse_rational, to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.certify.basis import solve_basis
 from exactlp.certify.lifting import Lifting, LiftingFailed, _denominator
-from exactlp.certify.pivoting import pivot_to_the_end
+from exactlp.certify.pivots.in_rationals import pivot_to_the_end
 from tests.support import ARRAY_CASES, METHODS, SMALL, array_case, by_enumeration, programs
 
 SOLVERS = [("exact", None), ("simplex", "rational")]

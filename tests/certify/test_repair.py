@@ -14,8 +14,9 @@ from hypothesis import given, settings
 import exactlp
 from exactlp import check
 from exactlp.base.deadline import OutOfTime, abandonable, time_limit
-from exactlp.certify import basis, pivoting
+from exactlp.certify import basis
 from exactlp.certify.kernel import KernelSolver
+from exactlp.certify.pivots import in_rationals
 from exactlp.certify.rebasing import proposals
 from exactlp.certify.search import Search
 from tests.support import ROOT, by_enumeration, programs
@@ -52,8 +53,8 @@ def test_its_first_proposal_agrees_with_vertex_enumeration(problem):
 
 def test_exact_pivots_update_their_factorisation(monkeypatch):
     problem, factored = exactlp.read_problem("klee-minty:6"), []
-    monkeypatch.setattr(pivoting, "KernelSolver", lambda *given: factored.append(1) or KernelSolver(*given))
-    certificate, pivots = pivoting.pivot_to_the_end(basis.solve_basis(problem, basis.slack_statuses(problem)))
+    monkeypatch.setattr(in_rationals, "KernelSolver", lambda *given: factored.append(1) or KernelSolver(*given))
+    certificate, pivots = in_rationals.pivot_to_the_end(basis.solve_basis(problem, basis.slack_statuses(problem)))
     assert check(problem, certificate) and pivots > 60 and len(factored) == pivots // 30 + 2  # the first, and the last
 
 

@@ -23,16 +23,17 @@ from exactlp import check, problem_from_arrays
 from exactlp.base import deadline
 from exactlp.base.flint_support import precision
 from exactlp.base.sparse import SparseMatrix
-from exactlp.certify import auxiliary, ball_pivoting
-from exactlp.certify.ball_factors import BallFactors
+from exactlp.certify import auxiliary
 from exactlp.certify.basis import BASIC, slack_statuses, solve_basis
 from exactlp.certify.certificate import Certificate
-from exactlp.certify.matching import heaviest_matching
-from exactlp.certify.pivoting import Rationals, pivot_to_the_end
+from exactlp.certify.pivots import in_balls
+from exactlp.certify.pivots.ball_factors import BallFactors
+from exactlp.certify.pivots.in_rationals import Rationals, pivot_to_the_end
+from exactlp.certify.pivots.matching import heaviest_matching
+from exactlp.certify.pivots.simplex import Simplex
+from exactlp.certify.pivots.tableau import Tableau
 from exactlp.certify.proposal import certificate_of
 from exactlp.certify.search import Search, checked, suits_dense_tableau
-from exactlp.certify.simplex import Simplex
-from exactlp.certify.tableau import Tableau
 from tests.support import ROOT, by_enumeration, programs
 
 sys.path.append(str(ROOT / "benchmarks"))
@@ -88,7 +89,7 @@ def test_the_bits_depend_neither_on_the_range_of_the_values_nor_on_their_units()
     search = Search(rescaled, slack_statuses(rescaled))
     assert search.by_pivots_in_balls().objective == optimum.objective
     with precision(128):
-        assert Simplex(ball_pivoting.Balls(rescaled), search.statuses).round().status == "optimal"
+        assert Simplex(in_balls.Balls(rescaled), search.statuses).round().status == "optimal"
 
 
 @pytest.mark.usefixtures("without_rationals")
@@ -108,7 +109,7 @@ def test_a_dense_tableau_that_gains_little_hands_over(stages):
 def test_balls_agree_with_vertex_enumeration_from_any_basis(problem, draw):
     start = solve_basis(problem, [draw.randrange(4) for _ in range(sum(problem.shape))]).statuses
     with precision(128):
-        simplex = Simplex(ball_pivoting.Balls(problem), start)
+        simplex = Simplex(in_balls.Balls(problem), start)
         conclusion = next(filter(None, (simplex.round() for _ in range(5))))
     certificate = certificate_of(solve_basis(problem, simplex.statuses), *conclusion)
     assert (certificate.status, certificate.objective) == by_enumeration(problem)[:2] and check(problem, certificate)
@@ -116,7 +117,7 @@ def test_balls_agree_with_vertex_enumeration_from_any_basis(problem, draw):
 
 def test_a_difference_too_small_for_the_first_balls_is_found():
     problem = problem_from_arrays([mpq(-1, 3), mpq(-1, 3) - mpq(1, 7**200)], [[1, 1]], [1])
-    wrong, right = itertools.islice(ball_pivoting.proposals(problem, slack_statuses(problem)), 2)
+    wrong, right = itertools.islice(in_balls.proposals(problem, slack_statuses(problem)), 2)
     assert (wrong.status, wrong.statuses.index(BASIC)) == ("optimal", 0)
     assert (right.status, right.statuses.index(BASIC)) == ("optimal", 1)
 

@@ -138,7 +138,7 @@ def test_kept_rows_project_as_well_as_fresh_ones():
 
 @pytest.mark.parametrize("reach", [130, 10**6])
 def test_banded_and_panelled_factorisations(reach, monkeypatch):
-    monkeypatch.setattr("exactlp.fields.float_cholesky._SLOW_ROWS", 500)
+    monkeypatch.setattr("exactlp.fields.factoring.float_cholesky._SLOW_ROWS", 500)
     field, draw, n = get_field("float64"), random.Random(0), 1000
     columns = [
         {i: mpq(draw.randint(1, 3)) for i in {(j + draw.randrange(reach)) % n for _ in range(12)}} for j in range(n)

@@ -106,7 +106,7 @@ def result_or_clean_error(parse, data):
 
 
 @settings(max_examples=600)
-@given(mutated([CASES / name for name in FILE_CASES]))
+@given(mutated([CASES / "files" / name for name in FILE_CASES]))
 def test_mutated_problems(data):
     assert isinstance(
         result_or_clean_error(lambda text: parse_problem(text, Reading("file")), data), LinearProgram | InputError

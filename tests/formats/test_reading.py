@@ -64,13 +64,13 @@ def save(tmp_path):
 @pytest.mark.filterwarnings("ignore::exactlp.InputWarning")
 @pytest.mark.parametrize("name", FILE_CASES)
 def test_case(name):
-    expected = json.loads((CASES / name).with_suffix(".expect.json").read_text())["expect"]
+    expected = json.loads((CASES / "answers" / name).with_suffix(".json").read_text())["expect"]
     if expected["status"] == "error":
         with pytest.raises(InputError) as refusal:
-            read_problem(CASES / name)
+            read_problem(CASES / "files" / name)
         assert all(word.lower() in str(refusal.value).partition(", line")[2].lower() for word in expected["mentions"])
     else:
-        solution = exactlp.solve(CASES / name)
+        solution = exactlp.solve(CASES / "files" / name)
         assert (solution.status, solution.certified) == (expected["status"], True)
         assert solution.objective == (expected["objective"] and Fraction(expected["objective"]))
 

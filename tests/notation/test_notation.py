@@ -18,7 +18,7 @@ from exactlp.prover.presenting.record import Proof
 from exactlp.statements.vocabulary import of_python
 from exactlp.studies import typesetting
 from exactlp.studies.figures.claims import citation_graph
-from tests.claims import routine
+from tests.prover import routine
 from tests.support import defined
 
 n = dimensions(2)

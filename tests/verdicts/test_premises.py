@@ -7,7 +7,7 @@ import pytest
 
 from exactlp import InputError
 from exactlp.claims import Claim, array, claim, frac, integers, verify
-from tests.claims import disguises, premises
+from tests.verdicts import disguises, premises
 
 TRUE = [name for name in vars(premises) if name.startswith("lemma_")] + ["every_dimension", "int64_true"]
 WEAKER = {"lemma_counted": "assumes something"}
@@ -100,7 +100,7 @@ def test_every_way_to_numpys_integers_is_exact_or_outside(body):
 
 def test_integers_are_exact_in_a_module_that_the_claim_imports_as_it_runs():
     def wrapped(k):
-        from tests.claims.powers import power_of_two
+        from tests.verdicts.powers import power_of_two
 
         return power_of_two(k) <= k
 

@@ -1,4 +1,4 @@
-"""What the simplex method needs of its numbers. pivoting.py supplies rationals, and ball_pivoting.py balls.
+"""What the simplex method needs of its numbers. in_rationals.py supplies rationals, and in_balls.py balls.
 
 As in basis.py, index k < n is a variable and index n + i is the activity of row i. Costs are minimised.
 """

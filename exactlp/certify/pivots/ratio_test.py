@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exactlp.certify.arithmetic import Arithmetic, Number, Vector
-from exactlp.certify.tableau import add_multiple
+from exactlp.certify.pivots.arithmetic import Arithmetic, Number, Vector
+from exactlp.certify.pivots.tableau import add_multiple
 
 _RANDOM_BITS = 30
 

@@ -14,7 +14,7 @@ from exactlp.search.repair import Repairing
 from exactlp.search.shrinking import Shrinker
 from exactlp.search.stages import Search
 from exactlp.search.tally import Counterexample, Tally, size_of
-from tests.claims import routine
+from tests.prover import routine
 
 
 def search_of(function, examples=20, seed="0", **strategies):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import arb
 
 from exactlp.base.deadline import check_deadline
-from exactlp.certify.arithmetic import Vector
+from exactlp.certify.pivots.arithmetic import Vector
 
 _ZERO = arb(0)
 

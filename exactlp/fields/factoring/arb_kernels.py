@@ -12,8 +12,8 @@ from flint import arb, arb_mat
 
 from exactlp.base.deadline import check_deadline
 from exactlp.base.flint_support import arb_power_of_two
-from exactlp.fields.arb_projection import KeptRows, OrthogonalRows, packed, unpacked
 from exactlp.fields.arrays import Array, LinearMap
+from exactlp.fields.factoring.arb_projection import KeptRows, OrthogonalRows, packed, unpacked
 from exactlp.fields.ldl import PivotRule
 from exactlp.fields.matrix import Matrix
 

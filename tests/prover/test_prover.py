@@ -30,7 +30,7 @@ from exactlp.claims import (
     verify,
 )
 from proofs_checks.common import beta, delta
-from tests.claims import routine
+from tests.prover import routine
 from tests.support import prove, with_slow
 
 TINY = frac("1e-30")

@@ -6,8 +6,8 @@ As in basis.py, index k < n is a variable and index n + i is the activity of row
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from exactlp.certify.arithmetic import Arithmetic, Number, Vector
 from exactlp.certify.basis import BASIC
+from exactlp.certify.pivots.arithmetic import Arithmetic, Number, Vector
 
 
 class _Exchange(NamedTuple):

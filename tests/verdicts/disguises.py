@@ -335,7 +335,7 @@ def random_in_a_set(k):
 
 @claim(k=integers(0, 2))
 def random_in_a_module_imported_inside(k):
-    from tests.claims.powers import rarely
+    from tests.verdicts.powers import rarely
 
     return k >= rarely()
 

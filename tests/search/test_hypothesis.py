@@ -28,8 +28,8 @@ from exactlp.methods import predictor_corrector
 from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
 from exactlp.problems.program import in_standard_form
-from tests.claims.test_checks_can_fail import FAULTS
 from tests.support import plant
+from tests.verdicts.test_checks_can_fail import FAULTS
 
 CLAIMS = registered_claims()
 

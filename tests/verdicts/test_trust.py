@@ -30,8 +30,8 @@ from exactlp.deduction.normal_forms.vectors import Algebra
 from exactlp.language.symbols.arrays import UnknownMatrix
 from exactlp.prover.derivation import Derivation
 from exactlp.prover.tactics.taking import Taking
-from tests.claims.premises import lemma_root, lemma_square, minimal
 from tests.support import plant
+from tests.verdicts.premises import lemma_root, lemma_square, minimal
 
 
 def citing_signed(x):

@@ -7,12 +7,12 @@ from gmpy2 import mpq
 from exactlp.base.rationals import ZERO
 from exactlp.base.sparse import SparseMatrix, SparseVector
 from exactlp.base.stages import announce
-from exactlp.certify.arithmetic import Arithmetic, Factors
 from exactlp.certify.basis import Basis, solve_basis
 from exactlp.certify.certificate import Certificate
 from exactlp.certify.kernel import KernelSolver
+from exactlp.certify.pivots.arithmetic import Arithmetic, Factors
+from exactlp.certify.pivots.simplex import Simplex
 from exactlp.certify.proposal import certificate_of
-from exactlp.certify.simplex import Simplex
 
 
 def pivot_to_the_end(basis: Basis) -> tuple[Certificate, int]:

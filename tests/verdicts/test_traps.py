@@ -2,7 +2,7 @@ import pytest
 
 from exactlp import InputError
 from exactlp.claims import Claim, verify
-from tests.claims import traps
+from tests.verdicts import traps
 
 VERDICTS = {
     "refuted": """relations_compared return_after_yield late_assume hashed past_24 entropy slow_growth one_point

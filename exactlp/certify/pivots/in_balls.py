@@ -14,11 +14,11 @@ from gmpy2 import mpq
 
 from exactlp.base.flint_support import precision, to_fmpq
 from exactlp.base.stages import announce
-from exactlp.certify.arithmetic import Arithmetic, Factors
-from exactlp.certify.ball_factors import BallFactors
-from exactlp.certify.matching import heaviest_matching
+from exactlp.certify.pivots.arithmetic import Arithmetic, Factors
+from exactlp.certify.pivots.ball_factors import BallFactors
+from exactlp.certify.pivots.matching import heaviest_matching
+from exactlp.certify.pivots.simplex import Conclusion, Simplex
 from exactlp.certify.proposal import Proposal
-from exactlp.certify.simplex import Conclusion, Simplex
 from exactlp.problems.program import LinearProgram
 
 _FIRST_BITS = 128

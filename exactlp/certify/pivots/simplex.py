@@ -9,10 +9,10 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from exactlp.base.deadline import check_deadline, count_iterations
-from exactlp.certify.arithmetic import Arithmetic, Number, Vector
 from exactlp.certify.basis import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, resting_status
-from exactlp.certify.ratio_test import Bounded, Limit, RatioTest
-from exactlp.certify.tableau import Tableau
+from exactlp.certify.pivots.arithmetic import Arithmetic, Number, Vector
+from exactlp.certify.pivots.ratio_test import Bounded, Limit, RatioTest
+from exactlp.certify.pivots.tableau import Tableau
 
 _PIVOTS_PER_ROUND = 30
 _FEW_PIVOTS = 2

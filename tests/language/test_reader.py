@@ -36,7 +36,7 @@ from exactlp.claims import (
     verify,
 )
 from exactlp.language.reading.builtin_names import PYTHON
-from tests.claims import as_typed, misread
+from tests.language import as_typed, misread
 from tests.support import ROOT
 
 

@@ -1,0 +1,1 @@
+"""The simplex method that repairs a basis, in balls or in rationals."""

@@ -1,0 +1,1 @@
+"""Factorisations and projections, in the numbers of each kind of field."""

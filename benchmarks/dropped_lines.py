@@ -16,7 +16,7 @@ from exactlp.base.deadline import OutOfTime, time_limit
 from exactlp.base.parallel import finished
 from exactlp.base.user_files import SOURCE
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.attempts import ProofFinder
 from exactlp.claims.proofs.checking import small_instances
 
 SECONDS = 60
@@ -45,7 +45,7 @@ def attempt(claim, function):
     scope[SOURCE] = text = ast.unparse(function)
     exec(compile(text, claim.lines.__code__.co_filename, "exec"), scope)
     with time_limit(SECONDS):
-        return Prover(None, small_instances).prove(replace(claim, lines=scope[function.name]))
+        return ProofFinder(None, small_instances).prove(replace(claim, lines=scope[function.name]))
 
 
 def pasted(function, proof):

@@ -5,7 +5,7 @@ import os
 import time
 
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.proofs import attempts
+from exactlp.claims.proofs import attempts, saved
 from exactlp.logic import algebra, arithmetic, definedness, terms
 from exactlp.logic.checker import check_theorem
 from exactlp.logic.reading import parse_theorem
@@ -21,7 +21,7 @@ def found_proofs():
         checking.append(time.process_time() - started)
         return accepted
 
-    attempts.accept, finder = timed_accept, attempts.Prover()
+    attempts.accept, finder = timed_accept, attempts.ProofFinder()
 
     def find(claim):
         checking.clear()

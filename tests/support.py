@@ -22,7 +22,7 @@ from exactlp import Estimate, Field, LinearProgram, problem_from_arrays
 from exactlp.base.sparse import SparseMatrix
 from exactlp.claims import EXACT
 from exactlp.claims.examination import Examination
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.attempts import ProofFinder
 from exactlp.deduction.normal_forms.polynomials import Unsupported
 from exactlp.problems.program import numbered
 from exactlp.prover.derivation import Derivation
@@ -144,7 +144,7 @@ def prove(claim):
         raise Unsupported(derivation.obstacle)
 
     with mock.patch.object(Derivation, "_give_up", stop):
-        return not Prover().prove(claim).obstacle
+        return not ProofFinder().prove(claim).obstacle
 
 
 def searched(claim):

@@ -14,8 +14,9 @@ from exactlp.advice.guesses import Guesser, holds
 from exactlp.deduction.inferences import Unwritable, in_order
 from exactlp.deduction.normal_forms.polynomials import FALSE, Unsupported
 from exactlp.language.claim import Claim
+from exactlp.language.naming import of_python
 from exactlp.language.symbols.interpretation import Interpreter
-from exactlp.language.trace import Path
+from exactlp.language.trace import TracedPath
 from exactlp.logic.terms import Term, both
 from exactlp.notation.printing import printed
 from exactlp.notation.recognising import NeedsIndices, Recogniser
@@ -24,7 +25,6 @@ from exactlp.prover.automation.selection import MEDIUM, QUICK
 from exactlp.prover.derivation import Gap
 from exactlp.prover.tactics.goals import prove
 from exactlp.prover.tactics.taking import Taking
-from exactlp.statements.vocabulary import of_python
 
 INSTANCES = 100
 _GUESSING_INSTANCES = 16
@@ -44,12 +44,12 @@ class _Lines(NamedTuple):
     are_proved: bool
 
 
-def advice_for(gap: Gap, claim: Claim, path: Path, instances: Sequence[Interpreter]) -> list[str]:
+def advice_for(gap: Gap, claim: Claim, path: TracedPath, instances: Sequence[Interpreter]) -> list[str]:
     return list(_Adviser(gap, claim, path, instances).advice())
 
 
 class _Adviser:
-    def __init__(self, gap: Gap, claim: Claim, path: Path, instances: Sequence[Interpreter]) -> None:
+    def __init__(self, gap: Gap, claim: Claim, path: TracedPath, instances: Sequence[Interpreter]) -> None:
         self._gap, self._claim = gap, claim
         self._variables = path.variables_at(gap.line.source_line if gap.line.is_written else None)
         self._names = of_python(self._variables, path.vocabulary.shapes)

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from exactlp.advice.guesses import holds
 from exactlp.base.errors import InputError
-from exactlp.claims.proofs.citing import Cited, cited_at
 from exactlp.language.claim import Citation, Claim
+from exactlp.language.coverage import reference_to
+from exactlp.language.naming import key_of
 from exactlp.language.symbols.arrays import UnknownArray
 from exactlp.language.symbols.interpretation import Interpreter
 from exactlp.language.symbols.numbers import Unknown
 from exactlp.language.trace import trace
 from exactlp.logic.terms import Rejected, Term, subterms
-from exactlp.statements.vocabulary import key_of
+from exactlp.prover.citing import Cited, cited
 
 _MOST_CLAIMS = 30
 _MOST_CHOICES = 12
@@ -66,14 +67,14 @@ def _citable(claim: Claim) -> Iterator[tuple[str, Claim]]:
                 yield name, other
 
 
-def _citations(name: str, cited: Claim, variables: Mapping[str, object]) -> Iterator[Candidate]:
-    traced = trace(cited, with_proof=False)
-    parameters = [each for each in inspect.signature(cited.function).parameters if each != "field"]
+def _citations(name: str, other: Claim, variables: Mapping[str, object]) -> Iterator[Candidate]:
+    traced = trace(other, with_proof=False)
+    parameters = [each for each in inspect.signature(other.function).parameters if each != "field"]
     options = [_values_for(each, traced.instance[each], variables) for each in parameters]
     for choice in islice((each for each in product(*options) if len(set(each)) == len(each)), _MOST_CHOICES):
         arguments = {parameter: variables[text] for parameter, text in zip(parameters, choice, strict=True)}
-        if found := cited_at(Citation(cited, arguments), [traced], False):
-            yield Candidate(f"cite({', '.join([name, *choice])})", found)
+        if found := reference_to(Citation(other, arguments), [traced]):
+            yield Candidate(f"cite({', '.join([name, *choice])})", cited(found))
 
 
 def _values_for(parameter: str, unknown: object, variables: Mapping[str, object]) -> list[str]:
@@ -90,6 +91,6 @@ def _values_for(parameter: str, unknown: object, variables: Mapping[str, object]
     return [name for name, value in reversed(list(variables.items())) if name != "_" and is_alike(value)]
 
 
-def _may_apply(cited: Cited, instances: Sequence[Interpreter]) -> bool:
-    needs = [clause.formula for clause in cited.paths[0] if clause.kind == "need"]
+def _may_apply(theorem: Cited, instances: Sequence[Interpreter]) -> bool:
+    needs = [clause.formula for clause in theorem.paths[0] if clause.kind == "need"]
     return all(holds(need, instance) for instance in instances for need in needs)

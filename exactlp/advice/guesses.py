@@ -7,12 +7,11 @@ from itertools import combinations_with_replacement, islice
 from typing import NamedTuple
 
 from exactlp.base.errors import InputError
-from exactlp.deduction.normal_forms.ranges import conjuncts
 from exactlp.language.symbols.interpretation import Interpreter
 from exactlp.logic.terms import COMPARISONS, REAL, WHOLE, Term, equal, every, make, subterms, term, total
-from exactlp.prover.calculus.region import replaced
 from exactlp.reals.real import Real
 from exactlp.reals.work import TooCostly, allowance
+from exactlp.statements.formulas import conjuncts, replaced
 from exactlp.statements.vocabulary import Vocabulary
 
 _MOST_VECTORS = 7

@@ -16,13 +16,13 @@ from exactlp.language.claim import statement_of
 from exactlp.language.reading.reader import Reader
 from exactlp.reals.computing import exactly, tuple_like
 from exactlp.reals.expression import START_BITS
+from exactlp.reals.margins import margin
 from exactlp.reals.real import Residual, real
 from exactlp.reals.relations import All, Relation, Statement, first_failure
 from exactlp.reals.signs import Undefined
 from exactlp.reals.transcript import Transcript
 from exactlp.reals.unknowns import Outside
 from exactlp.reals.work import TooCostly
-from exactlp.search.margins import margin
 
 ALLOWANCE = 1024
 """An identity fails when its residual passes this many epsilons, relative to its scale."""

@@ -1,11 +1,9 @@
 """Examining one claim: the stages of the search and the prover, the cheap ones first."""
 
-import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import product
 from typing import TYPE_CHECKING, Literal
 
 from exactlp.base import deadline
@@ -14,16 +12,15 @@ from exactlp.base.errors import InputError
 from exactlp.claims.explanation import explained
 from exactlp.claims.memory import Memory
 from exactlp.claims.proofs import checking
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.attempts import ProofFinder
 from exactlp.claims.report import Report
 from exactlp.fields import Field
 from exactlp.language.blame import blaming
-from exactlp.language.claim import Claim, Instance
+from exactlp.language.claim import Claim
 from exactlp.language.domains.tape import Draw, NeedsHypothesis, Tape
 from exactlp.language.read_claims import read
 from exactlp.prover.presenting.record import Proof
 from exactlp.reals.computing import EXACT
-from exactlp.reals.real import real
 from exactlp.reals.unknowns import Outside
 from exactlp.search import limits
 from exactlp.search.sampling import sample
@@ -32,6 +29,7 @@ from exactlp.search.stages import Search
 from exactlp.search.tally import Counterexample, Tally
 from exactlp.search.wording import describe, is_rational, to_json
 from exactlp.verdicts.decision import Findings, Ground, decide, judge_sample
+from exactlp.verdicts.evidence import Evidence
 from exactlp.verdicts.outcome import Outcome, judge
 
 if TYPE_CHECKING:
@@ -41,8 +39,6 @@ if TYPE_CHECKING:
 
 Stages = Literal["hypothesis", "sample", "search", "all"]
 """How far it goes: Hypothesis alone; the sample, made whole if need be; the whole search; or the prover too."""
-_MOST_ENUMERATED = 2500
-_NO_LIMIT_ON_WORK = 10**12
 _SECONDS_BETWEEN_REPORTS = 0.25
 
 
@@ -72,11 +68,11 @@ class Examination:
 
             name = f"{seed} {claim.id}"
             self.hypothesis = hypothesis_run.HypothesisRun(self.tally, hypothesis, name, examples, self._progress)
-        self.failure: Outcome | None = None
+        self.evidence = Evidence(claim)
         self.proof: Proof | None = None
-        self._recaller: Prover | None = None
+        self._recaller: ProofFinder | None = None
         """It has a proof at hand, which the checker has accepted."""
-        self.is_exhausted = self.is_vacuous = False
+        self.is_vacuous = False
         self.cut_short: list[str] = []
         """The stages that used up their share of the time."""
 
@@ -85,10 +81,10 @@ class Examination:
         self.claim.check_strategies()
         try:
             self._try_known()
-            if (everything := _enumeration(self.claim)) is not None:
-                self._exhaust(everything)
-            else:
+            if not self.evidence.try_all_cases(self._note_case):
                 self._search()
+            elif self.tally.witnesses and (self.tally.undecided or self.tally.costly):
+                self._prove()
             self.memory.forget()
         except Counterexample as found:
             self._refute(found)
@@ -96,7 +92,7 @@ class Examination:
 
     def findings(self) -> Findings:
         tally = self.tally
-        return Findings(
+        counts = Findings(
             examples=self.examples,
             instances=tally.instances,
             distinct=len(tally.distinct),
@@ -108,16 +104,14 @@ class Examination:
             draws=self.search.sampler.draws,
             largest_size=max(tally.covered.sizes, default=0),
             largest_rejected_size=tally.rejected_size,
-            is_false=self.failure is not None,
             is_accepted=self.proof is not None and not self.proof.obstacle,
-            is_exhausted=self.is_exhausted,
             is_vacuous=self.is_vacuous,
             is_undefined=tally.is_undefined,
-            is_outside=bool(self.claim.outside),
         )
+        return self.evidence.with_counts(counts)
 
     def report(self) -> Report:
-        report = explained(self.findings(), self.tally, self.failure, self.proof, self.sharpness)
+        report = explained(self.findings(), self.tally, self.evidence.counterexample, self.proof, self.sharpness)
         report.statistics = self.hypothesis.statistics if self.hypothesis else ""
         return report
 
@@ -162,14 +156,9 @@ class Examination:
                 else:
                     offer(judge(claim, known))
 
-    def _exhaust(self, instances: Iterator[Instance]) -> None:
-        tally = self.tally
-        for instance in instances:
-            tally.record(judge(self.claim, instance, work=_NO_LIMIT_ON_WORK))
-            self._progress()
-        self.is_exhausted = True
-        if tally.witnesses and (tally.undecided or tally.costly):
-            self._prove()
+    def _note_case(self, outcome: Outcome) -> None:
+        self.tally.record(outcome)
+        self._progress()
 
     def _search(self) -> None:
         if self.hypothesis:
@@ -229,21 +218,32 @@ class Examination:
             self.search.optimise_small(probes, with_gradients=self.claim.lines is None)
 
     def _refute(self, found: Counterexample) -> None:
-        self.failure, tape = found.outcome, found.tape
+        failure, tape = found.outcome, found.tape
+        if not self._confirm(failure):
+            return
         self._progress(now=True)
         # Ours goes on where Hypothesis's shrinker ends, which cannot cut an entry from several vectors at once.
         finder = self.hypothesis if self.hypothesis and self.hypothesis.failure is found else self.search.sampler
         if tape is not None and (self.hypothesis is None or self.hypothesis.may_shrink):
-            self.failure, tape = Shrinker(finder.claim, found.outcome, tape).shrunk()
-        if not is_rational(self.failure.instance):  # a rational counterexample is easier to check
+            failure, tape = Shrinker(finder.claim, failure, tape).shrunk()
+        if not is_rational(failure.instance):  # a rational counterexample is easier to check
             with suppress(OutOfTime, InputError, NeedsHypothesis):
-                self.failure = self.search.rational_failure() or self.failure
-        if judge(self.claim, self.failure.instance).kind == "holds":
-            self.failure = None
+                failure = self.search.rational_failure() or failure
+        is_confirmed = failure is found.outcome or self._confirm(failure)
+        if is_confirmed and not (self.hypothesis and self.hypothesis.has_kept_failure):
+            self.memory.keep(failure.instance, tape, self.search.sampler.last_seed)
+
+    def _confirm(self, failure: Outcome) -> bool:
+        with deadline.Pause():  # it has been computed once, and is worth the time to do so again
+            again = self.evidence.try_counterexample(failure.instance)
+        if not self.evidence.counterexample:
             self.tally.undecided, self.tally.is_undefined = self.tally.undecided + 1, True
-            self.tally.doubt = "it failed once and then held at the same instance; is it deterministic?"
-        elif not (self.hypothesis and self.hypothesis.has_kept_failure):
-            self.memory.keep(self.failure.instance, tape, self.search.sampler.last_seed)
+            self.tally.doubt = (
+                f"it fails at {describe(to_json(failure.instance))}, which was not shown to lie in its domain"
+                if again.kind == "fails"
+                else "it failed once and then held at the same instance; is it deterministic?"
+            )
+        return self.evidence.counterexample is not None
 
     # Proving
 
@@ -251,7 +251,7 @@ class Examination:
         """One that was saved, or found before. It counts only once `_prove` has held it against the instances."""
         if self.stages == "all" and not (self.claim.refuted or self.claim.outside):
             with suppress(OutOfTime, InputError), deadline.time_limit(limits.RECALL_SHARE * deadline.seconds_left()):
-                recaller = Prover(may_search=False)
+                recaller = ProofFinder(may_search=False)
                 self._recaller = None if recaller.prove(self.claim).obstacle else recaller
 
     def _prove(self) -> None:
@@ -261,11 +261,11 @@ class Examination:
         self._progress(now=True)
         if not tally.witnesses:
             with self._stage("the prover"):
-                is_impossible = not Prover().prove(checking.hypotheses_as_claim(claim)).obstacle
+                is_impossible = not ProofFinder().prove(checking.hypotheses_as_claim(claim)).obstacle
                 self.is_vacuous = is_impossible and not (tally.silent or tally.costly)
             return
         guard, recaller, self._recaller = checking.guard_for(tally), self._recaller, None
-        prover, proof = Prover(guard, checking.small_instances), None
+        prover, proof = ProofFinder(guard, checking.small_instances), None
         with self._stage("the prover"):
             if recaller and recaller.satisfies(guard):
                 prover = recaller
@@ -282,6 +282,7 @@ class Examination:
             if claim.lines:  # until they are tried, it must not count as proved
                 self.proof = replace(proof, obstacle=proof.obstacle or "the lines of its proof were not yet sampled")
                 proof.obstacle = proof.obstacle or checking.fault_in_lines(claim, tally.kept)
+            self.evidence.try_proof(proof.theorem)
             self.proof = proof
         self._progress(now=True)
 
@@ -293,16 +294,3 @@ def _search_lines(claim: Claim, proof: Proof) -> None:
         report = Examination(line_claim, EXACT, 0, limits.SUSPECT_EXAMPLES, stages="search").run()
         if report.counterexample is not None:
             proof.mark_false(place, describe(report.counterexample))
-
-
-def _enumeration(claim: Claim) -> Iterator[Instance] | None:
-    """All its instances, if its arguments are whole numbers with few values."""
-    ranges = []
-    for domain in claim.domains.values():
-        if (values := domain.interval.whole_range if domain.interval else None) is None:
-            return None
-        ranges.append(values)
-    if math.prod(each.stop - each.start for each in ranges) > _MOST_ENUMERATED:
-        return None
-    instances = (dict(zip(claim.domains, map(real, values), strict=True)) for values in product(*ranges))
-    return filter(claim.admits, instances)

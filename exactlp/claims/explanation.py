@@ -9,7 +9,7 @@ from exactlp.claims.to_sympy import written
 from exactlp.language.claim import Claim
 from exactlp.language.coverage import size_ranges
 from exactlp.prover.presenting.record import Proof, Stated
-from exactlp.search.margins import confirmed_ratio
+from exactlp.reals.margins import confirmed_ratio
 from exactlp.search.tally import Tally
 from exactlp.search.wording import to_json
 from exactlp.verdicts.decision import Findings, Ground, decide

@@ -13,6 +13,7 @@ from exactlp.base.isolation import isolated
 from exactlp.cli.output import print_json, print_wrapped, progress_bar
 from exactlp.logic.checker import check
 from exactlp.logic.printing import statement_lines
+from exactlp.logic.proofs import label
 from exactlp.logic.reading import parse
 from exactlp.logic.recheck import recheck, require_cvc5
 from exactlp.logic.terms import Rejected
@@ -86,7 +87,7 @@ def _examined(text: str) -> Finding:
     except Rejected as error:
         return replace(finding, reason=str(error))
     scripts = {
-        f"theorem {number} ({each.name})/step {place}": script.text
+        f"theorem {number} ({label(each.name)})/step {place}": script.text
         for number, each in enumerate(accepted)
         for place, script in each.scripts.items()
     }
@@ -106,14 +107,14 @@ def _examined(text: str) -> Finding:
 
 def _show(finding: Finding, opinions: list[str]) -> None:
     if finding.statement:
-        print_wrapped(f"{finding.name}:")
+        print_wrapped(f"{label(finding.name)}:")
         for line in finding.statement:
             indent = " " * (4 + len(line) - len(line.lstrip()))
             print_wrapped(line.lstrip(), indent, indent + "        ")
         print()
         print_wrapped("Every part of it is defined, under the hypotheses before that part.")
         for heading, names in (("Cites", finding.cites), ("Axioms", finding.axioms)):
-            print_wrapped(f"{heading}: {', '.join(names) or 'none'}.", "", "    ")
+            print_wrapped(f"{heading}: {', '.join(map(label, names)) or 'none'}.", "", "    ")
     for sentence in opinions:
         print_wrapped(sentence)
     print_wrapped(f"{'valid' if finding.valid else 'NOT VALID'}: {finding.reason}")

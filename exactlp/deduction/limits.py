@@ -54,6 +54,10 @@ MAGNITUDE_BUDGET = 50_000
 """For showing that an entry is at most its absolute value."""
 SIGN_BUDGET = 150_000
 """For all the calls that look for a sign that would simplify a term."""
+MODEL_BUDGET = 60_000
+"""For values at which some formulas hold."""
+MOST_DEGREES, LONGEST_ASSERTION = 120, 700
+"""Past either, z3 may not keep to that budget, and is not asked."""
 CORE_BUDGET = 2_000_000
 """For learning which facts a step that was found has used."""
 COST_OF_CALL, COST_OF_ASSERTION, BUDGETS_FOR_NO_ANSWER = 2000, 200, 3

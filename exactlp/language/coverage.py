@@ -5,12 +5,16 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
 
-from exactlp.language.claim import Claim
+from exactlp.language.claim import Citation, Claim
 from exactlp.language.domains.strategies import Size, Strategy
-from exactlp.language.trace import Trace, trace
-from exactlp.language.variables import Unknowns, symbol_of
+from exactlp.language.symbols.numbers import Unknown, to_term
+from exactlp.language.trace import Trace, spread_arguments, trace
+from exactlp.language.variables import Unknowns, as_term, bindings, symbol_of
+from exactlp.logic.terms import Term, both
 from exactlp.reals.real import Real
 from exactlp.reals.unknowns import Opaque
+from exactlp.statements.paths import Reference
+from exactlp.statements.wholes import generic_index
 
 _MOST_SIZES = 8
 _MOST_ENTRIES = 24
@@ -34,7 +38,8 @@ def fixed_sizes(claim: Claim) -> dict[Size, range] | None:
 
 
 def ways_to_trace(claim: Claim) -> Iterator[list[Trace] | str]:
-    """Traces that together cover the claim, or why there are none."""
+    """Traces that together cover the claim, or why there are none. Each way is traced once, when it is first wanted."""
+    ways: dict[int, list[Trace] | str] = vars(claim).setdefault("_ways_to_trace", {})
     sizes = fixed_sizes(claim)
     unrolled = (
         [dict(zip(sizes, values, strict=True)) for values in product(*sizes.values())] if sizes is not None else []
@@ -42,12 +47,13 @@ def ways_to_trace(claim: Claim) -> Iterator[list[Trace] | str]:
     groups: list[Sequence[dict[Size, int] | None]] = [[None], unrolled]
     if len(unrolled) == 1:  # one size is quicker to prove entry by entry
         groups.reverse()
-    for group in groups:
-        try:
-            if group:
-                yield [trace(claim, None if chosen is None else partial(_chosen_size, chosen)) for chosen in group]
-        except Opaque as error:
-            yield str(error)
+    for place, group in enumerate(filter(None, groups)):
+        if place not in ways:
+            try:
+                ways[place] = [trace(claim, None if each is None else partial(_chosen_size, each)) for each in group]
+            except Opaque as error:
+                ways[place] = str(error)
+        yield ways[place]
 
 
 def _chosen_size(chosen: dict[Size, int], size: Size) -> int:
@@ -63,3 +69,30 @@ def size_ranges(claim: Claim) -> dict[str, range | int]:
         if isinstance(strategy, Strategy) and (interval := strategy.interval):
             found[symbol_of(unknown).name] = interval.whole_range or int(interval.low or 0)
     return found
+
+
+def statement_of(traces: list[Trace]) -> Term:
+    return both(*(each.statement for each in traces))
+
+
+def measure_of(claim: Claim, traces: list[Trace]) -> Term | None:
+    """A claim may cite itself at a smaller value of its last whole argument that has a lower limit."""
+    for name, domain in reversed(claim.domains.items()):
+        interval, value = domain.interval, traces[0].instance[name]
+        if interval and interval.whole and interval.low is not None and isinstance(value, Unknown):
+            return value.term - int(interval.low)
+    return None
+
+
+def reference_to(citation: Citation, traces: list[Trace]) -> Reference | None:
+    """The traces are the cited claim's. None if none of them is for arrays of these sizes."""
+    arguments, spread = dict(citation.arguments), spread_arguments(citation)
+    size = to_term(arguments[spread[0]].size) if spread else None
+    if size is not None:
+        arguments |= {name: Unknown(arguments[name].function(generic_index(size)())) for name in spread}
+    for each in traces:
+        if (given := bindings(each.instance, arguments)) is not None:
+            values = {symbol: as_term(given[symbol]) for symbol in sorted(given, key=lambda symbol: symbol.name)}
+            paths = [path.own for path in each.paths]
+            return Reference(citation.cited.id, statement_of(traces), each.domain, paths, values, size)
+    return None

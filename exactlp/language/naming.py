@@ -1,20 +1,16 @@
 """What the author called the values in a claim and its proof. Names guide the prover and the reader."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
-from typing import NamedTuple
 
 from exactlp.language.claim import Instance
 from exactlp.language.symbols.arrays import UnknownArray, UnknownMatrix
-from exactlp.logic.terms import Term
-from exactlp.statements.vocabulary import Vocabulary, key_of, shapes_in, with_fields
+from exactlp.language.symbols.numbers import Unknown, to_term
+from exactlp.logic.terms import Symbol, Term
+from exactlp.statements.vocabulary import Key, Name, Shape, Vocabulary
 
-
-class Name(NamedTuple):
-    """What the author called a number, or a vector of this size."""
-
-    text: str
-    size: Term | None
+_DERIVED_FIELDS = ("n", "mu", "slack")
+"""The properties of the domains' records."""
 
 
 def name_all(
@@ -47,3 +43,42 @@ def _flattened(pairs: list[tuple[str, object]]) -> Iterator[tuple[str, object]]:
         elif any(isinstance(part, UnknownArray) for part in value):
             fields = ((text.rpartition(".")[2], part) for text, part in with_fields({name: value}) if text != name)
             yield from _flattened([(text, part) for text, part in fields if text != "n"])
+
+
+def key_of(value: object) -> Key | None:
+    """None unless it is a number or an array that depends on variables."""
+    if isinstance(value, Unknown):
+        return value.term, ()
+    if isinstance(value, UnknownArray) and not value.holds_relations():
+        return value.function, tuple(map(to_term, value.shape))
+    return None
+
+
+def with_fields(values: Mapping[str, object]) -> Iterator[tuple[str, object]]:
+    """Each value, and each field of a record, with the Python that reaches it."""
+    yield from values.items()
+    for name, value in values.items():
+        if isinstance(value, tuple) and hasattr(value, "_fields") and any(map(key_of, value)):
+            for attribute in (*value._fields, *_DERIVED_FIELDS):
+                if hasattr(type(value), attribute):
+                    yield f"{name}.{attribute}", getattr(value, attribute)
+
+
+def shapes_in(instance: Mapping[str, object]) -> dict[Symbol, Shape]:
+    shapes = {}
+    for _, value in with_fields(instance):
+        if isinstance(value, UnknownArray) and isinstance(head := to_term(value.entry).head, Symbol):
+            shapes[head] = tuple(map(to_term, value.shape))
+    return shapes
+
+
+def of_python(variables: Mapping[str, object], shapes: dict[Symbol, Shape]) -> Vocabulary:
+    """Of what a function has among its variables."""
+    vocabulary, values = Vocabulary({}, shapes), list(with_fields(variables))
+    for text, value in values:
+        if (key := key_of(value)) and text != "_":
+            vocabulary.names.setdefault(key, text)
+    for text, value in values:
+        for axis, size in enumerate(value.shape if isinstance(value, UnknownArray) and text != "_" else ()):
+            vocabulary.names.setdefault((to_term(size), ()), f"{text}.shape[1]" if axis else f"len({text})")
+    return vocabulary

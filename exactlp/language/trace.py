@@ -1,10 +1,10 @@
 """Running a claim, and its written proof, on unknowns: once for each way through its branches."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from types import CodeType, FrameType
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from exactlp.base.deadline import OutOfTime, check_deadline
 from exactlp.base.errors import InputError
@@ -13,15 +13,15 @@ from exactlp.base.user_files import cause_of, line_of
 from exactlp.language.claim import Citation, CitesFaultyClaim, Claim, Instance
 from exactlp.language.domains.lp import DUAL, best_dual
 from exactlp.language.domains.strategies import Size
-from exactlp.language.naming import Name, name_all
+from exactlp.language.naming import name_all
 from exactlp.language.read_claims import read
 from exactlp.language.symbols.arrays import COLUMN, UnknownArray, UnknownVector
 from exactlp.language.symbols.interpretation import Interpreter, value_of
-from exactlp.language.symbols.numbers import Every, Unknown, formula, negation, to_term
+from exactlp.language.symbols.numbers import Every, Unknown, formula, to_term
 from exactlp.language.symbols.sizes import is_same_size
 from exactlp.language.symbols.tracer import Tracer, observing
 from exactlp.language.variables import Unknowns, bindings
-from exactlp.logic.terms import FALSE, REAL, WHOLE, Rejected, Symbol, Term, bind, both, implies, make
+from exactlp.logic.terms import FALSE, REAL, WHOLE, Rejected, Symbol, Term, bind, make
 from exactlp.reals.arrays import Array, array
 from exactlp.reals.computing import EXACT
 from exactlp.reals.expression import START_BITS
@@ -30,45 +30,26 @@ from exactlp.reals.relations import Relation
 from exactlp.reals.transcript import Event, Transcript
 from exactlp.reals.unknowns import Opaque, Outside, spoil
 from exactlp.reals.work import TooCostly, allowance
-from exactlp.statements.vocabulary import Vocabulary
+from exactlp.statements.formulas import negation
+from exactlp.statements.paths import Path, Step, joined
 
 _MOST_PATHS = 64
 _MOST_BRANCHES = 24
 _MOST_WORK = 200_000
 
 
-class Step(NamedTuple):
-    kind: Literal["domain", "assume", "branch", "case", "state", "need", "line", "cite", "fault"]
-    """A branch is the claim's own. A case only divides its proof. A need is stated too: that an index is in range."""
-    formula: Term
-    line: int | None = None
-    citation: Citation | None = None
-    reason: str = ""
-    """For a fault: why the run ended. The path must then be shown impossible."""
-    helper: str = ""
-    """For a hypothesis: the function that assumed it, unless that is the claim's own."""
-    is_spread: bool = False
-    """Whether on numbers it may be any number of steps."""
-
-
 @dataclass
-class Path:
-    steps: list[Step]
-    """The domain, the claim up to its first statement, the written proof, and then the rest of the claim."""
-    own: list[Step]
-    """The claim's own steps, with no cases."""
-    counts: list[Term]
-    """The lengths of the iterations whose last steps the proof is to open."""
-    names: dict[Term, Name] = field(default_factory=dict)
-    """A vector's is under its entry, as that stands in the body of a lambda."""
-    vocabulary: Vocabulary = field(default_factory=Vocabulary)
-    """The same names and those of matrices, for a reader."""
+class TracedPath(Path):
+    """With the values of Python that it came from."""
+
+    citations: list[Citation] = field(default_factory=list)
     variables: dict[int | None, Instance] = field(default_factory=dict)
     """Those of the written proof at each of its lines, and under None at its end."""
 
     @property
-    def has_fault(self) -> bool:
-        return bool(self.steps) and self.steps[-1].kind == "fault"
+    def cited(self) -> dict[int, Citation]:
+        """Those that its steps make, by their places."""
+        return {step.citation: self.citations[step.citation] for step in self.steps if step.citation is not None}
 
     def variables_at(self, line: int | None) -> Instance:
         return self.variables.get(line, self.variables[None])
@@ -78,7 +59,7 @@ class Path:
 class Trace:
     instance: Instance
     domain: list[Step]
-    paths: list[Path]
+    paths: list[TracedPath]
 
     def at(self, instance: Instance) -> Interpreter | None:
         """Gives the values of terms there. None if the instance has other sizes."""
@@ -88,24 +69,6 @@ class Trace:
     @property
     def statement(self) -> Term:
         return joined([[*self.domain, *path.own] for path in self.paths])
-
-
-def joined(paths: Sequence[Sequence[Step]]) -> Term:
-    """What all of the paths state, each under the hypotheses and branches before it."""
-    groups: dict[tuple[bool, Term], list[Sequence[Step]]] = {}
-    for first, *rest in filter(None, paths):
-        groups.setdefault((first.kind in ("state", "need", "fault"), first.formula), []).append(rest)
-    parts: list[Term] = []
-    for (is_stated, first_formula), rests in groups.items():
-        if not is_stated:
-            parts.append(implies(first_formula, joined(rests)))
-            continue
-        parts.append(first_formula)
-        while len(rests) == 1 and rests[0] and rests[0][0].kind == "state":  # a loop, since there may be thousands
-            parts.append(rests[0][0].formula)
-            rests = [rests[0][1:]]
-        parts += [joined(rests)] if any(rests) else []
-    return both(*parts)
 
 
 def trace(claim: Claim, sizes: Callable[[Size], int] | None = None, *, with_proof: bool = True) -> Trace:
@@ -131,7 +94,7 @@ def trace(claim: Claim, sizes: Callable[[Size], int] | None = None, *, with_proo
     return result
 
 
-def follow(claim: Claim, instance: Instance, with_integers: bool) -> tuple[Instance, Path]:
+def follow(claim: Claim, instance: Instance, with_integers: bool) -> tuple[Instance, TracedPath]:
     """The one path that an instance takes, with an unknown for each number and each entry that may vary freely."""
     unknowns, values = dict(instance), dict[Symbol, Real]()
     for name, domain in claim.domains.items():
@@ -162,6 +125,7 @@ class _Walk:
         self.claim, self.decisions, self.waiting, self.choose = claim, decisions, waiting, choose
         self.decided: dict[Term, bool] = {}
         self.branches: set[Term] = set()
+        self.citations: list[Citation] = []
         self.names: list[tuple[str, object]] = []
         self.tracer, self.transcript = Tracer(self._decide), Transcript()
 
@@ -186,7 +150,7 @@ class _Walk:
             self.transcript.events.append(Event("case", held))
         return self.decided[condition]
 
-    def path(self, instance: Instance, domain: list[Step], with_proof: bool) -> Path:
+    def path(self, instance: Instance, domain: list[Step], with_proof: bool) -> TracedPath:
         claim, tracer = self.claim, self.tracer
         tracer.least = dict(filter(None, (_lower_limit(step.formula) for step in domain)))
         with observing(tracer):
@@ -201,7 +165,7 @@ class _Walk:
         taken = {symbol.name for step in steps for symbol in step.formula.free}
         names, vocabulary = name_all(instance, [*self.names, *tracer.fields], taken)
         own = [step for step in own if step.kind != "case"]
-        return Path(steps, own, tracer.counts, names, vocabulary, variables)
+        return TracedPath(steps, own, tracer.counts, names, vocabulary, self.citations, variables)
 
     def _steps(
         self,
@@ -279,7 +243,8 @@ class _Walk:
         if size is not None:
             conclusion = make("all", to_term(size), bind(COLUMN, conclusion))
         cases = [Step("case", event.relation) for event in transcript.events if event.kind == "case"]
-        return [*cases, Step("cite", conclusion, line, citation)]
+        self.citations.append(citation)
+        return [*cases, Step("cite", conclusion, line, len(self.citations) - 1)]
 
 
 def as_read(citation: Citation, user: Claim) -> Citation:

@@ -13,7 +13,8 @@ from exactlp.logic.axioms import AXIOMS
 from exactlp.logic.definedness import obligation
 from exactlp.logic.derivatives import mean_value
 from exactlp.logic.intervals import Box, is_covered
-from exactlp.logic.proofs import Step, Theorem
+from exactlp.logic.proofs import Step, Theorem, label
+from exactlp.logic.sizes import require_sizes
 from exactlp.logic.terms import TRUTH, WHOLE, Rejected, Term, both, implies, make, require, substitute, unequal
 
 
@@ -59,10 +60,12 @@ def check_theorem(theorem: Theorem, earlier: Mapping[Term, Accepted]) -> Accepte
         require(checker.results, "there is none")
         require(not checker.results[-1].suppositions, "it still supposes something")
         require(checker.results[-1].formula is wanted, "it does not say that the statement is defined and true")
+        place = "its statement"
+        require_sizes(theorem.statement)
     except Rejected as error:
-        raise Rejected(f"{theorem.name}, {place}: {error}") from None
+        raise Rejected(f"{label(theorem.name)}, {place}: {error}") from None
     except RecursionError:
-        raise Rejected(f"{theorem.name}, {place}: its terms are nested too deeply") from None
+        raise Rejected(f"{label(theorem.name)}, {place}: its terms are nested too deeply") from None
     return checker.accepted
 
 

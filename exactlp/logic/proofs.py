@@ -1,5 +1,7 @@
 """A proof, as data. A step names earlier steps of its theorem by their places, from 0."""
 
+import json
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -103,3 +105,9 @@ class Theorem(NamedTuple):
     steps: tuple[Step, ...]
     measure: Term | None = None
     """A whole number that an induction lowers."""
+
+
+def label(name: str) -> str:
+    """A theorem's name, in a form that cannot pass for a line of its statement."""
+    is_plain = re.fullmatch(r"[\w<>.-]+", name, re.ASCII)
+    return name if is_plain else json.dumps(name).replace(" ", r"\u0020")

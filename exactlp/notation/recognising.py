@@ -12,8 +12,6 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exactlp.language.symbols.numbers import constants
-from exactlp.language.symbols.sizes import canonical, linear_form
 from exactlp.logic.terms import (
     COMPARISONS,
     REAL,
@@ -29,7 +27,8 @@ from exactlp.logic.terms import (
     whole_of,
 )
 from exactlp.notation.formulas import Node, chained, name, node, numeral, transposed
-from exactlp.statements.vocabulary import Key, Vocabulary
+from exactlp.statements.vocabulary import Key, Vocabulary, constants
+from exactlp.statements.wholes import canonical, linear_form
 
 _WIDEST = 150
 """A part of a formula that is wider gets a name, and a line of its own."""

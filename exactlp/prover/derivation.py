@@ -1,30 +1,29 @@
 """Finding the steps for one path of a trace: each statement on it is to follow from the suppositions before it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
 
-from exactlp.claims.proofs.citing import Cited
 from exactlp.deduction.facts.context import Fact
 from exactlp.deduction.inferences import Inference, Lazy, Proven, conjunction, linear, part_of, suppose
-from exactlp.deduction.normal_forms.polynomials import FALSE, Formula, Unsupported, generic_index
-from exactlp.deduction.normal_forms.ranges import compares_wholes, conjuncts
+from exactlp.deduction.normal_forms.polynomials import FALSE, Formula, Unsupported
 from exactlp.deduction.smt import Solver
-from exactlp.language.claim import Citation
-from exactlp.language.symbols.sizes import canonical
-from exactlp.language.trace import Path, Step
 from exactlp.logic import terms
 from exactlp.logic.definedness import conditions, own_conditions
 from exactlp.logic.terms import Symbol, Term, make, subterms
 from exactlp.prover.automation.scope import Scope
 from exactlp.prover.automation.selection import FULL, MEDIUM, QUICK
 from exactlp.prover.calculus.statements import by_calculus
+from exactlp.prover.citing import Cited
 from exactlp.prover.presenting.record import Line
 from exactlp.prover.presenting.worksheet import Entry, Worksheet
 from exactlp.prover.tactics.goals import by_induction, is_closed_to_automation, prove, taken_apart
 from exactlp.prover.tactics.routine import as_numbers, by_smaller_entries, by_zero_case, take_weighted_cauchy_schwarz
 from exactlp.prover.tactics.taking import Taking
+from exactlp.statements.formulas import conjuncts
+from exactlp.statements.paths import Path, Step
+from exactlp.statements.wholes import canonical, compares_wholes, generic_index
 
 _FOR_CALCULUS = {"exp", "power", "sin", "cos"}
 
@@ -47,8 +46,9 @@ class Gap(NamedTuple):
 
 
 class Derivation:
-    def __init__(self, path: Path, solver: Solver, theorem_for: Callable[[Citation], Cited]) -> None:
-        self.path, self.theorem_for, self.scope = path, theorem_for, Scope(solver)
+    def __init__(self, path: Path, solver: Solver, theorems: Mapping[int, Cited | str]) -> None:
+        """For each citation, its theorem, or else why there is none."""
+        self.path, self._theorems, self.scope = path, theorems, Scope(solver)
         self.context, self.automation, self.reader = self.scope.context, self.scope.automation, self.scope.reader
         self.reader.names, self.reader.counts = set(self._named()), set(map(canonical, path.counts))
         self.sheet = Worksheet(path.vocabulary)
@@ -224,11 +224,12 @@ class Derivation:
             yield from (proof and self.context.read(reading, proof, rule) for proof in proofs)
 
     def _cite(self, step: Step) -> None:
-        assert step.citation
-        cited = self.theorem_for(step.citation)
+        assert step.citation is not None
+        if isinstance(cited := self._theorems[step.citation], str):
+            raise Unsupported(cited)
         taking = Taking(self.scope, cited)
         entry = self.sheet.write("cite", step.formula, step.line)
-        entry.line.cites, entry.line.status = step.citation.cited.id, "proved"
+        entry.line.cites, entry.line.status = cited.name, "proved"
         entry.shown += taking.premises
         if taking.missing is not None:
             remark = f"{entry.line.cites} needs {self.sheet.text(taking.missing)}, which was not shown"

@@ -41,11 +41,9 @@ MOST_PARTS = 12
 # Models from z3
 
 MOST_UNKNOWNS = 16
-MOST_DEGREES = 120
-LONGEST_ASSERTION = 700
-"""Past these three, z3 may not keep to its budget."""
-MODEL_BUDGET, ALL_MODELS_BUDGET = 60_000, 600_000
-"""For one question and for all, in z3's own units."""
+"""Past so many, z3 may not keep to its budget."""
+ALL_MODELS_BUDGET = 600_000
+"""For all the questions about one claim, in z3's own units."""
 MOST_MODELS, MOST_PATHS = 40, 24
 """Each model on a new branch gives a path with further questions."""
 MODEL_SIZES = 2

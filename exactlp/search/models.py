@@ -2,29 +2,25 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
 
 from exactlp.base.errors import InputError
 from exactlp.base.flint_support import precision
-from exactlp.deduction.facts.context import Context
-from exactlp.deduction.facts.offer import Hints
-from exactlp.deduction.facts.pool import Pool
-from exactlp.deduction.inferences import suppose
-from exactlp.deduction.normal_forms.normaliser import Reader
-from exactlp.deduction.normal_forms.polynomials import FALSE, Atom, Unsupported
-from exactlp.deduction.smt import Expression, Script, Solver, approximation, polynomial
+from exactlp.deduction.models import model_of
+from exactlp.deduction.normal_forms.polynomials import Unsupported
+from exactlp.deduction.smt import Expression, Solver, approximation, polynomial
 from exactlp.language.claim import Claim, Instance
 from exactlp.language.domains.strategies import Interval
-from exactlp.language.symbols.numbers import Unknown, constants, formula, negation
+from exactlp.language.symbols.numbers import Unknown, formula
 from exactlp.language.trace import follow
 from exactlp.language.variables import bindings, symbol_of
-from exactlp.logic.terms import WHOLE, Rejected, Symbol, Term, make, subterms
+from exactlp.logic.terms import Rejected, Symbol, Term, make, subterms
 from exactlp.reals.algebraic import ANY_ROOTS, real_roots
 from exactlp.reals.arrays import Array, array
 from exactlp.reals.expression import START_BITS
 from exactlp.reals.real import Real, real
 from exactlp.reals.work import TooCostly, allowance
-from exactlp.search import limits
+from exactlp.statements.formulas import negation
+from exactlp.statements.vocabulary import constants
 
 Values = dict[Symbol, Real]
 _FOLLOWING_WORK = 100_000
@@ -66,31 +62,12 @@ class Followed:
     def model(self, conditions: Sequence[Term], solver: Solver) -> Values | None:
         """Values in the domain at which z3 believes the conditions to hold. It knows ln and exp only roughly."""
         with suppress(Unsupported, ArithmeticError, TooCostly, Rejected), precision(START_BITS):
-            script = self._script(conditions, solver)
-            longest = max(map(len, script.assertions))
-            if script.degrees > limits.MOST_DEGREES or longest > limits.LONGEST_ASSERTION:
+            bounds = [fact for each in symbols_in(*conditions) for fact in self.intervals[each].facts(Unknown(each()))]
+            if (values := model_of([*map(formula, bounds), *conditions], solver)) is None:
                 return None
-            answer = solver.check(script, limits.MODEL_BUDGET, model=True)
-            heads = {monomial[0][0].term.head: value for monomial, value in answer.values.items()}
-            found = {symbol: _exact(heads[symbol]) for symbol in self.intervals if symbol in heads}
-            return found if answer.verdict == "sat" and self.admits(found) else None
+            found = {symbol: _exact(values[symbol]) for symbol in self.intervals if symbol in values}
+            return found if self.admits(found) else None
         return None
-
-    def _script(self, conditions: Sequence[Term], solver: Solver) -> Script:
-        """For z3's complete method, unless some unknown must be whole."""
-        context = Context(solver)
-        reader, facts = Reader(context.algebra), []
-        bounds = [fact for each in symbols_in(*conditions) for fact in self.intervals[each].facts(Unknown(each()))]
-        for condition in (*map(formula, bounds), *conditions):
-            facts.append(context.read(reader.formula(condition), partial(suppose, condition), "wish"))
-            context.learn(facts[-1])
-        pool = Pool(context, facts, Hints(), FALSE, None)
-        pool.enrich(1)
-        script = context.script(FALSE, None, pool.usable(), "complete")
-        if whole := [name for monomial, name in script.unknowns.items() if _is_whole(monomial[0][0])]:
-            script.mode = "incremental"
-            script.assertions += [f"(is_int {name})" for name in whole]
-        return script
 
     def wishes(self) -> Iterator[list[Term]]:
         """Sets of conditions that are worth an instance."""
@@ -125,10 +102,6 @@ def followed(claim: Claim, instance: Instance) -> Followed | None:
 def symbols_in(*terms: Term) -> list[Symbol]:
     """The variables, in the order in which they are met."""
     return [part.head for part in subterms(*terms) if isinstance(part.head, Symbol) and part.head not in constants]
-
-
-def _is_whole(atom: Atom) -> bool:
-    return atom.kind == "floor" or (atom.kind == "variable" and atom.term.sort == WHOLE)
 
 
 def _entries(unknown: Real | Array) -> list[Real]:

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from exactlp.base.errors import InputError
 from exactlp.language.claim import Claim
 from exactlp.language.domains.tape import Draw, NeedsHypothesis, Tape, structured_knobs
+from exactlp.reals.margins import Margin, margin
 from exactlp.reals.work import TooCostly
-from exactlp.search.margins import Margin, margin
 from exactlp.search.tally import Counterexample, Margins
 from exactlp.verdicts.outcome import judge
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import fields
 
-from exactlp.deduction.normal_forms.ranges import conjuncts
 from exactlp.deduction.smt import Solver
 from exactlp.language.claim import Claim, Instance
 from exactlp.language.domains.tape import Draw
@@ -15,6 +14,7 @@ from exactlp.reals.real import ONE, Real, frac, real
 from exactlp.reals.work import spend
 from exactlp.search import limits
 from exactlp.search.models import Followed, Values, symbols_in
+from exactlp.statements.formulas import conjuncts
 
 _MOST_MOVED = 3
 """So many unknowns of a hypothesis, or parts of one, are each tried alone."""

@@ -15,12 +15,12 @@ from exactlp.language.claim import Claim, Instance
 from exactlp.language.domains.tape import Tape
 from exactlp.reals.computing import EXACT
 from exactlp.reals.functions import maximum
+from exactlp.reals.margins import Margin, margin
 from exactlp.reals.masks import Mask
 from exactlp.reals.real import Comparison, Real, Residual
 from exactlp.reals.relations import Relation, Word
 from exactlp.reals.work import TooCostly
 from exactlp.search import limits
-from exactlp.search.margins import Margin, margin
 from exactlp.search.wording import describe, to_json
 from exactlp.verdicts.outcome import Outcome, judge
 

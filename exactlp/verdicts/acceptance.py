@@ -1,4 +1,4 @@
-"""The one way to `proved`: the checker accepts a file whose last theorem is the claim's statement. This is trusted."""
+"""Giving theorems to the checker, and remembering which it has accepted."""
 
 import hashlib
 import json
@@ -28,3 +28,10 @@ def accept(statement: Term, theorem_text: str, lemma_texts: Sequence[str]) -> Ac
     found = check_theorem(theorem, earlier)
     checked.add(_digest(theorem_text))
     return found
+
+
+def accepted_statement(theorem_text: str) -> Term | None:
+    """None unless the checker has accepted this very text."""
+    if _digest(theorem_text) not in checked:
+        return None
+    return parse_theorem(json.loads(theorem_text), only_statement=True).statement

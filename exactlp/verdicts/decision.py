@@ -29,6 +29,8 @@ class Findings:
     """The checker accepted a proof, and the guard found no fault with the translation."""
     is_exhausted: bool = False
     """Every instance of the domain was tried."""
+    has_open_case: bool = False
+    """At one of those it was not shown to hold."""
     is_vacuous: bool = False
     """It was shown that no instance meets the hypotheses."""
     is_undefined: bool = False
@@ -78,7 +80,7 @@ def decide(found: Findings) -> Ground:
     if not found.witnesses:
         return _why_no_instance(found)
     if found.is_exhausted:
-        if found.costly:
+        if found.costly or found.has_open_case:
             return Ground.CASES_TOO_LARGE
         return Ground.ALL_CASES_UNTRUSTED if found.is_outside else Ground.ALL_CASES
     return judge_sample(found)

@@ -121,7 +121,7 @@ def test_at_a_limit_each_line_keeps_its_status(afresh, monkeypatch):
 def test_a_cached_proof_is_replayed_without_a_search(afresh, monkeypatch):
     first = verify(square(), examples=5)
     attempts.derived.clear()
-    monkeypatch.setattr(attempts.Prover, "_derive", None)
+    monkeypatch.setattr(attempts.ProofFinder, "_derive", None)
     again = verify(square(), examples=5)
     assert again.verdict == "proved" and again.proof == first.proof
 
@@ -132,7 +132,7 @@ def test_a_damaged_or_misplaced_entry_costs_no_verdict(afresh, monkeypatch):
     (entry,) = afresh.iterdir()
     with monkeypatch.context() as patched:
         patched.setattr(attempts.cache, "_path", lambda _: entry)
-        assert attempts.Prover().prove(false).obstacle
+        assert attempts.ProofFinder().prove(false).obstacle
     for damaged in (b"", b"\xff", entry.read_bytes()[:-9], entry.read_bytes().replace(b">=", b"<=")):
         entry.write_bytes(damaged)
         attempts.derived.clear()

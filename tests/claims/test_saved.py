@@ -9,7 +9,7 @@ import pytest
 
 from exactlp.claims.catalogue import registered_claims
 from exactlp.claims.proofs import attempts, saved
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.attempts import ProofFinder
 from exactlp.search.stages import Search
 from tests.support import ROOT
 
@@ -28,7 +28,7 @@ def no_cache(monkeypatch):
 @pytest.fixture
 def verified(cli, monkeypatch):
     """Gives the reports, and the ids whose proofs were searched for."""
-    derive = Prover._derive
+    derive = ProofFinder._derive
 
     def noting(self, claim, *more):
         with open("searched", "a") as log:
@@ -42,7 +42,7 @@ def verified(cli, monkeypatch):
         reports = cli("verify", "lemmas.py", "--examples", 10, "--json", *more).json["claims"]
         return {each["id"]: each for each in reports}, set(Path("searched").read_text().split())
 
-    monkeypatch.setattr(Prover, "_derive", noting)
+    monkeypatch.setattr(ProofFinder, "_derive", noting)
     return run
 
 
@@ -114,7 +114,7 @@ def test_a_file_that_is_not_ours_is_not_overwritten(verified, cli):
 
 @pytest.mark.slow
 def test_the_catalogue_ships_every_proof():
-    recaller = Prover(may_search=False)
+    recaller = ProofFinder(may_search=False)
     stale = [name for name in PROVED if recaller.prove(registered_claims()[name]).obstacle]
     assert len(PROVED) > 60 and not stale, "run `exactlp verify --save-proofs`"
 
@@ -122,5 +122,5 @@ def test_the_catalogue_ships_every_proof():
 @pytest.mark.slow
 def test_each_of_them_is_found_afresh(monkeypatch):
     monkeypatch.setattr(saved, "recalled", lambda *_: None)
-    finder = Prover()
+    finder = ProofFinder()
     assert not [name for name in PROVED if finder.prove(registered_claims()[name]).obstacle]

@@ -48,8 +48,9 @@ def test_a_branch_of_the_proof_is_no_part_of_the_statement():
 def test_a_citation_is_a_step_with_its_arguments():
     lemma, made = claim(x=reals())(lambda x: x * x >= 0), claim(y=reals())(lambda y: y * y + 1 > 0)
     made.proof(lambda y: [cite(lemma, y)])
-    step = trace(made).paths[0].steps[0]
-    assert (step.kind, step.citation.cited.written, step.formula) == ("cite", lemma, y * y >= 0)
+    (path,) = trace(made).paths
+    step = path.steps[0]
+    assert (step.kind, path.citations[step.citation].cited.written, step.formula) == ("cite", lemma, y * y >= 0)
 
 
 def test_an_index_brings_the_need_that_it_is_in_range():

@@ -10,7 +10,7 @@ from exactlp import get_field
 from exactlp.claims import EXACT, assume, claim, compute, det, dimensions, frac, matrices, vectors, verify
 from exactlp.logic.axioms import AXIOMS
 from exactlp.logic.terms import WHOLE, term
-from exactlp.prover.calculus.region import replaced
+from exactlp.statements.formulas import replaced
 from tests.logic.semantics import instance, mp, remembered, value
 
 

@@ -12,7 +12,7 @@ from random import Random
 import pytest
 
 from exactlp.claims import find_claim
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.attempts import ProofFinder
 from exactlp.logic.checker import check
 from exactlp.logic.definedness import obligation
 from exactlp.logic.reading import parse
@@ -26,7 +26,7 @@ STORED = ROOT / "tests" / "stored" / "proof-1.json"
 
 @cache
 def document(made):
-    proof = Prover().prove(made)
+    proof = ProofFinder().prove(made)
     assert not proof.obstacle
     return json.loads(proof.file)
 
@@ -144,3 +144,12 @@ def test_a_file_that_is_no_proof_is_refused_with_the_cause(cli, name):
 def test_a_problem_alone_is_told_that_it_needs_a_certificate(cli):
     outcome = cli("check", "hilbert:3")
     assert outcome.code == 2 and "PROBLEM CERTIFICATE" in outcome.err
+
+
+@pytest.mark.parametrize("blank", ["\u2800", " ", "\u3164"])
+def test_a_name_cannot_pass_for_a_line_of_the_statement(cli, blank):
+    stored = json.loads(STORED.read_text())
+    stored["theorems"][-1]["name"] = f"lemma{blank * 110}then 1 = 2"
+    Path("named.json").write_text(json.dumps(stored))
+    outcome = cli("check", "named.json")
+    assert outcome.code == 0 and "then 1 = 2" not in outcome.out and outcome.out.isascii()

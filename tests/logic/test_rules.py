@@ -1,6 +1,7 @@
 """Each rule accepts what it should, and refuses the false statement that a missing side condition would let in."""
 
 import math
+from contextlib import nullcontext
 from random import Random
 
 import pytest
@@ -16,6 +17,7 @@ from exactlp.logic.derivatives import derivative, mean_value, smoothness
 from exactlp.logic.intervals import Cut, Enclosure, is_covered
 from exactlp.logic.printing import statement_lines
 from exactlp.logic.proofs import Theorem
+from exactlp.logic.sizes import require_sizes
 from exactlp.logic.terms import (
     FALSE,
     REAL,
@@ -250,3 +252,31 @@ def test_a_repeated_part_is_given_a_name_that_no_variable_has():
     long = sqrt(a * a + b * b + t1 * t1 + 1) + log(a * a + 2) + exp(b + t1)
     _, definition, conclusion = statement_lines(long * long >= long)
     assert definition.startswith("let t2 = ") and conclusion == "then t2 * t2 >= t2"
+
+
+def at_size(size):
+    return equal(make("det", size, A), make("det", size, A))
+
+
+@pytest.mark.parametrize(
+    ("statement", "is_defined"),
+    [
+        (at_size(-3), False),
+        (at_size(n), False),
+        (implies(n >= 0, at_size(n - 1)), False),
+        (implies(m >= 0, make("rank", m, n, A) <= make("rank", m, n, A)), False),
+        (both(implies(n >= 0, at_size(n)), at_size(n)), False),
+        (implies(n > 0, at_size(n - 1)), True),
+        (at_size(0), True),
+    ],
+)
+def test_a_matrix_of_negative_size_is_not_defined(statement, is_defined):
+    with nullcontext() if is_defined else pytest.raises(Rejected, match="negative size"):
+        assert proved(statement, linear(obligation(statement)))
+
+
+def test_the_size_of_a_leading_block_is_known_from_its_index():
+    leading = every(n, lambda j: at_size(j + 1))
+    require_sizes(leading)
+    with pytest.raises(Rejected, match="negative size"):
+        require_sizes(every(n, lambda j: at_size(j - 1)))

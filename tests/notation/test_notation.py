@@ -9,13 +9,13 @@ import pytest
 
 from exactlp import claims
 from exactlp.claims import claim, dimensions, find_claim, integers, matrices, reals, vectors
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.attempts import ProofFinder
+from exactlp.language.naming import of_python
 from exactlp.language.trace import trace
 from exactlp.notation.printing import printed
 from exactlp.notation.recognising import Recogniser
 from exactlp.prover.presenting import plain_text
 from exactlp.prover.presenting.record import Proof
-from exactlp.statements.vocabulary import of_python
 from exactlp.studies import typesetting
 from exactlp.studies.figures.claims import citation_graph
 from tests.prover import routine
@@ -72,7 +72,7 @@ def test_the_python_says_what_the_author_wrote(python):
 
 
 def text_of(made):
-    return "\n".join(label + text for label, text in plain_text.as_text(Prover().prove(made)))
+    return "\n".join(label + text for label, text in plain_text.as_text(ProofFinder().prove(made)))
 
 
 def test_a_theorem_has_the_hypotheses_that_it_uses_and_an_automatic_proof_its_key_step():
@@ -101,7 +101,7 @@ def test_two_things_never_share_a_name():
     )
     assert "Then ||A' y|| + ||A_2 x_2|| >= 0" in text_of(made)
     made = claim(x=vectors(high=0), x0=reals(1), pi=reals(1))(lambda x, x0, pi: x[0] < x0 * pi * claims.pi)
-    latex = Prover().prove(made).lines[-1].latex
+    latex = ProofFinder().prove(made).lines[-1].latex
     assert r"\mathit{x0}" in latex and "arccos" in latex
 
 
@@ -119,13 +119,13 @@ def test_a_long_formula_is_named_in_parts_and_never_cut():
 
 
 def test_the_html_needs_no_script_and_no_network():
-    page = typesetting.as_html(Prover().prove(routine.smaller_entries))
+    page = typesetting.as_html(ProofFinder().prove(routine.smaller_entries))
     assert "<mfrac>" in page and "\\" not in page and not re.search("http|<script", page)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is absent")
 def test_the_latex_compiles_within_its_margins(tmp_path):
-    proofs = [Prover().prove(made) for made in (routine.weak_duality, find_claim("lemma_5_6"))]
+    proofs = [ProofFinder().prove(made) for made in (routine.weak_duality, find_claim("lemma_5_6"))]
     (tmp_path / "proofs.tex").write_text(typesetting.latex_document(proofs))
     log = subprocess.run(["pdflatex", "-halt-on-error", "proofs.tex"], cwd=tmp_path, capture_output=True, check=True)
     assert b"Overfull" not in log.stdout

@@ -25,9 +25,10 @@ from exactlp.claims import (
     wide_points,
 )
 from exactlp.claims.catalogue import registered_claims
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.attempts import ProofFinder
 from exactlp.language.symbols.numbers import Every
 from exactlp.methods import karmarkar, short_step
+from exactlp.prover.presenting import plain_text
 from exactlp.reals import transcript
 from exactlp.reals.transcript import stated_by
 from proofs_checks import flawed_proofs
@@ -166,7 +167,7 @@ def test_citations_cannot_go_in_a_circle_and_an_induction_must_go_down():
     one, other = (claim(k=integers(0), id=name)(lambda k: k < 0) for name in ("one", "other"))
     one.proof(lambda k: [cite(other, k)])
     other.proof(lambda k: [cite(one, k)])
-    assert "in a circle" in Prover().prove(one).obstacle
+    assert "in a circle" in ProofFinder().prove(one).obstacle
     for lines in (lambda k: [cite(one, k)], lambda k: [cite(one, k + 1)], lambda k: [cite(one, k - 1)]):
         one.proof(lines)
         assert not prove(one)
@@ -175,7 +176,7 @@ def test_citations_cannot_go_in_a_circle_and_an_induction_must_go_down():
 def test_a_citation_must_meet_the_hypotheses_of_what_it_cites():
     unconditional = claim(u=vectors(), v=vectors())(lambda u, v: norm(u * v) <= norm(u + v) ** 2 / sqrt(8))
     unconditional.proof(lambda u, v: [cite(find_claim("lemma_5_6"), u, v)])
-    assert "lemma_5_6 needs u.v >= 0" in Prover().prove(unconditional).obstacle
+    assert "lemma_5_6 needs u.v >= 0" in ProofFinder().prove(unconditional).obstacle
 
 
 def test_a_proof_cannot_assume():
@@ -199,6 +200,6 @@ def test_the_evidence(cli):
 
 
 def test_the_recheck_can_disagree(cli, monkeypatch):
-    monkeypatch.setattr(evidence, "scripts", lambda _: [("1-001-1", "", "(declare-const x Real)(assert (> x 0.0))")])
+    monkeypatch.setattr(plain_text, "scripts", lambda _: [("1-001-1", "", "(declare-const x Real)(assert (> x 0.0))")])
     outcome = cli("verify", "lemma_5_6", "--recheck", "--examples", 5)
     assert outcome.code == 1 and "1 disagreed" in outcome.out

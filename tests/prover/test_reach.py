@@ -22,7 +22,7 @@ from exactlp.claims import (
     verify,
     zeros,
 )
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs.attempts import ProofFinder
 from tests.support import prove, with_source
 
 m, n, any_size = dimensions(1, sampled=3), dimensions(1, sampled=4), dimensions(1)
@@ -167,7 +167,7 @@ def test_a_matrix_claim_that_first_fails_at_40_is_refuted(text, strategy):
 
 def test_a_loop_over_entries_is_proved():
     for loop in ("sum(v * v for v in x) >= 0", "sum(x[j] ** 2 for j in range(len(x))) >= 0"):
-        assert not Prover().prove(stated(loop)).obstacle
+        assert not ProofFinder().prove(stated(loop)).obstacle
 
 
 def test_blocks_are_exact_on_numbers():

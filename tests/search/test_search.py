@@ -8,8 +8,8 @@ import pytest
 from exactlp.base.deadline import check_deadline
 from exactlp.claims import assume, claim, dimensions, frac, integers, log, norm, reals, sqrt, vectors, verify
 from exactlp.language.read_claims import read
+from exactlp.reals.margins import confirmed_ratio, margin
 from exactlp.search import limits
-from exactlp.search.margins import confirmed_ratio, margin
 from exactlp.search.repair import Repairing
 from exactlp.search.shrinking import Shrinker
 from exactlp.search.stages import Search

@@ -22,12 +22,13 @@ from exactlp.claims import (
     vectors,
     verify,
 )
-from exactlp.claims.proofs import attempts, citing
-from exactlp.claims.proofs.attempts import Prover
+from exactlp.claims.proofs import attempts
+from exactlp.claims.proofs.attempts import ProofFinder
 from exactlp.deduction.facts.context import Context
 from exactlp.deduction.normal_forms import known_signs
 from exactlp.deduction.normal_forms.vectors import Algebra
 from exactlp.language.symbols.arrays import UnknownMatrix
+from exactlp.prover import citing
 from exactlp.prover.derivation import Derivation
 from exactlp.prover.tactics.taking import Taking
 from tests.support import plant
@@ -80,19 +81,19 @@ FAULTS = {  # the fault, a false claim that the automation then believes, and a 
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_in_the_automation_loses_a_proof_and_gains_none(monkeypatch, name):
     fault, false, true = FAULTS[name]
-    assert Prover().prove(false).obstacle
+    assert ProofFinder().prove(false).obstacle
     monkeypatch.setenv("EXACTLP_CACHE", "")
     monkeypatch.setattr(attempts, "derived", {})
     plant(monkeypatch, *fault)
     for made in (false, true):
-        assert "the checker did not accept" in Prover().prove(made).obstacle
+        assert "the checker did not accept" in ProofFinder().prove(made).obstacle
 
 
 def test_even_if_every_sign_is_believed(monkeypatch):
     monkeypatch.setattr(attempts, "derived", {})
     monkeypatch.setattr(known_signs.Moment, "reasons", lambda *_: [])
     monkeypatch.setattr(known_signs.Knowledge, "is_evident", lambda *_: True)
-    assert "does not follow" in Prover().prove(claim(x=reals())(lambda x: x > 0)).obstacle
+    assert "does not follow" in ProofFinder().prove(claim(x=reals())(lambda x: x > 0)).obstacle
 
 
 def test_a_fault_in_the_tracing_is_caught_by_a_call_on_numbers(monkeypatch):

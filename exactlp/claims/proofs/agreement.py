@@ -7,7 +7,7 @@ from exactlp.base.errors import InputError, Undecided
 from exactlp.base.flint_support import precision
 from exactlp.language.claim import Instance
 from exactlp.language.symbols.interpretation import Interpreter
-from exactlp.language.trace import Step, Trace
+from exactlp.language.trace import Trace
 from exactlp.reals.expression import START_BITS, enclose
 from exactlp.reals.real import Real
 from exactlp.reals.relations import Relation
@@ -15,6 +15,7 @@ from exactlp.reals.spectra import Precedes
 from exactlp.reals.transcript import Event, Transcript
 from exactlp.reals.work import TooCostly, allowance
 from exactlp.search.wording import describe, to_json
+from exactlp.statements.paths import Step
 from exactlp.verdicts.outcome import MOST_WORK, Outcome
 
 

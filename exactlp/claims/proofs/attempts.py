@@ -1,37 +1,34 @@
-"""From a claim to its proof: trace it, derive each path, write the theorem down, and give it to the checker."""
+"""From a claim to its proof: trace it and what it cites, recall a theorem or ask the prover, and have that checked."""
 
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from exactlp.advice import advising
 from exactlp.base.deadline import OutOfTime, seconds_left, time_limit
 from exactlp.base.flint_support import precision
 from exactlp.claims.proofs import cache, saved
-from exactlp.claims.proofs.citing import Cited, cited_at, measure_of, statement_of
 from exactlp.claims.proofs.stating import stated
-from exactlp.deduction.inferences import Inference, Unwritable, linear, numbered
-from exactlp.deduction.normal_forms.polynomials import Unsupported
-from exactlp.deduction.smt import Solver
 from exactlp.language.claim import Citation, Claim, Instance
-from exactlp.language.coverage import ways_to_trace
+from exactlp.language.coverage import measure_of, reference_to, statement_of, ways_to_trace
 from exactlp.language.read_claims import read
-from exactlp.language.symbols.numbers import constants
-from exactlp.language.trace import Trace
+from exactlp.language.trace import Trace, TracedPath
 from exactlp.logic.checker import Accepted
-from exactlp.logic.definedness import obligation
 from exactlp.logic.proofs import Suppose, Theorem
 from exactlp.logic.terms import Rejected
 from exactlp.logic.writing import theorem_text
+from exactlp.prover.citing import Cited, cited, cited_by_itself
 from exactlp.prover.derivation import Derivation
-from exactlp.prover.presenting.record import Line, Proof
+from exactlp.prover.presenting.record import Proof
 from exactlp.prover.presenting.worksheet import declarations
+from exactlp.prover.proving import Proving, Task, not_accepted
 from exactlp.reals.expression import START_BITS
 from exactlp.reals.work import TooCostly
+from exactlp.statements.paths import Step
+from exactlp.statements.vocabulary import constants
 from exactlp.verdicts.acceptance import accept
 
 Guard = Callable[[Claim, list[Trace]], str]
@@ -56,12 +53,17 @@ class _Attempt(NamedTuple):
 class _Use(NamedTuple):
     """A citation, with the theorem behind it."""
 
-    cited: Cited | None
+    theorem: Cited | str
+    """Or else why it has none."""
     proof: Proof | None
     """None if the claim cites itself."""
 
 
-class Prover:
+Uses = list[dict[int, _Use]]
+"""For each path, by the places of its citations."""
+
+
+class ProofFinder:
     def __init__(self, guard: Guard | None = None, instances: Instances | None = None, may_search: bool = True) -> None:
         """With no guard, a proof is of the traces, whether or not they say what the function does.
 
@@ -98,13 +100,14 @@ class Prover:
             yield attempt
 
     def _attempt(self, claim: Claim, traces: list[Trace]) -> _Attempt:
-        steps = [step for each in traces for path in each.paths for step in path.steps]
+        paths = [path for each in traces for path in each.paths]
+        steps = [step for path in paths for step in path.steps]
         self._stack.append((claim, traces))
         try:
-            uses = {id(step.citation): self._use(step.citation) for step in steps if step.citation}
+            uses = [{place: self._use(citation) for place, citation in path.cited.items()} for path in paths]
         finally:
             self._stack.pop()
-        lemmas = list({id(use.proof): use.proof for use in uses.values() if use.proof}.values())
+        lemmas = list({id(use.proof): use.proof for each in uses for use in each.values() if use.proof}.values())
         found = self._found(claim, traces, uses, lemmas, list(dict.fromkeys(step.line for step in steps if step.line)))
         proof = replace(found, cases=[list(map(copy, case)) for case in found.cases])  # the search may mark its lines
         proof.cited, proof.source = _used(proof, lemmas), saved.source_of(claim)
@@ -114,10 +117,10 @@ class Prover:
         return _Attempt(traces, proof)
 
     def _found(
-        self, claim: Claim, traces: list[Trace], uses: dict[int, _Use], lemmas: list[Proof], source_lines: list[int]
+        self, claim: Claim, traces: list[Trace], uses: Uses, lemmas: list[Proof], source_lines: list[int]
     ) -> Proof:
         """From this process's memory, the saved proofs or the cache, or else by a search."""
-        stored_as = _digest(claim, traces, list(uses.values()))
+        stored_as = _digest(claim, traces, [use for each in uses for use in each.values()])
         # A failure is remembered too, in this process, so its key also has the lemmas as they now stand.
         standing = [(lemma.obstacle, hashlib.sha256(lemma.theorem.encode()).digest()) for lemma in lemmas]
         key = repr((stored_as, source_lines, standing))
@@ -136,51 +139,64 @@ class Prover:
         derived[key] = proof
         return proof
 
-    def _derive(self, claim: Claim, traces: list[Trace], uses: dict[int, _Use], lemmas: list[Proof]) -> Proof:
-        proof, solver, derivations = Proof(claim.id, claim.statement), Solver(), list[Derivation]()
-        proof.is_advised = self._instances is not None
-        paths = [(each, path) for each in traces for path in each.paths]
-        paths.sort(key=lambda pair: not pair[1].has_fault)  # those end the attempt soonest
-        with precision(START_BITS):
-            for trace, path in paths:
-                derivations.append(derivation := Derivation(path, solver, partial(_theorem_for, uses)))
-                try:
-                    derivation.run()
-                except (TooCostly, RecursionError, Rejected):
-                    derivation.obstacle = "its terms are too large"
-                except OutOfTime:
-                    cases = [*proof.cases, derivation.unfinished()]
-                    self.unfinished[claim] = replace(proof, cases=cases, obstacle="time ran out")
-                    raise
-                proof.cases.append(derivation.sheet.lines)
-                proof.obstacle = derivation.obstacle
-                if proof.obstacle:
-                    self.unfinished[claim] = proof
-                    self._advise(claim, trace, derivation)
-                    break
-            _conclude(claim, traces, proof, derivations, lemmas)
+    def _derive(self, claim: Claim, traces: list[Trace], uses: Uses, lemmas: list[Proof]) -> Proof:
+        paths = [path for each in traces for path in each.paths]
+        theorems = [{place: use.theorem for place, use in each.items()} for each in uses]
+        unproved = {lemma.id: _why_not(lemma) for lemma in reversed(lemmas) if lemma.obstacle}
+        statement, measure = statement_of(traces), measure_of(claim, traces)
+        proving = Proving(Task(claim.id, statement, measure, list(zip(paths, theorems, strict=True)), unproved))
+        proof = proving.proof
+        proof.statement, proof.is_advised = claim.statement, self._instances is not None
+        try:
+            theorem = proving.theorem()
+        finally:
+            if proof.obstacle:
+                self.unfinished[claim] = proof
+        if proving.stuck:
+            self._advise(claim, traces, proving.stuck)
+        elif theorem:
+            try:
+                _add_scripts(proof, accept(statement, theorem, [lemma.theorem for lemma in _used(proof, lemmas)]))
+                proof.theorem = theorem
+            except (Rejected, RecursionError) as error:
+                proof.obstacle = not_accepted(error)
         return proof
 
-    def _advise(self, claim: Claim, trace: Trace, derivation: Derivation) -> None:
+    def _advise(self, claim: Claim, traces: list[Trace], derivation: Derivation) -> None:
         if self._instances is None or not derivation.gaps:
             return
-        instances = list(filter(None, map(trace.at, self._instances(claim, advising.INSTANCES))))
-        with suppress(OutOfTime, TooCostly, RecursionError, Rejected), time_limit(seconds_left() * _ADVICE_SHARE):
-            for gap in derivation.gaps[:_MOST_ADVISED]:
-                gap.line.advice += advising.advice_for(gap, claim, derivation.path, instances)
+        trace, path = next((each, path) for each in traces for path in each.paths if path is derivation.path)
+        with precision(START_BITS):
+            instances = list(filter(None, map(trace.at, self._instances(claim, advising.INSTANCES))))
+            with suppress(OutOfTime, TooCostly, RecursionError, Rejected), time_limit(seconds_left() * _ADVICE_SHARE):
+                for gap in derivation.gaps[:_MOST_ADVISED]:
+                    gap.line.advice += advising.advice_for(gap, claim, path, instances)
 
     def _use(self, citation: Citation) -> _Use:
-        cited, begun = citation.cited, [claim for claim, _ in self._stack]
-        if cited in begun:
-            circle = " -> ".join(each.id for each in (*begun, cited))
-            proof = None if cited is begun[-1] else Proof(cited.id, obstacle=f"its citations go in a circle: {circle}")
-            return _Use(cited_at(citation, self._stack[begun.index(cited)][1], proof is None), proof)
+        other, begun = citation.cited, [claim for claim, _ in self._stack]
+        if other in begun:
+            traces = self._stack[begun.index(other)][1]
+            if other is begun[-1]:
+                found = reference_to(citation, traces)
+                return _Use(cited_by_itself(found, measure_of(other, traces)) if found else _other_sizes(other), None)
+            circle = " -> ".join(each.id for each in (*begun, other))
+            return _use_of(citation, traces, Proof(other.id, obstacle=f"its citations go in a circle: {circle}"))
         uses = []
-        for traces, proof in self._attempts(cited):
-            uses.append(_Use(cited_at(citation, traces, False) if traces else None, proof))
-            if uses[-1].cited and not proof.obstacle:
+        for traces, proof in self._attempts(other):
+            uses.append(_use_of(citation, traces, proof))
+            if isinstance(uses[-1].theorem, Cited) and not proof.obstacle:
                 return uses[-1]
-        return next((each for each in uses if each.cited), uses[0])
+        return next((each for each in uses if isinstance(each.theorem, Cited)), uses[0])
+
+
+def _use_of(citation: Citation, traces: list[Trace], proof: Proof) -> _Use:
+    if found := reference_to(citation, traces):
+        return _Use(cited(found), proof)
+    return _Use(_why_not(proof) if proof.obstacle else _other_sizes(citation.cited), proof)
+
+
+def _other_sizes(claim: Claim) -> str:
+    return f"{claim.id} was proved for arrays of other sizes"
 
 
 def _used(proof: Proof, lemmas: list[Proof]) -> list[Proof]:
@@ -211,50 +227,6 @@ def _why_not(lemma: Proof) -> str:
     return lemma.obstacle if "in a circle" in lemma.obstacle else f"it cites {lemma.id}, which is not proved"
 
 
-def _theorem_for(uses: dict[int, _Use], citation: Citation) -> Cited:
-    cited, lemma = uses[id(citation)]
-    if cited is not None:
-        return cited
-    if lemma and lemma.obstacle:
-        raise Unsupported(_why_not(lemma))
-    raise Unsupported(f"{citation.cited.id} was proved for arrays of other sizes")
-
-
-def _conclude(
-    claim: Claim, traces: list[Trace], proof: Proof, derivations: list[Derivation], lemmas: list[Proof]
-) -> None:
-    used = _used(proof, lemmas)
-    proof.obstacle = proof.obstacle or next((_why_not(lemma) for lemma in used if lemma.obstacle), "")
-    try:
-        owners: dict[Inference, Line] = {}
-        for each in derivations:
-            owners |= each.give_reasons(is_finished=not proof.obstacle)
-        if not proof.obstacle:
-            _submit(claim, traces, proof, [each.conclusion() for each in derivations], owners, used)
-    except (Unwritable, Rejected, Unsupported, RecursionError) as error:
-        proof.obstacle = proof.obstacle or f"the checker did not accept the proof that was found ({error})"
-
-
-def _submit(
-    claim: Claim,
-    traces: list[Trace],
-    proof: Proof,
-    paths: list[Inference],
-    owners: dict[Inference, Line],
-    lemmas: list[Proof],
-) -> None:
-    statement = statement_of(traces)
-    steps, places = numbered(linear(obligation(statement), *paths))
-    name = "".join(filter(str.isprintable, claim.id))[:200] or "claim"
-    text = theorem_text(Theorem(name, statement, tuple(steps), measure_of(claim, traces)))
-    accepted = accept(statement, text, [lemma.theorem for lemma in lemmas])
-    proof.theorem = text
-    for inference, line in owners.items():
-        if places.get(inference) in accepted.scripts:
-            line.steps.append(places[inference])
-    _add_scripts(proof, accepted)
-
-
 def _digest(claim: Claim, traces: list[Trace], uses: list[_Use]) -> str:
     paths = [path for each in traces for path in each.paths]
     formulas = [step.formula for path in paths for step in path.steps]
@@ -264,10 +236,8 @@ def _digest(claim: Claim, traces: list[Trace], uses: list[_Use]) -> str:
         named |= {text: term for (term, _), text in path.vocabulary.names.items()}
         formulas += [*path.counts, *(named[text] for text in sorted(named))]
         names.append(sorted(named))
-    formulas += [use.cited.instance().formula for use in uses if use.cited]
-    layout = [
-        [(step.kind, step.reason, step.citation and step.citation.cited.id) for step in path.steps] for path in paths
-    ]
+    formulas += [use.theorem.instance().formula for use in uses if isinstance(use.theorem, Cited)]
+    layout = [[(step.kind, step.reason, _cited_id(path, step)) for step in path.steps] for path in paths]
     values = sorted(
         {(each.name, repr(constants[each])) for part in formulas for each in part.free if each in constants}
     )
@@ -275,3 +245,7 @@ def _digest(claim: Claim, traces: list[Trace], uses: list[_Use]) -> str:
         Theorem(claim.id, statement_of(traces), tuple(map(Suppose, formulas)), measure_of(claim, traces))
     )
     return hashlib.sha256(repr((text, layout, names, values)).encode()).hexdigest()
+
+
+def _cited_id(path: TracedPath, step: Step) -> str | None:
+    return None if step.citation is None else path.citations[step.citation].cited.id

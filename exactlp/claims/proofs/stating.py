@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from exactlp.base.errors import InputError
-from exactlp.deduction.normal_forms.ranges import conjuncts
 from exactlp.language.symbols.interpretation import value_of
-from exactlp.language.symbols.numbers import negation
-from exactlp.language.trace import Step, Trace, joined
+from exactlp.language.trace import Trace
 from exactlp.logic.terms import FALSE, TRUE, Symbol, Term, both, either, subterms
 from exactlp.prover.presenting.record import Stated
 from exactlp.prover.presenting.worksheet import Worksheet, declarations
 from exactlp.reals.real import real
 from exactlp.reals.work import TooCostly, allowance
+from exactlp.statements.formulas import conjuncts, negation
+from exactlp.statements.paths import Step, joined
 
 Paths = Sequence[Sequence[Step]]
 _MOST_LINES = 60

@@ -7,8 +7,7 @@ from exactlp.deduction import limits
 from exactlp.deduction.inferences import Inference, algebra, axiom, generalised, linear, suppose
 from exactlp.deduction.lemmas import indices as lemmas
 from exactlp.deduction.lemmas.numbers import chain, choice, same
-from exactlp.deduction.normal_forms.ranges import Ranges, compares_wholes
-from exactlp.language.symbols.sizes import canonical, linear_form
+from exactlp.deduction.normal_forms.ranges import Ranges
 from exactlp.logic.terms import (
     SIGNATURES,
     WHOLE,
@@ -24,6 +23,7 @@ from exactlp.logic.terms import (
     unequal,
     within,
 )
+from exactlp.statements.wholes import canonical, compares_wholes, linear_form
 
 REDUCTIONS = ("sum", "prod", "max")
 INDEXED = (

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from exactlp.deduction import limits
 from exactlp.deduction.inferences import Inference, Lazy, Proven, entry_of, part_of
 from exactlp.deduction.normal_forms.blocks import INDEXED
-from exactlp.deduction.normal_forms.polynomials import generic_index
-from exactlp.deduction.normal_forms.ranges import Ranges, conjuncts
-from exactlp.language.symbols.sizes import canonical, linear_form
+from exactlp.deduction.normal_forms.ranges import Ranges
 from exactlp.logic.terms import WHOLE, Symbol, Term, fresh, substitute, subterms, within
+from exactlp.statements.formulas import conjuncts
+from exactlp.statements.wholes import canonical, generic_index, linear_form
 
 
 def array_of(entry: Term) -> tuple[Hashable, tuple[Term, ...]] | None:

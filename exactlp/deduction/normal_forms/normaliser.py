@@ -32,10 +32,9 @@ from exactlp.deduction.normal_forms.polynomials import (
     positive,
 )
 from exactlp.deduction.normal_forms.products import Value
-from exactlp.deduction.normal_forms.ranges import compares_wholes
 from exactlp.deduction.normal_forms.vectors import Algebra, Reading, at_all, at_index, in_range
-from exactlp.language.symbols.sizes import canonical
 from exactlp.logic.terms import COMPARISONS, Symbol, Term, bind, equal, fresh, make, subterms
+from exactlp.statements.wholes import canonical, compares_wholes
 
 _FUNCTIONS = ("inverse", "abs", "sqrt", "log", "exp", "sin", "cos", "floor", "factorial")
 

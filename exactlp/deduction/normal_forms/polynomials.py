@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import cache, reduce
+from functools import reduce
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from gmpy2 import mpq
 
 from exactlp.logic import terms as logic
-from exactlp.logic.terms import WHOLE, Symbol, Term, bind, fresh, make, substitute
+from exactlp.logic.terms import WHOLE, Symbol, Term, bind, make, substitute
+from exactlp.statements.wholes import generic_index
 
 ZERO, ONE = mpq(0), mpq(1)
 T = TypeVar("T")
@@ -190,11 +191,6 @@ class Poly:
 
     def monomials(self) -> Iterator[Poly]:
         return (Poly({monomial: value}) for monomial, value in self.terms.items())
-
-
-@cache
-def generic_index(size: Term) -> Symbol:
-    return Symbol(f"#entry of {size.head.name}", WHOLE) if isinstance(size.head, Symbol) and not size.args else fresh()
 
 
 def monomial_term(monomial: Monomial) -> Term:

@@ -5,15 +5,9 @@ from __future__ import annotations
 from exactlp.deduction import limits
 from exactlp.deduction.inferences import Inference, Proven, axiom, linear, part_of, suppose
 from exactlp.logic.arithmetic import require_unsatisfiable, script
-from exactlp.logic.terms import COMPARISONS, WHOLE, Rejected, Symbol, Term, subterms, within
-
-
-def compares_wholes(statement: Term) -> bool:
-    return statement.op in COMPARISONS and all(side.sort == WHOLE for side in statement.args)
-
-
-def conjuncts(statement: Term) -> list[Term]:
-    return [each for part in statement.args for each in conjuncts(part)] if statement.op == "and" else [statement]
+from exactlp.logic.terms import Rejected, Symbol, Term, subterms, within
+from exactlp.statements.formulas import conjuncts
+from exactlp.statements.wholes import compares_wholes
 
 
 class Ranges:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, Self, overload
 import numpy as np
 
 from exactlp.language.symbols.numbers import Every, Unknown, formula, to_term
-from exactlp.language.symbols.sizes import as_number, as_whole, canonical, is_same_size, need, place, span
+from exactlp.language.symbols.sizes import as_number, as_whole, is_same_size, need, place, span
 from exactlp.logic.terms import WHOLE, Symbol, Term, bind, equal, fresh, make, substitute, term
 from exactlp.reals.arrays import Array, array, entrywise, with_entrywise_operators
 from exactlp.reals.entries import checked_axis, exact_entry
@@ -20,6 +20,7 @@ from exactlp.reals.masks import Mask
 from exactlp.reals.real import ONE, Real, coerce, real
 from exactlp.reals.relations import Relation
 from exactlp.reals.unknowns import Symbolic, spoil
+from exactlp.statements.wholes import canonical
 
 ROW, COLUMN = Symbol("#row", WHOLE), Symbol("#column", WHOLE)
 """A vector's index is COLUMN, since numpy lines a vector up with the rows of a matrix."""

@@ -11,13 +11,14 @@ from typing import Generic, NamedTuple, TypeVar
 from exactlp.base.deadline import check_deadline
 from exactlp.base.user_files import cause_of
 from exactlp.language.symbols.effects import put_content
-from exactlp.language.symbols.numbers import formula, negation
+from exactlp.language.symbols.numbers import formula
 from exactlp.language.symbols.tracer import Tracer, active_tracer, observing
 from exactlp.logic.definedness import conditions
 from exactlp.logic.terms import Symbol, Term, both, implies
 from exactlp.reals.relations import Relation
 from exactlp.reals.transcript import Transcript, current
 from exactlp.reals.unknowns import spoil
+from exactlp.statements.formulas import negation
 
 T = TypeVar("T")
 _MOST_BRANCHES = 6

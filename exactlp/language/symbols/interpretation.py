@@ -8,7 +8,6 @@ from typing import Any, overload
 import numpy as np
 
 from exactlp.base.flint_support import to_fmpq
-from exactlp.language.symbols.numbers import constants
 from exactlp.logic.terms import COMPARISONS, VECTOR, Bound, Symbol, Term, fresh, whole_of
 from exactlp.logic.terms import term as term_of
 from exactlp.reals import functions as f
@@ -23,6 +22,7 @@ from exactlp.reals.reductions import largest, least, product, total
 from exactlp.reals.relations import All, Either, Implication, Relation
 from exactlp.reals.spectra import precedes
 from exactlp.reals.work import spend
+from exactlp.statements.vocabulary import constants
 
 Values = Mapping[Symbol, Real | Array | Callable[..., Array]]
 """A symbol that takes vectors or matrices has a function of them, with their sizes before them, for its value."""

@@ -10,7 +10,7 @@ from exactlp.base.errors import InputError
 from exactlp.language.symbols.arrays import COLUMN, UnknownVector, as_vector, end_to_end
 from exactlp.language.symbols.generic import Grows, Need, over_all_branches
 from exactlp.language.symbols.numbers import Unknown, to_term
-from exactlp.language.symbols.sizes import canonical, is_same_size, need
+from exactlp.language.symbols.sizes import is_same_size, need
 from exactlp.language.symbols.tracer import active_tracer
 from exactlp.logic.definedness import conditions
 from exactlp.logic.terms import VECTOR, WHOLE, Term, bind, fresh, make, term, whole_of
@@ -18,6 +18,7 @@ from exactlp.reals.arrays import Array, Vector, array
 from exactlp.reals.real import ONE, Number, Real, coerce, real
 from exactlp.reals.relations import Relation
 from exactlp.reals.unknowns import spoil
+from exactlp.statements.wholes import canonical
 
 State = TypeVar("State", bound="Vector | Number | tuple[Vector | Number, ...]")
 _SHAPE = "the state of a loop or of `iterated` must be numbers and vectors, and each step must keep its shape"

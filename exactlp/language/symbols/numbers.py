@@ -26,7 +26,6 @@ from exactlp.reals.masks import Mask
 from exactlp.reals.real import (
     ASKED_OF_SYMBOLS,
     FLOAT_TAKEN,
-    OPPOSITE,
     Comparison,
     Real,
     SymbolicNumber,
@@ -37,6 +36,7 @@ from exactlp.reals.relations import Either, Implication, Relation
 from exactlp.reals.sympy_hooks import decline_sympify
 from exactlp.reals.unknowns import Symbolic, spoil
 from exactlp.reals.work import spend
+from exactlp.statements.vocabulary import constants
 
 _OPERATIONS: dict[str, Callable[..., Term]] = {
     "+": operator.add,
@@ -47,8 +47,6 @@ _OPERATIONS: dict[str, Callable[..., Term]] = {
     "dot": lambda *both: make("add", *map(operator.mul, both, both[len(both) // 2 :])),
     "undefined": lambda: make("inverse", 0),
 }
-constants: dict[Symbol, Real] = {}
-"""A number that the logic has no term for, such as an eigenvalue, is a symbol of which nothing is known."""
 _constant_of: dict[Hashable, Symbol] = {}
 
 
@@ -175,7 +173,3 @@ def formula(relation: Relation) -> Term:
     if relation.op == "implies":
         return ~parts[0] if parts[1] is FALSE else implies(*parts)
     return both(*parts) if relation.op == "and" else either(*parts)
-
-
-def negation(condition: Term) -> Term:
-    return make(OPPOSITE[condition.op], *condition.args) if condition.op in OPPOSITE else ~condition

@@ -8,24 +8,16 @@ import numpy as np
 from exactlp.language.symbols.arrays import COLUMN, ROW, UnknownArray, of_shape, unknown
 from exactlp.language.symbols.effects import pin
 from exactlp.language.symbols.generic import over_all_branches
-from exactlp.language.symbols.numbers import Every, Predicate, Unknown, formula, negation, to_term
-from exactlp.language.symbols.sizes import (
-    as_number,
-    as_whole,
-    at_its_least,
-    canonical,
-    is_same_size,
-    linear_form,
-    need,
-    place,
-    span,
-)
+from exactlp.language.symbols.numbers import Every, Predicate, Unknown, formula, to_term
+from exactlp.language.symbols.sizes import as_number, as_whole, at_its_least, is_same_size, need, place, span
 from exactlp.language.symbols.tracer import active_tracer
 from exactlp.logic.terms import WHOLE, Symbol, Term, bind, both, fresh, implies, make, substitute, term
 from exactlp.reals.masks import Mask
 from exactlp.reals.real import ONE, ZERO, Real, coerce, real
 from exactlp.reals.relations import All, Relation, relation
 from exactlp.reals.unknowns import Listed, Symbolic, spoil
+from exactlp.statements.formulas import negation
+from exactlp.statements.wholes import canonical, linear_form
 
 T = TypeVar("T")
 SKIPPED = object()

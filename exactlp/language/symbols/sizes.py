@@ -1,42 +1,14 @@
 """Sizes and indices on symbols: their normal form, and what must hold for Python to accept them."""
 
-from functools import lru_cache, reduce
-
 from exactlp.language.symbols.numbers import Unknown, to_term
 from exactlp.language.symbols.tracer import active_tracer
-from exactlp.logic.terms import WHOLE, Symbol, Term, both, term
+from exactlp.logic.terms import WHOLE, Term, both, term
 from exactlp.reals.real import Real, real
 from exactlp.reals.transcript import Event, current
 from exactlp.reals.unknowns import spoil
+from exactlp.statements.wholes import canonical, linear_form
 
 ONE = term(1)
-
-
-@lru_cache(maxsize=1 << 12)
-def linear_form(whole: Term) -> dict[Term, int]:
-    """The coefficient of each part that is no sum or multiple. The constant is that of 1."""
-    if whole.value is not None:
-        return {ONE: int(whole.value)} if whole.value else {}
-    parts = [(1, arg) for arg in whole.args] if whole.op == "add" else []
-    if whole.op == "mul" and len(whole.args) == 2:
-        pairs = (whole.args, whole.args[::-1])
-        parts = [(int(factor.value), rest) for factor, rest in pairs if factor.value is not None][:1]
-    found: dict[Term, int] = {} if parts else {whole: 1}
-    for factor, part in parts:
-        for leaf, coefficient in linear_form(part).items():
-            found[leaf] = found.get(leaf, 0) + factor * coefficient
-    return {leaf: coefficient for leaf, coefficient in found.items() if coefficient}
-
-
-def canonical(whole: Term) -> Term:
-    """The same whole number, written the same way however it was added up."""
-
-    def order(pair: tuple[Term, int]) -> tuple[bool, bool, str]:
-        leaf, coefficient = pair
-        return leaf is ONE, coefficient < 0, leaf.head.name if isinstance(leaf.head, Symbol) else f"~{leaf.op}"
-
-    parts = [leaf if c == 1 else c * leaf for leaf, c in sorted(linear_form(whole).items(), key=order)]
-    return reduce(Term.__add__, parts) if parts else term(0)
 
 
 def as_number(whole: Term) -> Real:

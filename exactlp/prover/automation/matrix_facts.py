@@ -10,10 +10,11 @@ from exactlp.deduction import limits
 from exactlp.deduction.inferences import Inference, Proven, axiom, detached, linear, part_of, ready
 from exactlp.deduction.lemmas import matrices as lemmas
 from exactlp.deduction.normal_forms.networks import Matrix
-from exactlp.deduction.normal_forms.ranges import Ranges, conjuncts
-from exactlp.language.symbols.sizes import canonical
+from exactlp.deduction.normal_forms.ranges import Ranges
 from exactlp.logic import axioms
 from exactlp.logic.terms import MATRIX, WHOLE, Symbol, Term, implies, make, substitute, subterms, whole_of
+from exactlp.statements.formulas import conjuncts
+from exactlp.statements.wholes import canonical
 
 _SIZE, _MATRIX = Symbol("n", WHOLE), Symbol("A", MATRIX)
 """As the axioms name them."""

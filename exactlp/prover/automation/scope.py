@@ -25,15 +25,15 @@ from exactlp.deduction.normal_forms.laws import Laws, array_of
 from exactlp.deduction.normal_forms.networks import Matrix
 from exactlp.deduction.normal_forms.normaliser import Reader
 from exactlp.deduction.normal_forms.polynomials import Atom, Formula, Poly, Unsupported, compare, deep_atoms
-from exactlp.deduction.normal_forms.ranges import compares_wholes, conjuncts
 from exactlp.deduction.normal_forms.vectors import at_all
 from exactlp.deduction.smt import Solver
-from exactlp.language.symbols.sizes import canonical
 from exactlp.logic.terms import VECTOR, Symbol, Term, fresh, subterms, whole_of, within
 from exactlp.prover.automation.attempts import Automation
 from exactlp.prover.automation.matrix_facts import MatrixFacts, of_determinants
 from exactlp.prover.automation.partial_sums import with_other_ranges
 from exactlp.prover.automation.selection import FULL, MEDIUM
+from exactlp.statements.formulas import conjuncts
+from exactlp.statements.wholes import canonical, compares_wholes
 
 _GOAL_BUDGET = 3_000_000
 _MOST_GENERATIONS = 2

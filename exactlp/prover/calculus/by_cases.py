@@ -10,8 +10,9 @@ from exactlp.deduction.normal_forms.elementary import factored
 from exactlp.deduction.normal_forms.polynomials import Poly
 from exactlp.logic.derivatives import derivative
 from exactlp.logic.terms import REAL, Rejected, Symbol, Term, bind, make, term
-from exactlp.prover.calculus.region import Bound, Goal, Range, Region, Shown, is_below, replaced
+from exactlp.prover.calculus.region import Bound, Goal, Range, Region, Shown, is_below
 from exactlp.prover.calculus.search import Search, follows, solved_for, symbol_of
+from exactlp.statements.formulas import replaced
 
 
 def by_splitting(search: Search, goal: Goal, region: Region, poly: Poly) -> Shown | None:

@@ -14,8 +14,9 @@ from exactlp.logic import proofs
 from exactlp.logic.axioms import a, b, c
 from exactlp.logic.derivatives import continuity, derivative, mean_value, smoothness
 from exactlp.logic.terms import REAL, WHOLE, Rejected, Symbol, Term, bind, both, implies
-from exactlp.prover.calculus.region import Goal, Region, Shown, replaced
+from exactlp.prover.calculus.region import Goal, Region, Shown
 from exactlp.prover.calculus.search import Search, follows, solved_for, symbol_of
+from exactlp.statements.formulas import replaced
 
 
 class Slope(NamedTuple):

@@ -16,7 +16,8 @@ from exactlp.deduction.lemmas import numbers as lemmas
 from exactlp.logic import proofs
 from exactlp.logic.checker import in_box
 from exactlp.logic.intervals import Box, Cut, Enclosure, End, Span, halves
-from exactlp.logic.terms import WHOLE, Term, either, implies, make, subterms
+from exactlp.logic.terms import WHOLE, Term, either, implies, make
+from exactlp.statements.formulas import replaced
 
 Shown = Lazy[Inference]
 """It supposes the formula of its region."""
@@ -69,15 +70,6 @@ def constant_span(constant: Term) -> Span:
 def is_below(a: Term | None, b: Term | None) -> bool:
     """Of a lower and an upper end, surely."""
     return a is None or b is None or constant_span(a)[1] < constant_span(b)[0]
-
-
-def replaced(root: Term, values: dict[Term, Term]) -> Term:
-    """Unlike a substitution, it may put a real number for a whole one."""
-    new = dict(values)
-    for part in subterms(root):
-        if part not in new:
-            new[part] = make(part.op, *(new[arg] for arg in part.args), head=part.head)
-    return new[root]
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from exactlp.deduction.normal_forms.normaliser import Reader
 from exactlp.deduction.normal_forms.polynomials import Unsupported
 from exactlp.deduction.normal_forms.vectors import Algebra
 from exactlp.deduction.smt import Solver
-from exactlp.language.symbols.numbers import negation
 from exactlp.logic.terms import COMPARISONS, Term, implies, make, subterms
 from exactlp.prover.calculus.by_cases import by_substitution
 from exactlp.prover.calculus.region import Bound, Goal, Range, Region, Shown, is_below
 from exactlp.prover.calculus.search import GaveUp, follows, solved_for
 from exactlp.prover.calculus.substitutions import moebius_root
 from exactlp.prover.calculus.tactics import Tactics
+from exactlp.statements.formulas import negation
 
 _MOST_VARIABLES = 4
 _MOST_TERMS = 600

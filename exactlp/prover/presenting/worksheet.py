@@ -4,14 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from exactlp.deduction.inferences import Inference, Proven, in_order
-from exactlp.language.symbols.numbers import constants
 from exactlp.logic.terms import REAL, WHOLE, Term, equal, make
 from exactlp.notation.formulas import Node
 from exactlp.notation.printing import BREAK, printed
 from exactlp.notation.recognising import Recogniser
 from exactlp.prover.presenting import reasons
 from exactlp.prover.presenting.record import Formula, Line
-from exactlp.statements.vocabulary import Vocabulary
+from exactlp.statements.vocabulary import Vocabulary, constants
 
 _COMMA = ", " + BREAK
 

@@ -10,12 +10,12 @@ from exactlp.deduction.normal_forms.blocks import has_index_arithmetic, tests_on
 from exactlp.deduction.normal_forms.laws import array_of
 from exactlp.deduction.normal_forms.normaliser import is_about_iterates
 from exactlp.deduction.normal_forms.polynomials import Unsupported
-from exactlp.deduction.normal_forms.ranges import conjuncts
-from exactlp.language.symbols.sizes import canonical, linear_form
 from exactlp.logic.terms import FALSE, MATRIX, Symbol, Term, bind, equal, fresh, make, subterms, term, unequal, within
 from exactlp.prover.automation.scope import Scope
 from exactlp.prover.automation.selection import FULL, QUICK
 from exactlp.prover.tactics.regularity import REGULARITY
+from exactlp.statements.formulas import conjuncts
+from exactlp.statements.wholes import canonical, linear_form
 
 _HIGHEST_START = 3
 """Of an induction."""

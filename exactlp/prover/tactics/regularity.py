@@ -5,9 +5,9 @@ from functools import partial
 
 from exactlp.deduction.inferences import Lazy, Proven, axiom, detached, linear, ready, suppose
 from exactlp.deduction.lemmas.numbers import weighted_zeros
-from exactlp.language.symbols.sizes import canonical
 from exactlp.logic.terms import WHOLE, Term, equal, function, make
 from exactlp.prover.automation.scope import Scope
+from exactlp.statements.wholes import canonical
 
 Prove = Callable[[Scope, Term], Proven | None]
 Attempt = Callable[[Scope, Prove], Proven | None]

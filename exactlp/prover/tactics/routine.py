@@ -22,15 +22,15 @@ from exactlp.deduction.inferences import (
 )
 from exactlp.deduction.lemmas import numbers as lemmas
 from exactlp.deduction.lemmas.indices import ordered_sums
-from exactlp.deduction.normal_forms.polynomials import Unsupported, generic_index
-from exactlp.deduction.normal_forms.ranges import conjuncts
+from exactlp.deduction.normal_forms.polynomials import Unsupported
 from exactlp.deduction.smt import Solver
 from exactlp.logic.axioms import a, b, c, n, size, sqrt, squares, u, v
 from exactlp.logic.terms import REAL, Symbol, Term, both, equal, every, fresh, implies, make, subterms, term
 from exactlp.prover.automation.scope import Scope
 from exactlp.prover.automation.selection import FULL, MEDIUM, QUICK
-from exactlp.prover.calculus.region import replaced
 from exactlp.prover.calculus.statements import by_calculus, is_arithmetic
+from exactlp.statements.formulas import conjuncts, replaced
+from exactlp.statements.wholes import generic_index
 
 
 def _is_norm(part: Term) -> bool:

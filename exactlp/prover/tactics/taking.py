@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from exactlp.claims.proofs.citing import Cited, Clause
 from exactlp.deduction.inferences import Inference, Lazy, Proven, linear
 from exactlp.logic.terms import Term, both, equal, implies, make
 from exactlp.prover.automation.scope import Scope
 from exactlp.prover.automation.selection import FULL, QUICK
+from exactlp.prover.citing import Cited, Clause
 from exactlp.prover.tactics.goals import prove
 
 

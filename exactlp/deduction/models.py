@@ -8,8 +8,8 @@ from exactlp.deduction.facts.context import Context
 from exactlp.deduction.facts.offer import Hints
 from exactlp.deduction.facts.pool import Pool
 from exactlp.deduction.inferences import suppose
-from exactlp.deduction.normal_forms.normaliser import Reader
 from exactlp.deduction.normal_forms.polynomials import FALSE, Atom
+from exactlp.deduction.normal_forms.term_reader import TermReader
 from exactlp.deduction.smt import Expression, Script, Solver
 from exactlp.logic.terms import WHOLE, Symbol, Term
 
@@ -27,7 +27,7 @@ def model_of(conditions: Sequence[Term], solver: Solver) -> dict[Symbol, Express
 def _script(conditions: Sequence[Term], solver: Solver) -> Script:
     """For z3's complete method, unless some unknown must be whole."""
     context = Context(solver)
-    reader, facts = Reader(context.algebra), []
+    reader, facts = TermReader(context.algebra), []
     for condition in conditions:
         facts.append(context.read(reader.formula(condition), partial(suppose, condition), "wish"))
         context.learn(facts[-1])

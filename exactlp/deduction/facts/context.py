@@ -11,7 +11,6 @@ from exactlp.deduction.inferences import Inference, Lazy, Note, axiom, linear, n
 from exactlp.deduction.lemmas import numbers as lemmas
 from exactlp.deduction.lemmas.numbers import NONNEGATIVE
 from exactlp.deduction.normal_forms.known_signs import Moment, Signed
-from exactlp.deduction.normal_forms.normaliser import Reader
 from exactlp.deduction.normal_forms.polynomials import (
     SIGNS,
     Atom,
@@ -29,6 +28,7 @@ from exactlp.deduction.normal_forms.polynomials import (
     positive,
 )
 from exactlp.deduction.normal_forms.products import Value
+from exactlp.deduction.normal_forms.term_reader import TermReader
 from exactlp.deduction.normal_forms.vectors import (
     Algebra,
     Reading,
@@ -101,9 +101,9 @@ class Context:
         """From the proof of the statement that was read."""
         return Fact(reading.formula, over, rule, lambda: [proof(), *reading.reasons(True)])
 
-    def reader_of(self, *polys: Poly) -> Reader:
+    def reader_of(self, *polys: Poly) -> TermReader:
         """For an instance of a lemma at these polynomials."""
-        return Reader(self.algebra, known={poly.term: Value.of(poly) for poly in polys if poly.atoms})
+        return TermReader(self.algebra, known={poly.term: Value.of(poly) for poly in polys if poly.atoms})
 
     def supposing(self, premise: Formula) -> Case:
         return Case(Context(self.solver, self), Fact(premise, None, "case", lambda: [suppose(premise.term)]))

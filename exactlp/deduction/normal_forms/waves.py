@@ -6,9 +6,9 @@ from gmpy2 import mpq
 
 from exactlp.deduction.inferences import Inference, Lazy, algebra, axiom, linear, nonlinear
 from exactlp.deduction.lemmas import numbers as lemmas
-from exactlp.deduction.normal_forms.normaliser import Reader
 from exactlp.deduction.normal_forms.polynomials import Monomial, Poly
 from exactlp.deduction.normal_forms.products import Value
+from exactlp.deduction.normal_forms.term_reader import TermReader
 from exactlp.logic.axioms import a, cos, half, pi, sin, sqrt
 from exactlp.logic.terms import Term, both, equal, implies, make, term
 
@@ -68,7 +68,7 @@ def arch_angle(op: str, side: int, angle: Term) -> Term:
     return angle + _shift(op, side)
 
 
-class WaveReader(Reader):
+class WaveReader(TermReader):
     """It takes multiples of pi out of angles. Given `units`, it also writes each angle in terms of those."""
 
     units: dict[Monomial, mpq] | None = None

@@ -23,8 +23,8 @@ from exactlp.deduction.inferences import (
 from exactlp.deduction.normal_forms.blocks import REDUCTIONS
 from exactlp.deduction.normal_forms.laws import Laws, array_of
 from exactlp.deduction.normal_forms.networks import Matrix
-from exactlp.deduction.normal_forms.normaliser import Reader
 from exactlp.deduction.normal_forms.polynomials import Atom, Formula, Poly, Unsupported, compare, deep_atoms
+from exactlp.deduction.normal_forms.term_reader import TermReader
 from exactlp.deduction.normal_forms.vectors import at_all
 from exactlp.deduction.smt import Solver
 from exactlp.logic.terms import VECTOR, Symbol, Term, fresh, subterms, whole_of, within
@@ -49,7 +49,7 @@ class Scope:
         self.context: Context = Context(solver, parent.context if parent else None)
         self.automation: Automation = Automation(self.context, parent.automation if parent else None)
         self.ranges = self.context.algebra.ranges
-        self.reader: Reader = Reader(
+        self.reader: TermReader = TermReader(
             self.context.algebra, self.automation, self, parent=parent.reader if parent else None
         )
         self.laws: Laws = Laws(self.ranges, parent.laws if parent else None)

@@ -6,8 +6,8 @@ from functools import partial
 from typing import NamedTuple
 
 from exactlp.deduction.inferences import Inference, axiom
-from exactlp.deduction.normal_forms.normaliser import Reader
 from exactlp.deduction.normal_forms.polynomials import Unsupported
+from exactlp.deduction.normal_forms.term_reader import TermReader
 from exactlp.deduction.normal_forms.vectors import Algebra
 from exactlp.deduction.smt import Solver
 from exactlp.logic.terms import COMPARISONS, Term, implies, make, subterms
@@ -83,7 +83,7 @@ class _Cover(NamedTuple):
 
 class _Statements:
     def __init__(self, tactics: Tactics) -> None:
-        self.tactics, self.reader = tactics, Reader(Algebra())
+        self.tactics, self.reader = tactics, TermReader(Algebra())
 
     def holds(self, statement: Term, region: Region) -> Shown | None:
         op, args = statement.op, statement.args

@@ -8,8 +8,8 @@ from exactlp.deduction.lemmas import numbers as lemmas
 from exactlp.deduction.lemmas.indices import holds_at_equal_index
 from exactlp.deduction.normal_forms.blocks import has_index_arithmetic, tests_on
 from exactlp.deduction.normal_forms.laws import array_of
-from exactlp.deduction.normal_forms.normaliser import is_about_iterates
 from exactlp.deduction.normal_forms.polynomials import Unsupported
+from exactlp.deduction.normal_forms.term_reader import is_about_iterates
 from exactlp.logic.terms import FALSE, MATRIX, Symbol, Term, bind, equal, fresh, make, subterms, term, unequal, within
 from exactlp.prover.automation.scope import Scope
 from exactlp.prover.automation.selection import FULL, QUICK

@@ -39,14 +39,14 @@ from exactlp.statements.wholes import canonical, compares_wholes
 _FUNCTIONS = ("inverse", "abs", "sqrt", "log", "exp", "sin", "cos", "floor", "factorial")
 
 
-class Reader:
+class TermReader:
     def __init__(
         self,
         algebra: Algebra,
         listener: Listener | None = None,
         watcher: Watcher | None = None,
         known: Mapping[Term, Value] | None = None,
-        parent: "Reader | None" = None,
+        parent: "TermReader | None" = None,
     ) -> None:
         self.algebra, self.listener, self._watcher = algebra, listener or Listener(), watcher
         self.blocks = Blocks(algebra.ranges)
@@ -318,7 +318,7 @@ class Reader:
         shown = self.algebra.ranges.shown(count >= 0)
         if shown is None or count.value is not None or self.algebra.ranges.indices_in(count):
             return None
-        value = Reader(self.algebra).value(count)  # which knows no names
+        value = TermReader(self.algebra).value(count)  # which knows no names
         size = self.algebra.size(count, value.poly)
         for signs, fact in ((lemmas.NONNEGATIVE, shown), (lemmas.POSITIVE, self.algebra.ranges.shown(count > 0))):
             if fact and size.poly == value.poly:

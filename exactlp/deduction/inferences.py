@@ -87,7 +87,12 @@ def ready(fact: Inference) -> Proven:
     return lambda: fact
 
 
-def part_of(statement: Term, whole: Proven) -> Proven:
+def follows(formula: Term, reasons: Callable[[], Iterable[Inference]]) -> Lazy[Inference]:
+    """Linearly."""
+    return Lazy(lambda: linear(formula, *reasons()))
+
+
+def part_of(statement: Term, whole: Proven) -> Lazy[Inference]:
     """For a statement that follows linearly from the other."""
     return Lazy(lambda: linear(statement, whole()))
 

@@ -1,6 +1,9 @@
-"""Taking formulas apart, and putting others in their place."""
+"""Small ways to build terms and to take them apart, which the checker has no need of."""
 
-from exactlp.logic.terms import Term, make, subterms
+from collections.abc import Callable, Sequence
+from functools import reduce
+
+from exactlp.logic.terms import Term, function, make, subterms, term
 from exactlp.reals.real import OPPOSITE
 
 
@@ -19,3 +22,15 @@ def replaced(root: Term, values: dict[Term, Term]) -> Term:
         if part not in new:
             new[part] = make(part.op, *(new[arg] for arg in part.args), head=part.head)
     return new[root]
+
+
+def multiplied(factors: Sequence[Term]) -> Term:
+    return reduce(Term.__mul__, factors) if factors else term(1)
+
+
+def matrix(entry: Callable[[Term, Term], Term]) -> Term:
+    return function(lambda i: function(lambda j: entry(i, j)))
+
+
+def transposed(M: Term) -> Term:
+    return matrix(lambda i, j: M(j, i))

@@ -163,8 +163,9 @@ class Context:
         )
 
     def identity(self, poly: Poly, over: Atom | None) -> Fact | None:
-        reasons = self.algebra.vanishes(poly)
-        return reasons and Fact(compare("==", poly), over, "algebra", reasons)
+        """That it is 0, if it unfolds to that."""
+        cleared = self.algebra.cleared(poly, keeps_sign=False)
+        return None if cleared.poly.terms else Fact(compare("==", poly), over, "algebra", cleared.reasons)
 
     def congruent(self, one: Atom, other: Atom) -> Fact | None:
         """For two values of one function, if their arguments are evidently equal."""

@@ -3,7 +3,7 @@
 from functools import cache
 
 from exactlp.deduction.inferences import Inference, algebra, axiom, entry_of, generalised, linear, suppose
-from exactlp.deduction.lemmas.numbers import chain, choice, same
+from exactlp.deduction.lemmas.numbers import chain, choice, same, sum_of_nonnegative
 from exactlp.logic.axioms import All, P, Sum, i, j, k, m, n, two_blocks, u, v
 from exactlp.logic.terms import (
     REAL,
@@ -72,7 +72,7 @@ def ordered_sums(order: Inference, index: Symbol, size: Term) -> Inference:
     """From `small <= large` at the index, the same of their sums."""
     small, large = (make("sum", size, bind(index, side)) for side in order.formula.args)
     gap = linear(order.right - order.left >= 0, order)
-    summed = axiom("sum_nonnegative").at(n=size, u=bind(index, gap.left)).given(generalised(gap, index, size))
+    summed = sum_of_nonnegative(gap, index, size)
     return linear(small <= large, summed, algebra(equal(summed.left, large - small)))
 
 

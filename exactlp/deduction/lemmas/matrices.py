@@ -15,14 +15,13 @@ from exactlp.deduction.inferences import (
     suppose,
 )
 from exactlp.deduction.lemmas.indices import ordered_sums, with_equal_entries
-from exactlp.deduction.lemmas.numbers import chain, sqrt_squared, square
+from exactlp.deduction.lemmas.numbers import chain, sqrt_squared, sum_of_nonnegative, sum_of_squares
 from exactlp.logic.axioms import A, a, b, c, factor, form, k, m, n, semidefinite, solved, sqrt, squares, symmetric, u, v
 from exactlp.logic.terms import (
     MATRIX,
     REAL,
     Symbol,
     Term,
-    bind,
     both,
     equal,
     every,
@@ -33,30 +32,13 @@ from exactlp.logic.terms import (
     total,
     whole_of,
 )
+from exactlp.statements.formulas import matrix, transposed
 
 B = whole_of(Symbol("B", MATRIX))
 
 
-def matrix(entry: Callable[[Term, Term], Term]) -> Term:
-    return function(lambda i: function(lambda j: entry(i, j)))
-
-
-def transposed(M: Term) -> Term:
-    return matrix(lambda i, j: M(j, i))
-
-
 def inner(rows: Term, columns: Term, M: Term, N: Term) -> Term:
     return total(rows, lambda i: total(columns, lambda j: M(i, j) * N(i, j)))
-
-
-def _summed(nonnegative: Inference, index: Symbol, size: Term) -> Inference:
-    rule = axiom("sum_nonnegative").at(n=size, u=bind(index, nonnegative.left))
-    return rule.given(generalised(nonnegative, index, size))
-
-
-def _sum_of_squares(size: Term, x: Callable[[Term], Term]) -> Inference:
-    j = fresh()
-    return _summed(square().at(a=x(j())), j, size)
 
 
 def _as(shown: Inference, left: Term) -> Inference:
@@ -88,7 +70,7 @@ def _discriminant(at: Callable[[Term, Term], Inference], first: Term, cross: Ter
 @cache
 def frobenius_nonnegative() -> Inference:
     i = fresh()
-    return _summed(_sum_of_squares(n, A(i())), i, m)
+    return sum_of_nonnegative(sum_of_squares(n, A(i())), i, m)
 
 
 @cache
@@ -107,7 +89,7 @@ def frobenius_bounds() -> Inference:
     i = fresh()
     row, image = A(i()), total(n, lambda j: A(i(), j) * v(j))
     pair = _discriminant(
-        lambda p, q: _sum_of_squares(n, lambda j: p * row(j) + q * v(j)), squares(n, row), 2 * image, squares(n, v)
+        lambda p, q: sum_of_squares(n, lambda j: p * row(j) + q * v(j)), squares(n, row), 2 * image, squares(n, v)
     )
     scaled = nonlinear(implies((2 * b) * (2 * b) <= 4 * a * c, b * b <= a * c))
     summed = ordered_sums(scaled.at(a=squares(n, row), b=image, c=squares(n, v)).given(pair), i, m)
@@ -163,13 +145,13 @@ def semidefinite_symmetric() -> Inference:
 @cache
 def semidefinite_diagonal() -> Inference:
     i = fresh()
-    signs = _sum_of_squares(n, lambda row: factor(row, i()))
+    signs = sum_of_squares(n, lambda row: factor(row, i()))
     return generalised(linear(A(i(), i()) >= 0, _factored(i(), i()), signs), i, n).discharged(semidefinite)
 
 
 @cache
 def semidefinite_form() -> Inference:
-    signs = _sum_of_squares(n, lambda row: total(n, lambda j: factor(row, j) * v(j)))
+    signs = sum_of_squares(n, lambda row: total(n, lambda j: factor(row, j) * v(j)))
     opened = _weighted(lambda i, j: v(i) * v(j))
     as_squares = chain(algebra(equal(form(v, v), opened.left)), opened, algebra(equal(opened.right, signs.left)))
     return linear(form(v, v) >= 0, as_squares, signs).discharged(semidefinite)
@@ -190,7 +172,7 @@ def semidefinite_product() -> Inference:
     """The inner product of two is a sum of forms of the second, at the rows of the first's factor."""
     row, other = fresh(), make("semidefinite", n, B)
     forms = semidefinite_form().at(A=B, v=function(partial(factor, row()))).given(suppose(other))
-    signs, opened = _summed(forms, row, n), _weighted(B)
+    signs, opened = sum_of_nonnegative(forms, row, n), _weighted(B)
     shown = linear(opened.left >= 0, opened, signs, algebra(equal(opened.right, signs.left)))
     return shown.discharged(other).discharged(semidefinite)
 
@@ -242,5 +224,5 @@ def norm_bounds_unit() -> Inference:
     definitions = axiom("sqrt"), axiom("abs")
     rule = nonlinear(implies(both(a >= 0, b >= 0, a <= b * b * c), implies(c <= 1, sqrt(a) <= b)), *definitions)
     return rule.at(a=image, b=size, c=length).given(
-        bound, _sum_of_squares(m, lambda i: total(n, lambda j: A(i, j) * v(j)))
+        bound, sum_of_squares(m, lambda i: total(n, lambda j: A(i, j) * v(j)))
     )

@@ -1,5 +1,6 @@
 """Small theorems that the automation takes instances of. Each is derived from the axioms, in the file that uses it."""
 
+from collections.abc import Callable
 from functools import cache
 
 from exactlp.deduction.inferences import (
@@ -43,7 +44,9 @@ from exactlp.logic.terms import (
     FALSE,
     REAL,
     TRUE,
+    Symbol,
     Term,
+    bind,
     both,
     either,
     equal,
@@ -315,6 +318,17 @@ def wave_at_zero(op: str) -> Inference:
 # Sums
 
 
+def sum_of_nonnegative(nonnegative: Inference, index: Symbol, size: Term) -> Inference:
+    """From `entry >= 0` at the index."""
+    rule = axiom("sum_nonnegative").at(n=size, u=bind(index, nonnegative.left))
+    return rule.given(generalised(nonnegative, index, size))
+
+
+def sum_of_squares(size: Term, x: Callable[[Term], Term]) -> Inference:
+    j = fresh()
+    return sum_of_nonnegative(square().at(a=x(j())), j, size)
+
+
 @cache
 def weighted_sums_agree() -> Inference:
     """If u = v, then w.u = w.v."""
@@ -349,7 +363,7 @@ def cauchy_schwarz() -> Inference:
     rule, j = axiom("cauchy_schwarz"), fresh()
     premise = suppose(rule.left)
     entries = entry_of(premise, j())
-    signs = [axiom("sum_nonnegative").at(u=x).given(generalised(linear(x(j()) >= 0, entries), j, n)) for x in (u, v)]
+    signs = [sum_of_nonnegative(linear(x(j()) >= 0, entries), j, n) for x in (u, v)]
     root, squares = sqrt(a) * sqrt(b), c * c <= a * b
     definitions = [each.at(a=x) for x in (a, b) for each in (sqrt_squared(), linear(sqrt(a) >= 0, axiom("sqrt")))]
     forms = nonlinear(implies(both(a >= 0, b >= 0, squares), both(squares, root >= c, root >= -c)), *definitions)

@@ -1,6 +1,5 @@
 """Rearranging a sum that depends on an outer index, so that a vector meets one matrix at a time."""
 
-from collections.abc import Sequence
 from functools import reduce
 from itertools import product
 from typing import NamedTuple
@@ -8,7 +7,8 @@ from typing import NamedTuple
 from exactlp.deduction import limits
 from exactlp.deduction.inferences import Inference, algebra
 from exactlp.deduction.normal_forms.polynomials import Unsupported
-from exactlp.logic.terms import REAL, WHOLE, Sort, Symbol, Term, bind, equal, fresh, make, term
+from exactlp.logic.terms import REAL, WHOLE, Sort, Symbol, Term, bind, equal, fresh, make
+from exactlp.statements.formulas import multiplied
 
 
 class Product(NamedTuple):
@@ -63,10 +63,6 @@ class _Schema:
 
 def times(one: Product, other: Product) -> Product:
     return Product(one.factors + other.factors, one.sizes | other.sizes)
-
-
-def multiplied(factors: Sequence[Term]) -> Term:
-    return reduce(Term.__mul__, factors) if factors else term(1)
 
 
 def nested(summand: Product, outer: Symbol | None) -> Term:

@@ -12,10 +12,11 @@ from exactlp.deduction import limits
 from exactlp.deduction.inferences import Inference, algebra, entry_of, rewriting
 from exactlp.deduction.lemmas.indices import with_equal_entries
 from exactlp.deduction.lemmas.numbers import chain, same
-from exactlp.deduction.normal_forms.contraction import Product, multiplied, nested, times
+from exactlp.deduction.normal_forms.contraction import Product, nested, times
 from exactlp.deduction.normal_forms.polynomials import Unsupported
 from exactlp.deduction.normal_forms.ranges import Ranges
 from exactlp.logic.terms import WHOLE, Symbol, Term, bind, equal, fresh, make, substitute
+from exactlp.statements.formulas import multiplied
 
 
 def is_image(total: Term) -> bool:

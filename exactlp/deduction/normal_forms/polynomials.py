@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import reduce
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from gmpy2 import mpq
 
 from exactlp.logic import terms as logic
 from exactlp.logic.terms import WHOLE, Symbol, Term, bind, make, substitute
+from exactlp.statements import formulas
 from exactlp.statements.wholes import generic_index
 
 ZERO, ONE = mpq(0), mpq(1)
@@ -196,7 +196,7 @@ class Poly:
 def monomial_term(monomial: Monomial) -> Term:
     bases = ((atom.term if k > 0 else make("inverse", atom.term), abs(k)) for atom, k in monomial)
     factors = [base if k == 1 else base**k for base, k in bases]
-    return reduce(Term.__mul__, factors) if factors else logic.term(1)
+    return formulas.multiplied(factors)
 
 
 def divided(monomial: Monomial, divisor: Iterable[tuple[Atom, int]]) -> Monomial:
@@ -233,7 +233,7 @@ def ends_of(matrix: Atom, transposed: bool) -> tuple[Atom, Atom]:
 
 
 def kernel_of(matrix: Atom, transposed: bool) -> Term:
-    return logic.function(lambda i: logic.function(lambda j: matrix.term(j, i))) if transposed else matrix.term
+    return formulas.transposed(matrix.term) if transposed else matrix.term
 
 
 def image(matrix: Term, row: Term, columns: Term, vector: Term) -> Term:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from exactlp.deduction import limits
-from exactlp.deduction.inferences import Inference, Lazy, algebra, axiom, entry_of, generalised, linear, suppose
+from exactlp.deduction.inferences import Inference, Lazy, Proven, algebra, axiom, entry_of, generalised, linear, suppose
 from exactlp.deduction.lemmas import numbers as lemmas
+from exactlp.deduction.lemmas.indices import with_equal_entries
 from exactlp.deduction.lemmas.numbers import NONNEGATIVE, NONZERO, POSITIVE
 from exactlp.deduction.normal_forms.elementary import Functions
 from exactlp.deduction.normal_forms.known_signs import Moment
@@ -41,6 +42,15 @@ class Reading(NamedTuple):
     formula: Formula
     reasons: Callable[[bool], list[Inference]]
     """From these the formula follows linearly from the statement; or, given False, the statement from the formula."""
+
+
+class Cleared(NamedTuple):
+    """A polynomial with no denominators and no names, and with the signs of the one that it came from."""
+
+    poly: Poly
+    reasons: Callable[[], list[Inference]]
+    multiplier: Poly
+    """One term. The polynomial is that times the one that it came from."""
 
 
 def at_all(fact: Inference, size: Atom) -> Inference:
@@ -117,16 +127,8 @@ class Algebra(Functions):
 
     def over_entries(self, op: str, entry: Value, size: Atom) -> Value:
         """The sum, the product or the maximum of a vector, from the value of its generic entry."""
-
-        def same_entries() -> Inference:
-            shown = entry.proof()
-            u, v = (bind(size.index, side) for side in shown.formula.args)
-            if u is v:
-                return lemmas.same(make(op, size.term, u))
-            return axiom(f"{op}_same").at(n=size.term, u=u, v=v).given(at_all(shown, size))
-
         reduction = {"sum": self.total, "max": self.maximum, "prod": self.multiplied}[op]
-        return reduction(entry.poly, size).after(same_entries)
+        return reduction(entry.poly, size).after(lambda: with_equal_entries(op, entry.proof(), size.index, size.term))
 
     def total(self, poly: Poly, size: Atom) -> Value:
         parts = self._linear(poly, size)
@@ -310,21 +312,25 @@ class Algebra(Functions):
             return opened.after(lambda: axiom("named").at(a=atom.term.args[0]))
         return self.apply(kind, inner)
 
-    def vanishes(self, poly: Poly) -> Callable[[], Iterable[Inference]] | None:
-        """If it unfolds to 0 once its denominators are cleared: facts from which that follows linearly."""
-        reasons: list[Callable[[], Inference]] = []
+    def cleared(self, poly: Poly, keeps_sign: bool = True) -> Cleared:
+        """Unless it is to keep its sign, it only stays 0 or not. Just what hides a polynomial is then cleared."""
+        reasons, multiplier = list[Proven](), Poly.of(1)
         for _ in range(limits.CLEARINGS):
             poly, proof = self.unfold(poly)
             reasons.append(proof)
-            lowest = [(atom, min(dict(monomial).get(atom, 0) for monomial in poly.terms)) for atom in poly.atoms]
-            clearing = [(atom, -k) for atom, k in lowest if k < 0 and atom.kind in ("let", "sqrt", "abs")]
-            if not clearing:
+            atoms = [atom for atom in sorted(poly.atoms) if keeps_sign or atom.kind in ("let", "sqrt", "abs")]
+            depths = ((atom, -min(dict(monomial).get(atom, 0) for monomial in poly.terms)) for atom in atoms)
+            powers = [
+                (atom, k + k % 2 if keeps_sign and len(self.signs(atom.poly)) > 1 else k) for atom, k in depths if k > 0
+            ]
+            if not powers:
                 break
-            factor = Poly({tuple(sorted(clearing)): ONE})
-            cleared = self.product(poly, factor)
-            reasons.append(partial(same_signs, self.known.now, poly, factor, cleared))
-            poly = cleared
-        return None if poly.terms else lambda: [each() for each in reasons]
+            factor = Poly({tuple(powers): ONE})
+            factor = -factor if keeps_sign and not self.signs(factor) <= POSITIVE else factor
+            product, multiplier = self.product(poly, factor), self.product(multiplier, factor)
+            reasons.append(Lazy(partial(same_signs, self.known.now, poly, factor, product)))
+            poly = product
+        return Cleared(poly, lambda: [each() for each in reasons], multiplier)
 
 
 def same_signs(moment: Moment, poly: Poly, factor: Poly, product: Poly) -> Inference:

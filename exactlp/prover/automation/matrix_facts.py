@@ -13,7 +13,7 @@ from exactlp.deduction.normal_forms.networks import Matrix
 from exactlp.deduction.normal_forms.ranges import Ranges
 from exactlp.logic import axioms
 from exactlp.logic.terms import MATRIX, WHOLE, Symbol, Term, implies, make, substitute, subterms, whole_of
-from exactlp.statements.formulas import conjuncts
+from exactlp.statements.formulas import conjuncts, transposed
 from exactlp.statements.wholes import canonical
 
 _SIZE, _MATRIX = Symbol("n", WHOLE), Symbol("A", MATRIX)
@@ -144,13 +144,13 @@ class MatrixFacts:
 
     def _of_frobenius_norms(self, squared: list[Matrix]) -> Iterator[tuple[Hashable, Proven]]:
         for m, n, A in squared:
-            for rows, columns, M in ((m, n, A), (n, m, lemmas.transposed(A))):
+            for rows, columns, M in ((m, n, A), (n, m, transposed(A))):
                 yield from (
                     _instance(lemmas.frobenius_bounds, m=rows, n=columns, A=M, v=v) for v in self.vectors(columns, A)
                 )
         plain = [each for each in squared if each.entries.depth <= limits.PAIRED_MATRIX_DEPTH]
         for (m, n, A), other in combinations(plain, 2):
-            for rows, columns, B in (other, (other.columns, other.rows, lemmas.transposed(other.entries))):
+            for rows, columns, B in (other, (other.columns, other.rows, transposed(other.entries))):
                 if (rows, columns) == (m, n):
                     yield _instance(lemmas.frobenius_pair, m=m, n=n, A=A, B=B)
         has_product = any(part.op == "sum" for each in squared for part in subterms(each.entries))
@@ -209,7 +209,7 @@ def _instance(rule: Proven | str, *premises: Proven, **values: Term) -> tuple[Ha
 
 
 def _is_transposed(A: Term, norms: list[Term]) -> bool:
-    return any(each.args[2] is lemmas.transposed(A) is not A for each in norms)
+    return any(each.args[2] is transposed(A) is not A for each in norms)
 
 
 def _squared_in(total: Term) -> list[Matrix]:

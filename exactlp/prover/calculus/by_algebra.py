@@ -3,19 +3,25 @@
 from collections.abc import Iterator
 from functools import cache, reduce
 
+from gmpy2 import gcd, lcm, mpq
+
 from exactlp.deduction.facts.logarithms import positive_sides
-from exactlp.deduction.inferences import Inference, axiom, linear, nonlinear
+from exactlp.deduction.inferences import Inference, axiom, follows, linear, nonlinear
 from exactlp.deduction.lemmas import numbers as lemmas
 from exactlp.deduction.lemmas.numbers import ANY, NONNEGATIVE, POSITIVE, has_signs
 from exactlp.deduction.normal_forms.elementary import factored
 from exactlp.deduction.normal_forms.known_signs import Signed
-from exactlp.deduction.normal_forms.polynomials import Monomial, Poly, deep_atoms
+from exactlp.deduction.normal_forms.polynomials import Monomial, Poly, compare, deep_atoms
 from exactlp.deduction.normal_forms.products import Value
 from exactlp.deduction.normal_forms.waves import arch, arch_angle
 from exactlp.logic.axioms import a, b
 from exactlp.logic.terms import Term, both, implies, make, term
+from exactlp.prover.calculus.frame import Frame
 from exactlp.prover.calculus.region import Goal, Region, Shown
-from exactlp.prover.calculus.search import Search, follows
+from exactlp.prover.calculus.search import Search
+
+_MOST_PIECES = 16
+"""Angles are expanded only if they add up to at most so many of their common measures."""
 
 
 @cache
@@ -26,7 +32,7 @@ def _by_squares(strict: bool) -> Inference:
 
 def by_factors(search: Search, goal: Goal, region: Region, poly: Poly) -> Shown | None:
     frame = search.frame(region)
-    cleared = frame.cleared(poly)
+    cleared = frame.algebra.cleared(poly)
     if not cleared.poly.terms:
         return None if goal.strict else follows(goal.formula, cleared.reasons)
     number, factors = factored(cleared.poly)
@@ -105,7 +111,7 @@ def by_waves(search: Search, goal: Goal, region: Region, value: Value) -> Shown 
         return None
     lead, primitive = value.poly.primitive
     if (wave := primitive.atom) is None or wave.kind not in ("sin", "cos"):
-        return search.frame(region).by_wave_identities(goal, value)
+        return _by_wave_identities(search.frame(region), goal, value)
     side = 1 if lead > 0 else -1
     angle = arch_angle(wave.kind, side, wave.argument.term)
     after = search.show(Goal(angle, goal.strict), region)
@@ -115,6 +121,28 @@ def by_waves(search: Search, goal: Goal, region: Region, value: Value) -> Shown 
     return follows(
         goal.formula, lambda: [arch(wave.kind, side, goal.strict).at(a=wave.argument.term), after(), before()]
     )
+
+
+def _by_wave_identities(frame: Frame, goal: Goal, value: Value) -> Shown | None:
+    """With all angles written as multiples of a few, and cos^2 as 1 - sin^2."""
+    shares: dict[Monomial, list[mpq]] = {}
+    for atom in (each for each in deep_atoms(value.poly.atoms) if each.kind in ("sin", "cos")):
+        for monomial, share in atom.argument.terms.items():
+            shares.setdefault(monomial, []).append(abs(share))
+    units = {monomial: reduce(_common_measure, found) for monomial, found in shares.items()}
+    if sum(max(shares[monomial]) / unit for monomial, unit in units.items()) > _MOST_PIECES:
+        return None
+    inner = frame.afresh()
+    inner.reader.units = units
+    inner.suppose_region()
+    expanded = inner.reader.value(goal.expression)
+    plain = inner.algebra.cleared(expanded.poly)
+    fact = inner.context.evident(compare(">" if goal.strict else ">=", plain.poly), None)
+    return follows(goal.formula, lambda: [fact.proof(), expanded.proof(), *plain.reasons()]) if fact else None
+
+
+def _common_measure(one: mpq, other: mpq) -> mpq:
+    return mpq(gcd(one.numerator, other.numerator), lcm(one.denominator, other.denominator))
 
 
 def _exponentials(monomial: Monomial) -> Monomial:

@@ -5,13 +5,13 @@ from contextlib import suppress
 
 from gmpy2 import mpq
 
-from exactlp.deduction.inferences import Inference, axiom
+from exactlp.deduction.inferences import Inference, axiom, follows
 from exactlp.deduction.normal_forms.elementary import factored
 from exactlp.deduction.normal_forms.polynomials import Poly
 from exactlp.logic.derivatives import derivative
 from exactlp.logic.terms import REAL, Rejected, Symbol, Term, bind, make, term
 from exactlp.prover.calculus.region import Bound, Goal, Range, Region, Shown, is_below
-from exactlp.prover.calculus.search import Search, follows, solved_for, symbol_of
+from exactlp.prover.calculus.search import Search, solved_for, symbol_of
 from exactlp.statements.formulas import replaced
 
 
@@ -39,10 +39,10 @@ def _on_both_sides(search: Search, goal: Goal, region: Region, v: Term, cut: Bou
 
 def _roots(search: Search, poly: Poly, v: Term, region: Region) -> Iterator[mpq]:
     """The rational points at which a factor of it, or of its slope, vanishes."""
-    polys = [search.frame(region).cleared(poly).poly]
+    polys = [search.frame(region).algebra.cleared(poly).poly]
     with suppress(Rejected):
         inside = search.frame(region.whole_box.with_range(v, region[v].inside))
-        polys.append(inside.cleared(inside.reader.value(derivative(poly.term, symbol_of(v))).poly).poly)
+        polys.append(inside.algebra.cleared(inside.reader.value(derivative(poly.term, symbol_of(v))).poly).poly)
     for factor, _ in (pair for each in polys if each.terms for pair in factored(each)[1]):
         if (solved := solved_for(factor, v)) and solved[1].constant is not None:
             yield solved[1].constant

@@ -6,7 +6,7 @@ from functools import cache, partial
 from itertools import product
 from typing import NamedTuple
 
-from exactlp.deduction.inferences import Inference, Lazy, axiom, nonlinear
+from exactlp.deduction.inferences import Inference, Lazy, axiom, follows, nonlinear
 from exactlp.deduction.lemmas import numbers as lemmas
 from exactlp.deduction.lemmas.numbers import NONNEGATIVE
 from exactlp.deduction.normal_forms.elementary import factored
@@ -15,7 +15,7 @@ from exactlp.logic.axioms import a, b, c
 from exactlp.logic.derivatives import continuity, derivative, mean_value, smoothness
 from exactlp.logic.terms import REAL, WHOLE, Rejected, Symbol, Term, bind, both, implies
 from exactlp.prover.calculus.region import Goal, Region, Shown
-from exactlp.prover.calculus.search import Search, follows, solved_for, symbol_of
+from exactlp.prover.calculus.search import Search, solved_for, symbol_of
 from exactlp.statements.formulas import replaced
 
 
@@ -146,7 +146,7 @@ def by_valley(search: Search, goal: Goal, region: Region, v: Term) -> Shown | No
         if w is v or box[w] != box[v] or any(Goal((v - w) * rate, False).fails_on(point) for point in box.samples):
             return False
         frame = search.frame(box)
-        numerator, gap = frame.cleared(frame.reader.value(rate).poly).poly, frame.reader.value(v - w).poly
+        numerator, gap = frame.algebra.cleared(frame.reader.value(rate).poly).poly, frame.reader.value(v - w).poly
         return bool(numerator.terms) and any(each == gap.primitive[1] for each, _ in factored(numerator)[1])
 
     w = next(filter(has_valley_at, region.variables_of(expression)), None)

@@ -1,14 +1,14 @@
 """The search for the sign of an expression on a region: its limits, and what it has found so far."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 
 from gmpy2 import mpq
 
 from exactlp.base.deadline import check_deadline
-from exactlp.deduction.inferences import Inference, Lazy, linear
+from exactlp.deduction.inferences import Lazy, follows
 from exactlp.deduction.normal_forms.polynomials import Poly, Unsupported
 from exactlp.deduction.smt import Solver
 from exactlp.logic.intervals import Enclosure
@@ -32,10 +32,6 @@ def _size(expression: Term) -> int:
 def symbol_of(variable: Term) -> Symbol:
     assert isinstance(variable.head, Symbol)
     return variable.head
-
-
-def follows(formula: Term, reasons: Callable[[], Iterable[Inference]]) -> Shown:
-    return Lazy(lambda: linear(formula, *reasons()))
 
 
 class Search:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from exactlp.deduction.inferences import Inference, axiom
+from exactlp.deduction.inferences import Inference, axiom, follows, part_of
 from exactlp.deduction.normal_forms.polynomials import Unsupported
 from exactlp.deduction.normal_forms.term_reader import TermReader
 from exactlp.deduction.normal_forms.vectors import Algebra
@@ -13,7 +13,7 @@ from exactlp.deduction.smt import Solver
 from exactlp.logic.terms import COMPARISONS, Term, implies, make, subterms
 from exactlp.prover.calculus.by_cases import by_substitution
 from exactlp.prover.calculus.region import Bound, Goal, Range, Region, Shown, is_below
-from exactlp.prover.calculus.search import GaveUp, follows, solved_for
+from exactlp.prover.calculus.search import GaveUp, solved_for
 from exactlp.prover.calculus.substitutions import moebius_root
 from exactlp.prover.calculus.tactics import Tactics
 from exactlp.statements.formulas import negation
@@ -201,7 +201,7 @@ class _Statements:
 
 
 def _restated(statement: Term, shown: Shown | None) -> Shown | None:
-    return follows(statement, lambda: [shown()]) if shown else None
+    return part_of(statement, shown) if shown else None
 
 
 def _is_idle(end: Bound, own: Bound, is_low: bool) -> bool:

@@ -7,13 +7,14 @@ Sampled signs only choose which to try.
 
 from collections.abc import Iterator
 
+from exactlp.deduction.inferences import follows
 from exactlp.deduction.normal_forms.products import Value
 from exactlp.logic.terms import Term, subterms
 from exactlp.prover.calculus.by_algebra import by_factors, by_logarithms, by_squaring, by_waves
 from exactlp.prover.calculus.by_cases import by_splitting
 from exactlp.prover.calculus.by_slopes import by_concavity, by_monotonicity, by_slopes, by_valley
 from exactlp.prover.calculus.region import Goal, Refuted, Region, Shown
-from exactlp.prover.calculus.search import Search, follows
+from exactlp.prover.calculus.search import Search
 
 _FEW_BOXES, _SOME_BOXES, _MANY_BOXES = 40, 400, 6000
 _DEEPEST_CONCAVITY = 3

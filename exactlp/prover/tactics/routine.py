@@ -58,10 +58,7 @@ def _smaller_norm() -> Inference:
     summed = ordered_sums(squared.given(entry_of(suppose(premise), j())), j, n)
     roots = [rule.at(a=x) for x in (a, b) for rule in (axiom("sqrt"), axiom("abs"))]
     rooted = nonlinear(implies(both(a >= 0, c >= 0, a <= c * c * b), sqrt(a) <= c * sqrt(b)), *roots)
-    nonnegative = (
-        axiom("sum_nonnegative").at(u=summed.left.args[1]).given(generalised(lemmas.square().at(a=u(j())), j, n))
-    )
-    facts = nonnegative, suppose(c >= 0), summed, algebra(equal(summed.right, c * c * squares(n, v)))
+    facts = lemmas.sum_of_squares(n, u), suppose(c >= 0), summed, algebra(equal(summed.right, c * c * squares(n, v)))
     return rooted.at(a=squares(n, u), b=squares(n, v)).given(*facts).discharged(premise).discharged(c >= 0)
 
 

@@ -157,6 +157,7 @@ def misuse(v: Vector, field: exactlp.Field) -> None:
 """
 
 
+@pytest.mark.slow
 def test_mypy_passes_the_manuals_examples_and_flags_misuse(tmp_path):
     blocks = [code for page in PAGES.values() for kind, _, code in BLOCK.findall(page) if kind == "python"]
     for number, code in enumerate(blocks):

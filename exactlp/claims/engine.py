@@ -125,7 +125,8 @@ class Options:
                 publish=publish,
             )
 
-        examination = examination_of(claim)
+        with _deeper_stack():
+            examination = examination_of(claim)
         try:
             with deadline.time_limit(self.seconds), warnings.catch_warnings(), _deeper_stack():
                 warnings.filterwarnings("ignore", "Using `assume` outside")

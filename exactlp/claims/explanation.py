@@ -10,6 +10,7 @@ from exactlp.language.claim import Claim
 from exactlp.language.coverage import size_ranges
 from exactlp.prover.presenting.record import Proof, Stated
 from exactlp.reals.margins import confirmed_ratio
+from exactlp.reals.real import real
 from exactlp.search.tally import Tally
 from exactlp.search.wording import to_json
 from exactlp.verdicts.decision import Findings, Ground, decide
@@ -20,6 +21,7 @@ _WHOLE_ARRAYS = (
     "`implies` joins whole statements: if the premise holds at every entry, then so does the conclusion. "
     "For entry by entry, write (~premise | conclusion).all()"
 )
+_LONGEST_CONSTANT = 60
 _COSTLY_WORTH_A_WORD = 8
 """A few instances from far out are too large in most runs."""
 _SENTENCES = {
@@ -62,7 +64,7 @@ def explained(found: Findings, tally: Tally, failure: Outcome | None, proof: Pro
         scope = _scope(ground, tally)
         report.scope = "every value" if stated.has_few_sizes else scope
         report.reach = _reach(scope, tally.claim) + (f" with {stated.limit_on_sizes}" if stated.limit_on_sizes else "")
-        report.theorem, report.warnings = stated.lines, list(stated.warnings)
+        report.theorem, report.warnings = [*stated.lines, *_constants(tally.claim)], list(stated.warnings)
     else:
         report.undecided = tally.undecided
         report.unproved = (proof.obstacle or None) if proof and not failure else None
@@ -90,6 +92,13 @@ def _cases(claim: Claim) -> Stated:
     ranges = {name: domain.interval.whole_range for name, domain in claim.domains.items() if domain.interval}
     parts = [f"{name} from {values[0]} to {values[-1]}" for name, values in ranges.items() if values]
     return Stated([f"what it states for each whole {', '.join(parts)} that meets its hypotheses"] if parts else [])
+
+
+def _constants(claim: Claim) -> list[str]:
+    """The theorem speaks of these values, whatever their names may suggest."""
+    named = claim.reading.constants.items() if claim.reading else ()
+    parts = [f"{name} = {text}" for name, value in named if len(text := repr(real(value))) <= _LONGEST_CONSTANT]
+    return [f"with {', '.join(parts)}"] if parts else []
 
 
 def _about_implications(tally: Tally, is_complete: bool) -> Iterator[str]:

@@ -65,6 +65,8 @@ class Reading(NamedTuple):
     """What stands in the language for a value that was drawn."""
     numbers: list[Real]
     """Those that its source mentions."""
+    constants: Mapping[str, object]
+    """Those that it takes from outside, by their names."""
     outside: str = ""
     """Why it is outside the language, if it is. It then runs as plain Python, and proves nothing."""
 

@@ -41,7 +41,7 @@ class _Shelf:
             return written
         if written not in self._claims:
             reader = _ClaimReader(self, is_strict=True)
-            reading = Reading(written, self.claim, reader.argument, reader.numbers)
+            reading = Reading(written, self.claim, reader.argument, reader.numbers, reader.constants)
             self._claims[written] = made = replace(written, reading=reading)
             try:
                 made.function = reader.body(written.function)

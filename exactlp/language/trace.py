@@ -21,7 +21,8 @@ from exactlp.language.symbols.numbers import Every, Unknown, formula, to_term
 from exactlp.language.symbols.sizes import is_same_size
 from exactlp.language.symbols.tracer import Tracer, observing
 from exactlp.language.variables import Unknowns, bindings
-from exactlp.logic.terms import FALSE, REAL, WHOLE, Rejected, Symbol, Term, bind, make
+from exactlp.logic.definedness import conditions
+from exactlp.logic.terms import FALSE, REAL, WHOLE, Rejected, Symbol, Term, bind, both, make, subterms
 from exactlp.reals.arrays import Array, array
 from exactlp.reals.computing import EXACT
 from exactlp.reals.expression import START_BITS
@@ -155,6 +156,7 @@ class _Walk:
         tracer.least = dict(filter(None, (_lower_limit(step.formula) for step in domain)))
         with observing(tracer):
             own = self._steps(claim.function, claim.arguments(instance), "state")
+            own += _unused_but_tested(tracer.tested, own)
             written: list[Step] = []
             variables: dict[int | None, Instance] = {None: dict(instance)}
             if with_proof and claim.lines and any(step.kind == "state" for step in own):
@@ -245,6 +247,12 @@ class _Walk:
         cases = [Step("case", event.relation) for event in transcript.events if event.kind == "case"]
         self.citations.append(citation)
         return [*cases, Step("cite", conclusion, line, len(self.citations) - 1)]
+
+
+def _unused_but_tested(iterates: list[Term], steps: list[Step]) -> list[Step]:
+    """One that the statement has must be defined in any case."""
+    used = {part.args[:-1] for part in subterms(*(step.formula for step in steps)) if part.op == "iterate"}
+    return [Step("need", both(*conditions(each))) for each in iterates if each.args[:-1] not in used]
 
 
 def as_read(citation: Citation, user: Claim) -> Citation:

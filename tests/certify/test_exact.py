@@ -31,6 +31,7 @@ def test_case(name, method, field):
     assert check(problem_from_arrays(**arguments), result.certificate)
 
 
+@pytest.mark.slow
 def test_against_vertex_enumeration():
     outcomes = Counter()
 

@@ -57,6 +57,7 @@ def test_each_claim_keeps_its_own_result(cli):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_plain_hypothesis_strategies_give_one_report_at_any_jobs(cli, seed):
     Path("plain.py").write_text(

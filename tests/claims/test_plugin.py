@@ -20,6 +20,7 @@ def test_plain_pytest_runs_a_file_of_claims(pytester):
     result.stdout.fnmatch_lines(["*false: refuted at x = *"])
 
 
+@pytest.mark.slow
 def test_a_lemma_is_one_command_away_outside_the_checkout(pytester):
     result = pytester.runpytest_subprocess("--pyargs", "proofs_checks", "-k", "lemma_3_11", "--claim-examples=10")
     result.assert_outcomes(passed=5)
@@ -76,6 +77,7 @@ def test_marks_seeds_and_xdist(pytester, options):
     result.stdout.fnmatch_lines_random(["*false: refuted at k = 100 *", "*SIGABRT*", "*tried: 7 instances*"])
 
 
+@pytest.mark.slow
 def test_a_profile_sets_the_examples_and_a_counterexample_is_tried_first_next_time(pytester):
     pytester.makeconftest(
         """

@@ -56,6 +56,7 @@ def test_verify_prints_a_narrow_table_and_the_counterexample(cli):
     assert json.loads(Path("out/rows.json").read_text())["seed"] == 0
 
 
+@pytest.mark.slow
 def test_a_file_of_claims_gives_the_same_report_at_any_jobs(cli):
     Path("mine.py").write_text(LEMMAS)
     one, two = (cli("verify", "mine.py", "theorem_5_2", "--seed", 7, "--json", "--jobs", jobs) for jobs in (1, 2))
@@ -78,6 +79,7 @@ def test_sweep_and_its_search(cli):
     assert searched.json["rows"][0]["digits"] >= 6 and Path("out/figure-least-bits.pdf").exists()
 
 
+@pytest.mark.slow
 def test_reproduce_hilbert(cli):
     outcome = cli("reproduce", "hilbert", "--sizes", "2", "--jobs", 1, "--json", "--out", "out")
     (line,) = outcome.json["summary"]
@@ -92,6 +94,7 @@ def test_reproduce_klee_minty(cli):
     assert all(line["predictor-corrector"] < line["short-step"] <= line["bound 5.10"] for line in lines)
 
 
+@pytest.mark.slow
 def test_reproduce_netlib_on_a_folder(cli):
     Path("set").mkdir()
     cli("convert", "banded:8", "set/band.mps")

@@ -3,7 +3,7 @@
 import pytest
 
 from exactlp.base.user_files import SOURCE
-from exactlp.claims import claim, integers, verify
+from exactlp.claims import claim, integers, reals, verify
 from tests.support import with_source
 
 START = """
@@ -63,7 +63,24 @@ def verdict_of(source, statement, **given):
         ("@dataclasses.dataclass; class C:\n    n: int = steps(125)", "C().n"),
         ("class C(typing.NamedTuple):\n    n: int = steps(125)", "C().n"),
         ("class C:\n    def __init__(self):\n        self.n = steps(125)\nc = C()", "c.n"),
+        ("make = lambda k: lambda: k; get = make(steps(125))", "get()"),
+        ("def make(k):\n    return lambda: k\nget = functools.partial(make, steps(125))()", "get()"),
         ("N = len(range(steps(125)))", "N"),
+        ("N = 4; def look():\n    global N\n    N -= math.log(125, 5) == 3\nlook()", "N"),
+        ("T = [4]; def look(t):\n    t[0] -= float(math.log(125, 5)) == 3\nlook(T)", "T[0]"),
+        ("from math import *; N = ceil(log(125, 5)); from exactlp.claims import *", "N"),
+        ("f = steps; N = f(125); f = abs", "N"),
+        ("class C:\n    k = steps(125)\nN = C.k", "N"),
+        ("class C:\n    T = {}\nC.T[125] = steps(125)", "C.T[125]"),
+        ("F = (steps, abs); N = F[0](125)", "N"),
+        ("W = next((m for m in [125] if math.log(m, 5) == 3), None); N = 3 + (W is None)", "N"),
+        (
+            "def make(m, k):\n    return lambda: k + m - m\nget = make(125, steps(125)); make(200, steps(200))",
+            "get()",
+        ),
+        ("def make(k):\n    return lambda: k\nget = make(**{'k': steps(125)})", "get()"),
+        ("class C:\n    def __init__(s): s.k = steps(125)\n    def get(s): return s.k\nget = C().get", "get()"),
+        ("def three(): return 3\ndef four(): return 4\nget = three if math.log(125, 5) <= 3 else four", "get()"),
     ],
 )
 def test_what_python_rounded_to_four_is_not_proved_to_be(source, value):
@@ -78,6 +95,7 @@ def test_what_python_rounded_to_four_is_not_proved_to_be(source, value):
         ("class C:\n    X = 1 - 1e-20", "C.X"),
         ("def make(x):\n    return lambda: x\nget = make(1 - 1e-20)", "get()"),
         ("def get(x=1 - 1e-20):\n    return x", "get()"),
+        ("class C(enum.Enum):\n    X = 1 - 2**-60", "C.X.value"),
         ("X = np.ones(2); X[0] -= 1e-20", "X[0]"),
     ],
 )
@@ -102,6 +120,9 @@ def test_a_float_with_two_histories_is_neither():
         ("def make(m):\n    k = 2**m\n    return lambda: k\nget = make(3)", "get() == 8"),
         ("def make(m):\n    k = frac(1) / m\n    return lambda: k\nget = make(3)", "3 * get() == 1"),
         ("def make(x):\n    return lambda: x\nget = [make(x) for x in (0.1, 0.2)]", "5 * get[1]() == 1"),
+        ("def make(m):\n    h = 1 / m\n    return lambda: h\nget = [make(m) for m in (2, 3)]", "3 * get[1]() == 1"),
+        ("C = [math.cos(k * math.pi / 2) for k in range(4)]", "C[1] == 0"),
+        ("R = [random.Random(0).randint(1, 9)]; with open(os.devnull) as f:\n    R += map(int, f)", "min(R) > 0"),
         ("P = np.zeros((2, 2)); P[0, 1] = 1 / 3", "3 * P.sum() == 1"),
         ("@dataclasses.dataclass; class C:\n    x: float\nc = C(1 / 3)", "c == C(1 / 3)"),
     ],
@@ -127,3 +148,23 @@ THETA = 0.5
 """
     exec(with_source(text), names := {"__name__": "constants"})
     assert names["found"] == ["proved", "refuted"]
+
+
+def test_one_turn_of_a_sweep_does_not_vouch_for_another():
+    text = f"""{START}
+found = []
+for m in (125, 200):
+    k = steps(m)
+    found.append(verify(claim(n=integers(1, 2))(lambda n: 5 ** (k - 1) + n >= min(m, 125) + n)).verdict)
+"""
+    exec(with_source(text), names := {"__name__": "constants"})
+    assert names["found"] == ["passed", "proved"]
+
+
+def test_the_theorem_shows_the_constants():
+    exec(with_source("N = 3\nbody = lambda t: t * t + N > 0"), names := {"__name__": "constants"})
+    assert verify(claim(t=reals(), probes=0)(names["body"]), examples=2).theorem[-1] == "with N = 3"
+
+
+def test_a_probable_prime_is_not_proved_prime():
+    assert verdict_of("import sympy", "sympy.isprime(10**100 + 267)") == "passed"

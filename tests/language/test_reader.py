@@ -378,6 +378,13 @@ def branches_on_an_undefined_state(k, x):
     return k >= 0
 
 
+def counts_in_a_field_that_rounds(k, x):
+    calls = []
+    for _ in range(k):
+        compute(get_field("float32"), lambda _, a: calls.append(1) or a, 1)
+    return len(calls) <= 5000
+
+
 def fills_a_list(k, x):
     held = []
     for i in range(k):
@@ -463,6 +470,7 @@ def uses_an_iterator_up(k, x):
         seen_by_a_closure,
         leaves_its_variable,
         fills_a_list,
+        counts_in_a_field_that_rounds,
         branches_on_what_is_undefined,
         branches_on_an_undefined_state,
         uses_an_iterator_up,

@@ -118,7 +118,7 @@ def raised(d, n):
 )
 def test_integers_whose_history_cannot_be_read_prove_nothing(body):
     report = examined(lambda n: body(n), n=integers(64, 70))
-    assert is_outside(report, "np.matrix") or is_outside(report, "wrapped")
+    assert any(is_outside(report, words) for words in ("np.matrix", "wrapped", "compute it in the function", "again"))
 
 
 def test_flat_entries_do_not_wrap_and_are_not_written_in_vain():

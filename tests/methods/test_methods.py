@@ -102,6 +102,7 @@ def test_the_size_stop_reaches_two_to_the_minus_l():
     assert solution.status == "optimal" and points[-1].x[-2] <= 2.0**-L < points[-2].x[-2]
 
 
+@pytest.mark.slow
 def test_mp_53_errs_like_float64():
     rows = exactlp.sweep("hilbert:5..8", "predictor-corrector,simplex,karmarkar", "float64,mp:53")
     for double, multiple in zip(rows[::2], rows[1::2], strict=True):

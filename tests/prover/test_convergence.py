@@ -157,6 +157,7 @@ def test_a_false_line_a_gap_and_a_proof_are_told_apart():
     assert report.verdict == "passed" and not report.as_expected and report.lines[1]["remark"].startswith("x = [")
 
 
+@pytest.mark.slow
 def test_a_proof_that_cites_what_only_passed_is_not_one():
     looped = claim(x=vectors(), id="looped")(lambda x: norm(x, 5) <= norm(x, 3))
     report = with_lines(lambda x: [cite(looped, x)])

@@ -66,6 +66,7 @@ def test_a_false_one_is_refuted(name):
     assert verify(claim(**FALSE[name][0])(FALSE[name][1])).verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_the_order_has_a_sharpness():
     bounded = claim(A=D, probes=0)(lambda A: A << 2 * trace(A) * identity(len(A)))
     assert 0.49 < verify(bounded, sharpness=True, examples=30).sharpness <= 0.5

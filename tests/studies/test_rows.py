@@ -73,6 +73,7 @@ def test_auditing_is_no_part_of_the_time(monkeypatch):
     assert now[0] > 5 and (row["status"], row["seconds"]) == ("optimal", 0)
 
 
+@pytest.mark.slow
 def test_no_answer_has_more_digits_than_an_exact_one():
     rows = sweep("klee-minty:8", "simplex,predictor-corrector", 53)
     assert rows[0]["error"] == 0 and rows[0]["digits"] >= rows[1]["digits"] and "exact" in repr(rows)
@@ -169,6 +170,7 @@ def test_a_row_of_a_users_method_from_before_leaks_were_seen_is_computed_again(t
     assert [cell.method for cell in computed[4:]] == [leaking, leaking]
 
 
+@pytest.mark.slow
 def test_repeats_give_the_median_and_the_spread_at_any_jobs():
     grid = "hilbert:3", "predictor-corrector", "float32:round=stochastic:seed=4,float32"
     random, plain = rows = sweep(*grid, repeats=3)

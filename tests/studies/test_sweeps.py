@@ -74,6 +74,7 @@ def test_an_audit_gives_the_first_failure():
     assert fine["first_failure"] is None
 
 
+@pytest.mark.slow
 def test_the_same_rows_serially_in_parallel_and_resumed(tmp_path, monkeypatch, no_report):
     def interrupt(done, total):
         if done == 5:

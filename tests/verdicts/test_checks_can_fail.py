@@ -49,6 +49,7 @@ def test_the_table_of_sharpness_covers_the_central_lemmas():
     assert all(float(SHARPNESS[name]) >= 0.99 for name in CENTRAL)
 
 
+@pytest.mark.slow
 def test_sharpness_comes_with_a_witness_that_attains_it():
     report = verify(replace(CLAIMS["lemma_5_6"], probes=200), sharpness=True)
     u, v = ([frac(entry).rational for entry in report.witness[name]] for name in "uv")

@@ -175,6 +175,8 @@ def _on_whole_numbers(name: str) -> Callable[..., object]:
     """One of sympy's, which computes it in ints and fractions."""
 
     def applied(*args: SupportsIndex) -> object:
+        if name not in ("binomial", "fibonacci", "harmonic") and max(map(operator.index, args)) >= 2**63:
+            outside(f"{name} of so large a number, where sympy's test for a prime is no proof")
         result = getattr(sys.modules["sympy"], name)(*map(operator.index, args))
         if isinstance(result, dict):
             return {int(key): int(each) for key, each in result.items()}

@@ -10,7 +10,6 @@ import dataclasses
 import functools
 import inspect
 import math
-import sys
 from collections import ChainMap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -37,20 +36,21 @@ from exactlp.language.reading.sources import Function, definition_of
 from exactlp.language.reading.surroundings import (
     OF_CLAIMS,
     Surroundings,
+    home_of,
     imported,
     is_authors,
     is_library,
-    surroundings_in,
     surroundings_of,
 )
 from exactlp.language.reading.translation import Refused, Translation, translated
 from exactlp.language.symbols.effects import FROZEN, FrozenDict, FrozenList
+from exactlp.language.symbols.tracer import active_tracer
 from exactlp.reals.arrays import Array, array
 from exactlp.reals.computing import EXACT, compute, under_test
 from exactlp.reals.real import Real, real, short_decimal
 from exactlp.reals.relations import Relation
 from exactlp.reals.sympy_hooks import is_sympy
-from exactlp.reals.unknowns import Outside, Symbolic, outside
+from exactlp.reals.unknowns import Outside, Symbolic, outside, spoil
 
 _CACHED = type(functools.cache(len))
 
@@ -67,7 +67,10 @@ class Reader:
         self.numbers: list[Real] = []
         """Those that the functions mention, in order."""
         self._known: dict[int, tuple[object, object]] = {}
-        self._constants = constants or Constants(lambda: Reader(constants=self._constants)._read_step)
+        self._constants = constants or Constants(lambda: Reader(constants=self._constants))
+        self._enum_values: dict[int, object] = {}
+        self.constants: dict[str, object] = {}
+        """The numbers that the functions take from outside, by their names."""
         self._users: list[Surroundings] = []
         self._holds_state = False
         """Whether something from outside could be changed, were it not frozen."""
@@ -180,7 +183,9 @@ class Reader:
             _refuse("a class that the language lacks")
         if isinstance(kind, EnumType):
             for name in kind.__members__:
-                self._member([], kind, name, getattr(kind, name).value)
+                exact = self._member([], kind, name, (member := getattr(kind, name)).value)
+                if not values.agree(self._enum_values.setdefault(id(member), exact), exact):
+                    _refuse("an Enum in which rounding has made two members one")
             return kind if _is_plain_enum(kind) else _refuse("an Enum with methods")
         if not self.is_strict:
             return kind
@@ -197,17 +202,11 @@ class Reader:
     def _member(self, late: list[Callable[[], None]], kind: type, name: str, value: object) -> object:
         """A method may name its own class, so its names are resolved once that is made."""
         if not isinstance(value, FunctionType) or meaning_of(value):
-            where = self._surroundings_of_class(kind)
+            where = home_of(kind, reversed(self._users))
             return self._constant(value, lambda: history.sites_of_member(kind, name, where), where)
         made, bind = self._unbound(value)
         late.append(bind)
         return made
-
-    def _surroundings_of_class(self, kind: type) -> Surroundings | None:
-        """A file that exactlp ran is no module, but the function that names the class is then in it."""
-        users = (each for each in reversed(self._users) if each.module.get("__name__") == kind.__module__)
-        module = sys.modules.get(kind.__module__)
-        return next(users, None) or (surroundings_in(module) if module else None)
 
     def _cached(self, value: Any) -> object:
         made, bind = self._unbound(value.__wrapped__)
@@ -275,6 +274,8 @@ class Reader:
                 while isinstance(found, _Module) and attributes and hasattr(found.module, attributes[0]):
                     with _at(where, line, name := f"{name}.{attributes[0]}"):
                         found = self._attribute(found, attributes.pop(0))
+                if values.is_exact_number(found) and not name.endswith(("pi", ".e", ".tau")):
+                    self.constants.setdefault(name, found)
         mentioned = [*translation.integers, *world.values()]
         self.numbers += [real(each) for each in mentioned if type(each) is int or isinstance(each, Real)]
 
@@ -293,13 +294,12 @@ class Reader:
     def _constant(self, value: object, sites: Callable[[], list[Site]], user: Surroundings | None) -> object:
         if isinstance(value, ModuleType):
             return _Module(value, user)
-        if not (self.is_strict and values.is_data(value)):
+        if not self.is_strict:
             return self.admitted(value)
         self._holds_state |= values.can_change(value)
-        return self.admitted(self._constants.vouched(value, sites()))
+        return self.admitted(self._constants.vouched(value, sites))
 
-    def _read_step(self, node: ast.FunctionDef, where: Surroundings) -> Callable[..., object]:
-        """One of a constant's history."""
+    def step_of_history(self, node: ast.FunctionDef, where: Surroundings) -> Callable[..., object]:
         self._users.append(where)
         made, translation = self._compiled(node, where)
         self._bind(made, translation, node, where)
@@ -316,7 +316,8 @@ class Reader:
         if isinstance(owner, Enum | EnumType) and (
             name in ("name", "value") or name in getattr(owner, "__members__", ())
         ):
-            return self.admitted(getattr(owner, name))
+            is_read = name == "value" and self.admitted(type(owner)) and id(owner) in self._enum_values
+            return self._enum_values[id(owner)] if is_read else self.admitted(getattr(owner, name))
         return attribute(owner, name) if self.is_strict else _any_attribute(owner, name)
 
     def _compute(self, field: Field, function: Callable[..., object], *args: object, **options: object) -> object:
@@ -325,6 +326,8 @@ class Reader:
             return compute(field, function, *args, **options)
         if self.is_strict and self._holds_state and field is not under_test.get():
             outside("a step in a field that rounds, where it could change a list or an array from outside it")
+        if self.is_strict and (tracer := active_tracer()) and (tracer.changed is not None or tracer.pinned):
+            spoil("a step in a field that rounds could change a list unseen, in or after a loop of any length")
         return compute(field, cast(Callable[..., object], as_written(function)), *args, **options)
 
 

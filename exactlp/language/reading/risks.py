@@ -4,16 +4,25 @@ import ast
 import builtins
 import math
 import sys
+from collections import ChainMap
 from collections.abc import Callable, Iterator
 from enum import Flag, auto
-from functools import partial
+from functools import cached_property, partial
 from types import FunctionType, ModuleType
 
 from exactlp.language.reading import history, scopes
 from exactlp.language.reading.history import Site
+from exactlp.language.reading.slices import history_of
 from exactlp.language.reading.sources import definition_of
-from exactlp.language.reading.surroundings import OF_CLAIMS, Surroundings, is_authors, is_library, surroundings_of
-from exactlp.language.reading.values import holds_machine_numbers, is_data
+from exactlp.language.reading.surroundings import (
+    OF_CLAIMS,
+    Surroundings,
+    home_of,
+    is_authors,
+    is_library,
+    surroundings_of,
+)
+from exactlp.language.reading.values import holds_machine_numbers, is_data, with_parts
 
 
 class Risk(Flag):
@@ -26,19 +35,19 @@ class Risk(Flag):
 
 
 _MAKE_NONE = """abc argparse bisect builtins collections copy dataclasses enum exactlp fractions functools heapq
-    itertools numpy.random os pathlib posix random re string sys types typing"""
+    io itertools numpy.random os pathlib posix random re string sys types typing"""
 """What these give is exact, or else it is data that no formula stands behind."""
 _BUT = ("exactlp.reals.computing", "exactlp.fields", "exactlp.methods", "exactlp.solving.scipy")
 _MAKE_THEM: tuple[object, ...] = (complex, eval, exec, float, getattr, globals, pow, vars)
 _ON_WHOLE_NUMBERS = (math.comb, math.factorial, math.gcd, math.isqrt, math.lcm, math.perm, math.prod)
-_HIDE_NONE: tuple[object, ...] = (abs, dict, enumerate, len, list, range, reversed, sum, tuple, zip)
+_HIDE_NONE: tuple[object, ...] = (abs, enumerate, len, list, range, reversed, sum, tuple, zip)
 """And so do exactlp's exact functions, which refuse a float."""
 _PLAIN_METHODS = ("append", "copy", "extend", "insert", "items", "keys", "update", "values")
 _CHOOSING = (ast.Compare, ast.BoolOp, ast.Not, ast.If, ast.IfExp, ast.While, ast.Match, ast.Try, ast.JoinedStr)
 _MERGING = (ast.Set, ast.SetComp, ast.DictComp)
 
 
-def risk_at(sites: list[Site], is_vouched: Callable[[object, list[Site]], bool]) -> Risk:
+def risk_at(sites: list[Site], is_vouched: Callable[[object, Callable[[], list[Site]]], bool]) -> Risk:
     """Of their histories, and of all the code that those name."""
     scan = _Scan(is_vouched)
     for site in sites:
@@ -47,7 +56,7 @@ def risk_at(sites: list[Site], is_vouched: Callable[[object, list[Site]], bool])
 
 
 class _Scan:
-    def __init__(self, is_vouched: Callable[[object, list[Site]], bool]) -> None:
+    def __init__(self, is_vouched: Callable[[object, Callable[[], list[Site]]], bool]) -> None:
         self.risk, self._is_vouched, self._met = Risk.NONE, is_vouched, set[object]()
 
     def _is_new(self, key: object) -> bool:
@@ -57,11 +66,13 @@ class _Scan:
 
     def site(self, site: Site) -> None:
         if self._is_new(site.key):
-            steps, own = history.history_of(site)
+            steps, _, own = history_of(site)
             for statement, where in steps:
                 self._source(statement, where, own)
-            for start in (each for name in own for each in history.sites_of_parameter(name, site.where)):
+            for start in history.sites_of_arguments(site.where, own):
                 self.site(start)
+            for name in own.intersection(site.where.closure, history.parameters_of(site.where)):
+                self._value(site.where.closure[name], list, site.where)
 
     def _source(self, node: ast.AST, where: Surroundings, own: frozenset[str]) -> None:
         self.risk |= _risk_of_syntax(node)
@@ -80,46 +91,52 @@ class _Scan:
     def _import(self, statement: ast.Import | ast.ImportFrom, where: Surroundings) -> None:
         for each in statement.names:
             if isinstance(statement, ast.Import):
-                self._code(sys.modules.get(each.name))
+                self._code(sys.modules.get(each.name), where)
             elif (module := history.module_of(statement, where)) and hasattr(module, each.name):
-                self._value(getattr(module, each.name), partial(history.sites_of_member, module, each.name, where))
+                self._value(
+                    getattr(module, each.name), partial(history.sites_of_member, module, each.name, where), where
+                )
 
     def _name(self, path: list[str], where: Surroundings) -> None:
-        (name, *attributes), names = path, where.names
+        (name, *attributes), names = path, ChainMap(dict(where.names), vars(builtins))
         sites = partial(history.sites_of_name, name, where)
         if name not in names:  # it may be the variable of a function that has returned
             for site in sites():
                 self.site(site)
-        value = names.get(name, getattr(builtins, name, None))
+            return
+        value = names[name]
         while isinstance(value, ModuleType) and attributes and hasattr(value, attributes[0]):
             sites = partial(history.sites_of_member, value, attributes[0], where)
             value = getattr(value, attributes.pop(0))
-        self._value(value, sites)
+        self.risk |= Risk.BOTH if attributes and is_authors(value) else Risk.NONE
+        self._value(value, sites, where)
 
-    def _value(self, value: object, sites: Callable[[], list[Site]]) -> None:
-        if not is_data(value):
-            self._code(value)
-        elif value is not None and not self._is_vouched(value, sites()):
+    def _value(self, value: object, sites: Callable[[], list[Site]], where: Surroundings) -> None:
+        if not self._is_vouched(value, sites):
             self.risk = Risk.BOTH
-        else:
-            self.risk |= Risk.MAKES if holds_machine_numbers(value) else Risk.NONE
-            if is_library(type(value).__module__):  # to call one of its methods counts as hiding already
-                self.risk |= _risk_of_library(type(value)) & Risk.MAKES
+        self.risk |= Risk.MAKES if holds_machine_numbers(value) else Risk.NONE
+        for part in with_parts(value):
+            if not is_data(part) or isinstance(part, property | cached_property | staticmethod | classmethod):
+                self._code(part, where)
+            elif is_library(type(part).__module__):  # to call one of its methods counts as hiding already
+                self.risk |= _risk_of_library(type(part)) & Risk.MAKES
             else:
-                self._code(type(value))
+                self._code(type(part), where)
 
-    def _code(self, code: object) -> None:
+    def _code(self, code: object, where: Surroundings) -> None:
         """As if it were called, or anything in it."""
-        code = getattr(code, "__func__", None) or getattr(code, "fget", None) or code
+        inner = (getattr(code, name, None) for name in ("__func__", "__wrapped__", "fget", "func"))
         if isinstance(code, FunctionType) and is_authors(code):
             if self._is_new(code):
                 self._function(code)
-        elif is_authors(inner := getattr(code, "__wrapped__", None)):
-            self._code(inner)
+        elif wrapped := next(filter(is_authors, inner), None):
+            self._code(wrapped, where)
         elif isinstance(code, type) and not is_library(code.__module__):
-            members = [each for name, each in vars(code).items() if not name.startswith("_") or is_authors(each)]
-            for member in (*members, *code.__bases__) if self._is_new(code) else ():
-                self._value(member, list)
+            for name, member in list(vars(code).items()) if self._is_new(code) else ():
+                if not name.startswith("__") or is_authors(member):
+                    self._value(member, partial(history.sites_of_member, code, name, home_of(code, [where])), where)
+            for base in code.__bases__:
+                self._code(base, where)
         else:
             self.risk |= _risk_of_library(code)
 

@@ -79,6 +79,13 @@ def surroundings_in(module: ModuleType) -> Surroundings | None:
     return None
 
 
+def home_of(kind: type, users: Iterable[Surroundings]) -> Surroundings | None:
+    """The file of a class. One that exactlp ran is no module, but a function that names the class is then in it."""
+    module = sys.modules.get(kind.__module__)
+    own = (each for each in users if each.module.get("__name__") == kind.__module__)
+    return next(own, None) or (surroundings_in(module) if module else None)
+
+
 def imported(wanted: Import, where: Surroundings) -> object:
     name = resolve_name("." * wanted.level + wanted.module, str(where.module.get("__package__") or ""))
     module = import_module(name)

@@ -138,8 +138,11 @@ class _Iteration:
             spoil("in a step of any number, an index must be a part of the state that only counts, as j + 1 does")
         need(term(0) <= k.term, *(make("all", k.term, bind(count, each.guarded(state))) for each in needs))
         given = *self._joined(self.first), bind(count, bind(state, self._joined(following)[1]))
-        if on_the_state:  # a plain call makes those tests even if nothing uses the result
-            need(*conditions(make("iterate", k.term, *given, 0)))
+        if on_the_state and (tracer := active_tracer()) and not tracer.is_hinting:
+            if tracer.changed is None:
+                tracer.tested.append(make("iterate", k.term, *given, 0))
+            else:
+                need(*conditions(make("iterate", k.term, *given, 0)))
 
         def iterate(steps: Term) -> object:
             return self._state(lambda j: make("iterate", steps, *given, j), self._counts(steps))

@@ -36,6 +36,8 @@ class Tracer:
     """While this is set, a choice only splits the proof into cases: the statement does not depend on it."""
     counts: list[Term] = field(default_factory=list)
     """A proof is to open the last step of iterations of these lengths."""
+    tested: list[Term] = field(default_factory=list)
+    """Iterates whose steps test what may be undefined. A plain call does so even if nothing uses the result."""
 
     def decide(self, relation: Relation) -> bool | None:
         return self.choose(relation) if relation.symbolic else None

@@ -1,4 +1,4 @@
-"""Break lines of logic, claims and certify at random, one at a time, and count how many turn a test red.
+"""Break lines of the trusted packages at random, one at a time, and count how many turn a test red.
 
 It works in copies of the checkout. Any further arguments go to pytest; by default the quick tests of the
 broken folder run.
@@ -16,7 +16,7 @@ from pathlib import Path
 from random import Random
 
 ROOT = Path(__file__).resolve().parents[1]
-FOLDERS = ("logic", "claims", "certify")
+FOLDERS = ("logic", "language", "reals", "verdicts", "certify")
 SWAPS = {
     ast.Lt: ast.GtE,
     ast.LtE: ast.Gt,

@@ -60,10 +60,7 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    slow = (Path(__file__).parent / "slow.txt").read_text().splitlines()[1:]
     for item in items:
-        if any(part in item.nodeid for part in slow):
-            item.add_marker(pytest.mark.slow)
         if item.nodeid.startswith(QUICK) and not item.get_closest_marker("slow"):
             item.add_marker(pytest.mark.quick)
 

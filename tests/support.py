@@ -153,7 +153,8 @@ def searched(claim):
 
 
 def with_slow(cases, *slow):
-    assert set(slow) <= set(cases)
+    """A slow test is marked where it stands. This marks some of its cases."""
+    assert all(each in cases for each in slow)
     return [pytest.param(each, marks=[pytest.mark.slow] * (each in slow)) for each in cases]
 
 

@@ -10,7 +10,7 @@ import pytest
 import exactlp
 import exactlp.claims
 from exactlp.claims.catalogue import registered_claims
-from tests.support import ROOT, with_source
+from tests.support import ROOT, with_slow, with_source
 
 PAGES = {
     path.name: path.read_text(encoding="utf-8")
@@ -19,7 +19,7 @@ PAGES = {
 BLOCK = re.compile(r"^```(python|pycon|console)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text)])
+@pytest.mark.parametrize("page", with_slow([name for name, text in PAGES.items() if BLOCK.search(text)], "claims.md"))
 def test_examples(page, cli):
     for kind, filename, code in BLOCK.findall(PAGES[page]):
         if filename:

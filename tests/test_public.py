@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import exactlp
-from tests.support import ROOT, with_slow
+from tests.support import ROOT, with_quick
 from tests.test_docs import BLOCK, PAGES
 
 PUBLIC = ("exactlp", "exactlp.claims", "exactlp.fields", "exactlp.forms", "exactlp.methods")
@@ -83,7 +83,7 @@ def test_the_version_is_the_same_everywhere():
     assert f"## {exactlp.__version__}\n" in (ROOT / "CHANGELOG.md").read_text()
 
 
-@pytest.mark.parametrize("name", with_slow(EXAMPLES, "quadratic_convergence.py"))
+@pytest.mark.parametrize("name", with_quick(EXAMPLES, "gradient_descent.py", "self_dual.py"))
 def test_an_example_holds_and_its_twin_is_refuted(name, cli):
     outcome = cli("verify", shutil.copy(ROOT / "examples" / name, name), "--json", "--jobs", 1, "--examples", 50)
     scopes = {row["scope"] or row["verdict"] for row in outcome.json["claims"]}

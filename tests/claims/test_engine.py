@@ -199,7 +199,7 @@ def test_a_few_tiny_instances_do_not_pass():
     [
         (lambda x: (), "states nothing"),
         (lambda x: (x > t for t in ()), "states nothing"),
-        (lambda x: assume(x > 1, x * x < 1) or x > 0, "hypotheses cannot be met"),
+        pytest.param(lambda x: assume(x > 1, x * x < 1) or x > 0, "hypotheses cannot be met", marks=pytest.mark.slow),
         (lambda x: 1 / (7 * x - 3) != 0, "division by zero at x = 3/7"),
         (lambda x: (x <= 0) | (log(x) <= x), "logarithm"),
     ],

@@ -1,6 +1,7 @@
 import pytest
 
 LEMMAS = """
+from tests.support import with_slow
 from exactlp.claims import claim, norm, vectors
 from proofs_checks.newton_step import lemma_5_4
 
@@ -70,7 +71,7 @@ def few(x):
 """
 
 
-@pytest.mark.parametrize("options", [["--hypothesis-seed=1"], ["-n2"]])
+@pytest.mark.parametrize("options", with_slow([["--hypothesis-seed=1"], ["-n2"]], ["-n2"]))
 def test_marks_seeds_and_xdist(pytester, options):
     result = pytester.runpytest_subprocess(pytester.makepyfile(my_lemmas=MARKED), *options)
     result.assert_outcomes(passed=1, failed=2, skipped=2, xfailed=1)

@@ -17,7 +17,7 @@ from exactlp.base.errors import Overflow
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.hardware import ColumnMatrix
 from exactlp.fields.matrix import Matrix
-from tests.support import METHODS, SMALL
+from tests.support import METHODS, SMALL, with_slow
 
 DTYPES = {
     "float16": np.float16,
@@ -221,7 +221,7 @@ def test_overflow_is_a_status_that_names_the_step():
     assert "step 0" in exactlp.solve("klee-minty:4", "simplex", "float16").message
 
 
-@pytest.mark.parametrize("method", ["short-step", "predictor-corrector"])
+@pytest.mark.parametrize("method", with_slow(["short-step", "predictor-corrector"], "short-step"))
 def test_refinement_wins_back_what_a_narrow_factor_loses(method):
     rough, refined = exactlp.sweep("banded:6", [f"{method}:factor=float32:refine={k}" for k in (0, 3)], 53)
     assert refined["status"] == "optimal" and refined["objective_digits"] > max(9, rough["objective_digits"] + 1)

@@ -15,7 +15,7 @@ from exactlp.methods.drivers.karmarkar import promised_factor
 from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
 from exactlp.problems.size import input_size
-from tests.support import INFEASIBLE, METHODS, SMALL, UNBOUNDED, array_case, by_enumeration, programs
+from tests.support import INFEASIBLE, METHODS, SMALL, UNBOUNDED, array_case, by_enumeration, programs, with_slow
 
 OPTIONS = (
     "simplex:rule=bland",
@@ -34,7 +34,9 @@ def test_each_method_in_each_field(method, field):
 
 
 @settings(max_examples=25)
-@pytest.mark.parametrize("method", ["simplex", "karmarkar:step=line-search", "short-step", "predictor-corrector"])
+@pytest.mark.parametrize(
+    "method", with_slow(["simplex", "karmarkar:step=line-search", "short-step", "predictor-corrector"], "short-step")
+)
 @given(programs())
 def test_general_problems_agree_with_vertex_enumeration(method, problem):
     status, objective, _ = by_enumeration(problem)

@@ -32,7 +32,7 @@ from exactlp.prover.presenting import plain_text
 from exactlp.reals import transcript
 from exactlp.reals.transcript import stated_by
 from proofs_checks import flawed_proofs
-from tests.support import ROOT, plant, prove, with_quick
+from tests.support import ROOT, plant, prove, with_quick, with_slow
 
 CLAIMS = registered_claims()
 CHAIN = """lemma_2_1 theorem_3_6 eq_3_2 eq_3_4 theorem_3_9 eq_3_7 lemma_3_11 potential_decrease potential_limit
@@ -59,7 +59,7 @@ def shifted(original):
     return replace(original, function=function)
 
 
-@pytest.mark.parametrize("name", with_quick(CHAIN, "lemma_5_4", "lemma_5_6", "mu_decrease"))
+@pytest.mark.parametrize("name", with_quick(CHAIN, "lemma_5_6"))
 def test_a_lemma_tightened_past_its_sharpness_is_not_proved(name):
     is_identity = name in ("theorem_3_9", "newton_direction", "lemma_5_4", "mu_decrease")
     stronger = (
@@ -115,21 +115,17 @@ def test_nor_is_one_on_a_wider_domain(name):
     assert not prove(replace(CLAIMS[name], strategies=CLAIMS[name].strategies | WIDER[name]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "lost"),
     [
         ((karmarkar, "step", "- c_p * t", "+ c_p * t"), "eq_3_4"),
         ((karmarkar, "step", "- c_p * t", "- c_p * (t if n < 1000 else t / 2)"), "theorem_3_6"),
-        pytest.param(
+        (
             (karmarkar, "projected_cost", "A.projector(a)(Dc)", "A.projector(a)(Dc) if a.size < 1000 else Dc"),
             "lemma_3_11",
-            marks=pytest.mark.slow,
         ),
-        pytest.param(
-            (karmarkar, "from_centre", "a * y", "a * y if y.shape[0] != 1234 else y"),
-            "theorem_3_12",
-            marks=pytest.mark.slow,
-        ),
+        ((karmarkar, "from_centre", "a * y", "a * y if y.shape[0] != 1234 else y"), "theorem_3_12"),
         ((short_step, "newton_direction", "-(A.T @ dy)", "-(A.T @ dy) * (1 + len(x) // 1000)"), "newton_direction"),
         ((short_step, "newton_direction", " / len(x)", " / min(len(x), 1000)"), "theorem_5_9"),
         ((short_step, "centring", "field.number(n)", "field.number(min(n, 1000))"), "mu_decrease"),
@@ -184,7 +180,9 @@ def test_a_proof_cannot_assume():
     assert "a proof cannot assume" in with_lines(lambda x: assume(x < 0) or []).unproved
 
 
-@pytest.mark.parametrize("name", [name for name in vars(flawed_proofs) if name.endswith("_proof")])
+@pytest.mark.parametrize(
+    "name", with_slow([name for name in vars(flawed_proofs) if name.endswith("_proof")], "lemma_5_3_proof")
+)
 def test_a_flawed_proof_of_the_thesis_has_its_false_line_shown(name):
     report = verify(vars(flawed_proofs)[name], examples=50)
     assert report.verdict == "passed" and [line["status"] for line in report.lines][-1] == "false"

@@ -186,14 +186,14 @@ PAIRS = {
 }
 
 
-@pytest.mark.parametrize("name", PAIRS)
+@pytest.mark.parametrize("name", with_slow(PAIRS, "Young", "the logarithmic mean"))
 def test_the_true_statement_is_proved(name):
     strategies, true, _ = PAIRS[name]
     assert prove(claim(**strategies)(true))
 
 
 LONG_TO_GIVE_UP = (
-    "the logarithmic mean,Pinsker,Young,a cosine,a huge n,Stirling,lemma 3.10,strictness,an equation,delta"
+    "the logarithmic mean,Pinsker,Young,a cosine,a huge n,Stirling,lemma 3.10,strictness,an equation,delta,a logarithm"
 )
 
 

@@ -154,7 +154,7 @@ def test_the_prover_alone_takes_nothing_for_granted(text):
 @pytest.mark.parametrize(
     ("text", "strategy"),
     [
-        ("X.sum() <= frac('39.5') * norm(X)", matrices(any_size, any_size)),
+        pytest.param("X.sum() <= frac('39.5') * norm(X)", matrices(any_size, any_size), marks=pytest.mark.slow),
         ("trace(X) ** 2 <= frac('39.5') * norm(X) ** 2", psd_matrices(any_size)),
         ("trace(X) ** 2 <= frac('39.5') * norm(X) ** 2", symmetric_matrices(any_size)),
         ("trace(X) ** 2 <= frac('39.5') * norm(X) ** 2", matrices(any_size, any_size)),

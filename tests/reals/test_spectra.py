@@ -55,7 +55,7 @@ FALSE = {
 }
 
 
-@pytest.mark.parametrize("name", with_slow(TRUE, "Hoelder"))
+@pytest.mark.parametrize("name", with_slow(TRUE, "Hoelder", "square", "root"))
 def test_a_true_claim_is_decided_at_every_instance(name):
     report = verify(claim(**TRUE[name][0], probes=60)(TRUE[name][1]), examples=100)
     assert (report.verdict, report.undecided) == ("proved" if name == "square" else "passed", 0)

@@ -16,7 +16,7 @@ from exactlp.methods.registry import get_method
 from exactlp.methods.run import run
 from exactlp.reals.computing import EXACT
 from exactlp.verdicts.outcome import judge
-from tests.support import ROOT, plant, searched
+from tests.support import ROOT, plant, searched, with_slow
 
 CLAIMS = registered_claims()
 SHARPNESS = dict(
@@ -39,7 +39,7 @@ def test_a_staircase_strengthened_past_its_sharpness_is_false_at_its_witness(nam
     assert judge(made.strengthened(frac(SHARPNESS[name]) * frac(99, 100)), witness).kind == "fails"
 
 
-@pytest.mark.parametrize("name", [name for name in SHARPNESS if name not in STAIRCASES])
+@pytest.mark.parametrize("name", with_slow([name for name in SHARPNESS if name not in STAIRCASES], "lemma_3_8"))
 def test_a_bound_strengthened_past_its_sharpness_is_refuted(name):
     stronger = CLAIMS[name].strengthened(frac(SHARPNESS[name]) * frac(99, 100))
     assert searched(replace(stronger, probes=5000)).verdict == "refuted"
@@ -131,9 +131,9 @@ def test_too_few_bits_fail_the_audit(method):
 @pytest.mark.parametrize(
     ("method", "field"),
     [
-        ("short-step", "mp:20"),
+        pytest.param("short-step", "mp:20", marks=pytest.mark.slow),
         ("karmarkar", "float16"),
-        ("short-step", "float32"),
+        pytest.param("short-step", "float32", marks=pytest.mark.slow),
         ("karmarkar:projection=normal", "mp:64"),
     ],
 )

@@ -2,6 +2,7 @@ import pytest
 
 from exactlp import InputError
 from exactlp.claims import Claim, verify
+from tests.support import with_slow
 from tests.verdicts import traps
 
 VERDICTS = {
@@ -16,7 +17,9 @@ EXPLAINED = {
 REFUSED = {"one_size": "only dimensions", "negative_size": "low= and high="}
 
 
-@pytest.mark.parametrize("name", [name for name, value in vars(traps).items() if isinstance(value, Claim)])
+@pytest.mark.parametrize(
+    "name", with_slow([name for name, value in vars(traps).items() if isinstance(value, Claim)], "vacuous", "ordered")
+)
 def test_a_trap_gets_its_true_verdict_or_a_clear_refusal(name):
     if name in REFUSED:
         with pytest.raises(InputError, match=REFUSED[name]):

@@ -1,7 +1,8 @@
 import pytest
 
-LEMMAS = """
 from tests.support import with_slow
+
+LEMMAS = """
 from exactlp.claims import claim, norm, vectors
 from proofs_checks.newton_step import lemma_5_4
 

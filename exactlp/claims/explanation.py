@@ -96,9 +96,9 @@ def _cases(claim: Claim) -> Stated:
 
 def _constants(claim: Claim) -> list[str]:
     """The theorem speaks of these values, whatever their names may suggest."""
-    named = claim.reading.constants.items() if claim.reading else ()
-    parts = [f"{name} = {text}" for name, value in named if len(text := repr(real(value))) <= _LONGEST_CONSTANT]
-    return [f"with {', '.join(parts)}"] if parts else []
+    named = claim.reading.constants if claim.reading else ()
+    parts = [f"{name} = {text}" for name, value in named if len(text := to_json(real(value))) <= _LONGEST_CONSTANT]
+    return [f"with {', '.join(dict.fromkeys(parts))}"] if parts else []
 
 
 def _about_implications(tally: Tally, is_complete: bool) -> Iterator[str]:

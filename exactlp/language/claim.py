@@ -21,9 +21,9 @@ from exactlp.language.reading.sources import definition_of
 from exactlp.reals.arrays import Array, array
 from exactlp.reals.computing import EXACT, under_test
 from exactlp.reals.real import Number, Real, real, short_decimal
-from exactlp.reals.relations import Relation, Statement
+from exactlp.reals.relations import Relation, Statement, Word
 from exactlp.reals.transcript import Transcript, stated_by
-from exactlp.reals.unknowns import Outside, Symbolic
+from exactlp.reals.unknowns import Outside, Symbolic, outside
 
 if TYPE_CHECKING:
     import pytest
@@ -65,8 +65,8 @@ class Reading(NamedTuple):
     """What stands in the language for a value that was drawn."""
     numbers: list[Real]
     """Those that its source mentions."""
-    constants: Mapping[str, object]
-    """Those that it takes from outside, by their names."""
+    constants: list[tuple[str, object]]
+    """Those that it takes from outside, with their names."""
     outside: str = ""
     """Why it is outside the language, if it is. It then runs as plain Python, and proves nothing."""
 
@@ -216,10 +216,15 @@ tightenings: WeakKeyDictionary[Body, tuple[Body, Real]] = WeakKeyDictionary()
 """What each was made from, so that the reader can make it again."""
 
 
-def tightened(original: Body, shortfall: Real) -> Body:
+def tightened(original: Body, shortfall: Real, is_read: bool = False) -> Body:
+    def tighter(part: Relation) -> Relation:
+        if is_read and any(isinstance(leaf, Word) for leaf in part.leaves()):
+            outside("strengthening a comparison of plain ints, which is a bool and has lost its sides")
+        return part.tightened(shortfall)
+
     @wraps(original)
     def function(**instance: object) -> Iterator[Relation]:
-        return (part.tightened(shortfall) for part, _ in stated_by(original(**instance)))
+        return (tighter(part) for part, _ in stated_by(original(**instance)))
 
     tightenings[function] = original, shortfall
     return function

@@ -64,7 +64,7 @@ class _ClaimReader(Reader):
     def body(self, function: Body) -> Body:
         if function in tightenings:
             inner, shortfall = tightenings[function]
-            return tightened(self.body(inner), shortfall)
+            return tightened(self.body(inner), shortfall, is_read=True)
         return cast(Body, self.admitted(function))
 
     def _meaning(self, value: object) -> object:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import is_dataclass
 from functools import cached_property
+from numbers import Integral
 from types import SimpleNamespace
 from typing import Any, SupportsFloat
 
@@ -24,7 +25,7 @@ from exactlp.reals.linear_algebra import ones, solve, solve_flint, to_flint
 from exactlp.reals.real import Expression, Number, Real, real
 from exactlp.reals.reductions import rationals
 from exactlp.reals.relations import Relation
-from exactlp.reals.unknowns import Symbolic, observer
+from exactlp.reals.unknowns import Listed, Symbolic, observer, spoil
 from exactlp.reals.work import spend
 
 
@@ -137,7 +138,15 @@ def _rounded(field: Field, value: object) -> object:
         if value.ndim == 2:
             return field.matrix(to_sparse(array(value)))
         return tagged(field, np.array([_rounded(field, real(entry)) for entry in value], dtype=field.dtype))
-    return field.number(value.approximately(2 * (field.bits or 64))) if isinstance(value, Real) else value
+    if isinstance(value, Symbolic | Listed):
+        spoil(f"a proof does not know how {field.name} rounds")
+    if isinstance(value, dict):
+        return {key: _rounded(field, each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        parts = [_rounded(field, each) for each in value]
+        return parts if isinstance(value, list) else tuple_like(value, parts)
+    is_number = isinstance(value, Real) or (hasattr(value, "denominator") and not isinstance(value, Integral))
+    return field.number(real(value).approximately(2 * (field.bits or 64))) if is_number else value
 
 
 def exactly(field: Field, value: Any) -> Any:

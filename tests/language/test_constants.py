@@ -135,6 +135,11 @@ def test_an_int_that_was_set_from_elsewhere_is_what_it_is():
     assert verdict_of("N = 3", "N == 5", N=5) == "proved"
 
 
+@pytest.mark.parametrize(("source", "given"), [("E = 0.0", 1e-15), ("E = 1 / 4", 0.250000000001)])
+def test_a_float_that_was_set_from_elsewhere_is_not_taken_for_the_one_in_the_source(source, given):
+    assert verdict_of(source, f"E == {given}", E=given) == "proved"
+
+
 def test_a_loop_that_only_rounding_ends_does_not_hang():
     assert verdict_of("N, e = 0, 1.0; while 1 + e > 1:\n    N, e = N + 1, e / 2", "N == 53") == "passed"
 
@@ -158,7 +163,7 @@ for m in (125, 200):
     found.append(verify(claim(n=integers(1, 2))(lambda n: 5 ** (k - 1) + n >= min(m, 125) + n)).verdict)
 """
     exec(with_source(text), names := {"__name__": "constants"})
-    assert names["found"] == ["passed", "proved"]
+    assert names["found"] == ["passed", "passed"]
 
 
 def test_the_theorem_shows_the_constants():

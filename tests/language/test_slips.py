@@ -5,6 +5,8 @@ import importlib
 import math
 import operator
 import random
+from contextlib import suppress
+from fractions import Fraction
 from itertools import product
 from types import SimpleNamespace
 
@@ -12,7 +14,23 @@ import numpy as np
 import pytest
 from numpy.random import default_rng
 
-from exactlp.claims import array, assume, claim, dimensions, frac, integers, maximum, reals, sqrt, vectors, verify
+from exactlp import get_field, linprog
+from exactlp.base.deadline import OutOfTime, check_deadline, time_limit
+from exactlp.claims import (
+    array,
+    assume,
+    claim,
+    compute,
+    dimensions,
+    frac,
+    integers,
+    maximum,
+    reals,
+    sqrt,
+    vectors,
+    verify,
+)
+from exactlp.language.reading.library_names import on_rationals
 
 
 def examined(body, **domains):
@@ -220,3 +238,52 @@ def test_flat_entries_compare_one_by_one(compare):
 def test_chance_that_no_name_shows_is_outside_too():
     report = examined(lambda n: importlib.import_module("random").randint(1, 9) * n > 0, n=integers(1, 1))
     assert is_outside(report, "import_module")
+
+
+def in_single(step, *arguments):
+    return compute(get_field("float32"), step, *arguments)
+
+
+@pytest.mark.parametrize(
+    ("body", "domain"),
+    [
+        (lambda x: in_single(lambda _, y: y.sum(), x) == x.sum(), vectors(low=0, high=100, whole=True)),
+        (lambda x: in_single(lambda _, t: (t[0] + t[1]) - t[1], [x, x * 10**9]) == x, reals(1, 2)),
+        (lambda x: in_single(lambda _, t: t, Fraction(int(x), 3)) == x / 3, integers(1, 2)),
+    ],
+)
+def test_every_argument_of_a_step_is_rounded_into_its_field(body, domain):
+    assert examined(body, x=domain).verdict != "proved"
+
+
+def least_factor(m):
+    return next(p for p in range(2, m) if m % p == 0)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        lambda n: max(map(least_factor, range(4, n + 1))) == 2,
+        lambda n: (gap := math.inf - math.inf) != gap,
+        lambda n: not linprog([1], options={"time_limit": 0}).success or n > 0,
+    ],
+)
+def test_what_python_passes_over_in_silence_proves_nothing(body):
+    assert examined(body, n=integers(4, 12)).verdict == "passed"
+
+
+def test_the_time_limit_of_a_claim_is_no_answer_of_a_solver():
+    def solve_slowly(*_, **__):
+        with suppress(OutOfTime):
+            while True:
+                check_deadline()
+
+    with pytest.raises(OutOfTime), time_limit(0.01):
+        on_rationals(solve_slowly)()
+
+
+@pytest.mark.parametrize(
+    ("body", "verdict"), [(lambda k: k <= k <= 100 * k, "refuted"), (lambda k: int(k) <= int(k), "passed")]
+)
+def test_no_inequality_is_left_as_it_was_in_a_strengthened_claim(body, verdict):
+    assert verify(claim(k=integers(1, 3))(body).strengthened("1/2")).verdict == verdict

@@ -15,7 +15,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from exactlp.base.errors import Undecided
+from exactlp.base.errors import InputError, Undecided
 from exactlp.base.rationals import to_fraction
 from exactlp.language.reading import operators
 from exactlp.language.reading.containers import DefaultDict, ImmutableSet, Set
@@ -223,7 +223,15 @@ def _int(value: Any = 0, *base: int) -> object:
 def _float(value: object) -> float:
     if not (isinstance(value, str) and value.strip().lower().lstrip("+-") in ("inf", "infinity")):
         outside("float(), which rounds (leave it out)")
-    return float(value)
+    return operators.Infinity(value)
+
+
+def _next(items: Iterator[object], *default: object) -> object:
+    """Python's StopIteration would end whatever `map` or generator is around it, with no word."""
+    try:
+        return next(items, *default)
+    except StopIteration:
+        raise InputError("`next` found no item; give it a default") from None
 
 
 def _fraction(numerator: object = 0, denominator: object = 1) -> object:
@@ -310,7 +318,7 @@ _ITERTOOLS = """accumulate chain combinations combinations_with_replacement comp
     islice permutations product repeat starmap takewhile zip_longest"""
 PYTHON: dict[str, dict[str, object]] = {
     "builtins": {
-        **_as_they_are(builtins, f"NotImplemented abs bin bool chr dict next ord slice {_ERRORS}"),
+        **_as_they_are(builtins, f"NotImplemented abs bin bool chr dict ord slice {_ERRORS}"),
         "all": _quantifier(is_all=True),
         "any": _quantifier(is_all=False),
         "divmod": lambda a, b: (operators.floor_divide(a, b), operators.modulo(a, b)),
@@ -327,6 +335,7 @@ PYTHON: dict[str, dict[str, object]] = {
         "map": _map,
         "max": _extreme("max"),
         "min": _extreme("min"),
+        "next": _next,
         "object": lambda: outside("object()"),
         "pow": _pow,
         "print": _print,

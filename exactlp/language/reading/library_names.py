@@ -7,16 +7,17 @@ from dataclasses import is_dataclass
 from enum import Enum
 from functools import cache
 from types import NoneType
-from typing import Any, SupportsIndex, TypeVar
+from typing import Any, SupportsIndex, TypeVar, cast
 
 import numpy as np
 
+from exactlp.base.deadline import check_deadline
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields import Field
 from exactlp.language.reading import numpy_names
 from exactlp.language.reading.builtin_names import MEMBERS, PYTHON
 from exactlp.language.reading.containers import FrozenSet, Set
-from exactlp.language.reading.operators import RATIONALS
+from exactlp.language.reading.operators import RATIONALS, Infinity
 from exactlp.language.symbols.effects import FrozenDict, FrozenList, once
 from exactlp.reals import from_sympy
 from exactlp.reals import functions as f
@@ -71,7 +72,7 @@ def from_library(value: object, is_held: bool = False) -> object:
     if isinstance(value, (*RATIONALS, str, NoneType, Real, Relation, Array, Symbolic, Enum, Field, range)):
         return value
     if is_our_record(value) or is_infinite(value):
-        return value
+        return Infinity(value) if isinstance(value, float) else value
     if isinstance(value, dict) and type(value) is not dict:
         return Answer(value)
     if isinstance(value, dict):
@@ -97,6 +98,8 @@ def frozen_array(value: T) -> T:
 def _for_library(value: object) -> object:
     if isinstance(value, str) and any(word in value.lower() for word in _UNREPEATABLE):
         outside(f"{value!r}, which may not do the same each time")
+    if isinstance(value, dict) and value.get("time_limit") is not None:
+        outside("a time limit, which may not end the same each time")
     if isinstance(value, Real):
         return value.rational
     if isinstance(value, np.ndarray | list) or type(value) is tuple:
@@ -106,9 +109,9 @@ def _for_library(value: object) -> object:
 
 def on_rationals(function: Callable[..., object]) -> Callable[..., object]:
     def applied(*args: object, **options: object) -> object:
-        if options.get("time_limit") is not None:
-            outside("a time limit, which may not end the same each time")
-        return from_library(function(*map(_for_library, args), **{k: _for_library(v) for k, v in options.items()}))
+        result = function(*map(_for_library, args), **cast(dict[str, object], _for_library(options)))
+        check_deadline()  # a solver takes the claim's own limit for an answer
+        return from_library(result)
 
     return applied
 

@@ -25,13 +25,40 @@ from exactlp.logic.definedness import conditions
 from exactlp.logic.terms import implies
 from exactlp.reals.arrays import Array, Counts
 from exactlp.reals.masks import Mask
-from exactlp.reals.real import Real, real
+from exactlp.reals.real import Real, is_infinite, real
 from exactlp.reals.relations import All, Either, Implication, Relation, relation
 from exactlp.reals.transcript import Transcript, Unmet, current
 from exactlp.reals.unknowns import Opaque, Symbolic, outside, spoil
 
 RATIONALS = (int, Fraction, type(mpq(0)), type(mpz(0)), fmpq, fmpz)
 Form: TypeAlias = Literal["plain", "filtered", "nested"]
+
+
+class Infinity(float):
+    """The one float of the language. What Python would make a NaN of is outside."""
+
+    def __neg__(self) -> "Infinity":
+        return Infinity(-float(self))
+
+    def __abs__(self) -> "Infinity":
+        return Infinity("inf")
+
+    def __pos__(self) -> "Infinity":
+        return self
+
+
+def _with_infinity(name: str) -> Callable[[float, object], object]:
+    def method(self: float, other: object) -> object:
+        result = getattr(float(self), name)(float(other) if isinstance(other, RATIONALS) else other)
+        if result is not NotImplemented and not is_infinite(result):
+            outside("inf - inf, or 0 * inf")
+        return result if result is NotImplemented else Infinity(result)
+
+    return method
+
+
+for _name in ("__add__", "__radd__", "__sub__", "__rsub__", "__mul__", "__rmul__"):
+    setattr(Infinity, _name, _with_infinity(_name))
 
 # Arithmetic. An operand may be anything that has the operator, so its type is not known.
 
@@ -113,7 +140,13 @@ def conjoin(first: object, rest: Callable[[], object]) -> object:
         return _of_masks(first, rest, is_and=True)
     if isinstance(first, Relation) and first.symbolic and (second := _without_branching(first, rest)) is not None:
         return All((first, _guarded(first, second)))
-    return first and rest()
+    if not first:
+        return first
+    last = rest()  # both are kept, so that each has its margin
+    is_joined = isinstance(first, Relation) and isinstance(last, Relation) and not isinstance(last, Mask)
+    return (
+        All((cast(Relation, first), cast(Relation, last))) if is_joined and not cast(Relation, first).symbolic else last
+    )
 
 
 def disjoin(first: object, rest: Callable[[], object]) -> object:

@@ -31,7 +31,7 @@ from exactlp.language.reading.constants import Constants
 from exactlp.language.reading.containers import Bools, FrozenSet, ImmutableSet, Set, as_bools
 from exactlp.language.reading.history import Site
 from exactlp.language.reading.library_names import SympyMatrix, frozen_array, is_our_record, meaning_of, on_rationals
-from exactlp.language.reading.operators import HELPERS, RATIONALS
+from exactlp.language.reading.operators import HELPERS, RATIONALS, Infinity
 from exactlp.language.reading.sources import Function, definition_of
 from exactlp.language.reading.surroundings import (
     OF_CLAIMS,
@@ -69,8 +69,8 @@ class Reader:
         self._known: dict[int, tuple[object, object]] = {}
         self._constants = constants or Constants(lambda: Reader(constants=self._constants))
         self._enum_values: dict[int, object] = {}
-        self.constants: dict[str, object] = {}
-        """The numbers that the functions take from outside, by their names."""
+        self.constants: list[tuple[str, object]] = []
+        """The numbers that the functions take from outside, with their names."""
         self._users: list[Surroundings] = []
         self._holds_state = False
         """Whether something from outside could be changed, were it not frozen."""
@@ -270,12 +270,13 @@ class Reader:
                     if name not in world:
                         sites = functools.partial(history.sites_of_name, name, where)
                         world[name] = self._constant(known[name], sites, where)
-                found = world[name]
+                found, is_of_library = world[name], meaning_of(known[name])
                 while isinstance(found, _Module) and attributes and hasattr(found.module, attributes[0]):
+                    is_of_library = meaning_of(getattr(found.module, attributes[0]))
                     with _at(where, line, name := f"{name}.{attributes[0]}"):
                         found = self._attribute(found, attributes.pop(0))
-                if values.is_exact_number(found) and not name.endswith(("pi", ".e", ".tau")):
-                    self.constants.setdefault(name, found)
+                if values.is_exact_number(found) and not is_of_library:
+                    self.constants.append((name, found))
         mentioned = [*translation.integers, *world.values()]
         self.numbers += [real(each) for each in mentioned if type(each) is int or isinstance(each, Real)]
 
@@ -360,7 +361,7 @@ def _is_plain_enum(kind: EnumType) -> bool:
 def _exact_constant(value: Any) -> object:
     try:
         if isinstance(value, float):
-            return float(value) if math.isinf(value) else short_decimal(value)
+            return Infinity(value) if math.isinf(value) else short_decimal(value)
         return SympyMatrix(value) if is_sympy(value, "MatrixBase") else real(value)
     except InputError as error:
         _refuse(str(error))

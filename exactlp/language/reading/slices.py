@@ -12,8 +12,8 @@ from exactlp.language.reading.sources import Scope
 from exactlp.language.reading.surroundings import Surroundings, is_authors
 from exactlp.language.reading.values import can_change, is_data
 
-SEEN, VARIABLES, TURN = "@seen", "@variables", "@turn"
-"""A history calls the first with the value that is asked for, and the second. A `while` calls the last."""
+SEEN, TURN = "@seen", "@turn"
+"""A history calls the first with the value that is asked for, and the second at each turn of a `while`."""
 _BRANCHING = ast.If | ast.For | ast.While
 
 
@@ -123,7 +123,7 @@ class _Slice:
     def _sight(self) -> ast.stmt:
         """In each comprehension that stands around it."""
         expression, where, before = self._site
-        sight = _call(SEEN, expression, expression, ast.Name(VARIABLES, ast.Load()))
+        sight = _call(SEEN, expression, expression)
         for around in where.source.holders(before) if before else ():
             if isinstance(around, scopes.Comprehension):
                 sight.value = ast.copy_location(ast.ListComp(sight.value, around.generators), around)

@@ -25,8 +25,8 @@ from exactlp.reals.real import Real, real
 from exactlp.reals.relations import Relation
 from exactlp.reals.sympy_hooks import is_sympy
 
-_NEARNESS = real("1e-12")
-"""Relative, between a float and the number that it was meant to be."""
+_NEARNESS = real("1e-9")
+"""Relative, between a float and the number that its own history gives exactly. Past this, Python has lost its way."""
 _MACHINE = (float, Decimal, np.number)
 
 
@@ -109,6 +109,22 @@ def agree(exact: Any, given: Any) -> bool:
         difference = real(exact) - real(to_rational(given) if isinstance(given, _MACHINE) else given)
         is_float = isinstance(given, float | Decimal | np.floating)
         return (abs(difference) <= _NEARNESS * (abs(real(exact)) or 1) if is_float else difference == 0).holds()
+    return False
+
+
+def is_identical(again: object, given: object) -> bool:
+    """Of two values of plain Python: to the last bit."""
+    if isinstance(given, np.ndarray) and isinstance(again, np.ndarray):
+        return is_identical(np.asarray(again).tolist(), np.asarray(given).tolist())
+    if isinstance(given, set | frozenset):
+        return given == again
+    if (parts := _parts(given)) is not None:
+        others = _parts(again)
+        return others is not None and len(others) == len(parts) and all(map(is_identical, others, parts))
+    if again is given or not is_data(given):
+        return again is given or (is_authors(again) and is_authors(given) and _is_same_code(again, given))
+    with suppress(ArithmeticError, TypeError, ValueError, InputError):
+        return type(again) is type(given) and bool(again == given)
     return False
 
 

@@ -12,10 +12,13 @@ import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
+from itertools import accumulate
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TESTS = ["proofs_checks", "tests/prover", "tests/language", "tests/test_public.py", "tests/test_docs.py"]
+SECONDS = float(os.environ.get("ABLATION_SECONDS", 60))
+"""Of tests for one rule."""
 RULES = {
     "prover.automation.attempts": """_without_abs Automation._by_cases Automation._by_logarithms
         Automation._by_splitting Automation._by_squares Automation._entry_by_entry Automation._learn_signs
@@ -163,12 +166,19 @@ def main():
         rows = [json.loads(line) for line in notes.read_text().splitlines()]
         seconds = {test: value for test, value in rows if isinstance(value, float)}
         for name in (each for each in NAMES if not sys.argv[1:] or any(word in each for word in sys.argv[1:])):
-            tests = sorted({test for test, rule in rows if rule == name and test in seconds}, key=seconds.get)
+            every = sorted({test for test, rule in rows if rule == name and test in seconds}, key=seconds.get)
+            tests = [
+                test for test, spent in zip(every, accumulate(map(seconds.get, every)), strict=True) if spent < SECONDS
+            ]
             chosen.write_text(json.dumps(tests))
             files = sorted({test.partition("::")[0] for test in tests})
-            output = run_pytest("-x", *files, ABLATION_RULE=name, ABLATION_TESTS=str(chosen)) if tests else ""
-            failed = [line.removeprefix("FAILED ") for line in output.splitlines() if line.startswith("FAILED ")]
-            print(name, failed[0].partition(" - ")[0] if failed else f"NOT NEEDED by {len(tests)} tests", flush=True)
+            lines = (
+                run_pytest("-x", *files, ABLATION_RULE=name, ABLATION_TESTS=str(chosen)).splitlines() if tests else []
+            )
+            failed = [line.partition(" - ")[0] for line in lines if line.startswith("FAILED ")]
+            print(
+                name, failed[0] if failed else f"NOT NEEDED by {len(tests)} of {len(every)}: {lines[-1:]}", flush=True
+            )
 
 
 if __name__ == "__main__":

@@ -58,9 +58,8 @@ class Constants:
         own = [each for each in sights if is_identical(each.plain, value)]
         if not own and replay.obstacle:
             raise Outside(f"it may have been rounded, and cannot be computed again: {replay.obstacle}")
-        is_accounted_for = own or (
-            sights and not has_parameters
-        )  # or else the history is right, and it was set from elsewhere
+        # A history that is right throughout, and gives another value, shows that this one was set from elsewhere.
+        is_accounted_for = own or (sights and not has_parameters)
         if not (is_accounted_for and all(agree(each.exact, each.plain) for each in own or sights)):
             raise Outside("it is not what its source gives exactly (compute it in the function, or write it out)")
         if not (own and is_machines):

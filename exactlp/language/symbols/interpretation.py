@@ -108,6 +108,8 @@ def value_of(root: Term, values: Values) -> Any:
 class Interpreter:
     def __init__(self, values: Values) -> None:
         self._values, self._known = values, dict[tuple[Term, Sizes], Value]()
+        self._runs: dict[tuple[Term, ...], list[Array]] = {}
+        """The states of each loop so far: a condition on all its turns would else start it again for each."""
 
     def __call__(self, term: Term, sizes: Sizes = ()) -> Any:
         key = term, sizes[: 1 + max(each.level for each in term.loose)] if term.loose else ()
@@ -203,10 +205,11 @@ class Interpreter:
             n, A, v = args
             return solve(self._array(A, n, n), self._array(v, n))
         k, n, start, step = args
-        count, symbol, state = fresh(), fresh(VECTOR), self._array(start, n)
+        count, symbol = fresh(), fresh(VECTOR)
         following = step(count(), whole_of(symbol))
+        states = self._runs.setdefault((n, start, step), [self._array(start, n)])
         if self(k).q is None or self(k).q < 0:
-            return state + Expression("undefined", (), "iterated needs k >= 0")
-        for done in range(int(self(k))):
-            state = Interpreter({**self._values, count: real(done), symbol: state})._array(following, n)
-        return state
+            return states[0] + Expression("undefined", (), "iterated needs k >= 0")
+        for done in range(len(states) - 1, int(self(k))):
+            states.append(Interpreter({**self._values, count: real(done), symbol: states[-1]})._array(following, n))
+        return states[int(self(k))]

@@ -21,7 +21,7 @@ from exactlp.language.reading.sources import definition_of
 from exactlp.reals.arrays import Array, array
 from exactlp.reals.computing import EXACT, under_test
 from exactlp.reals.real import Number, Real, real, short_decimal
-from exactlp.reals.relations import Relation, Statement, Word
+from exactlp.reals.relations import Relation, Statement, Word, is_tightening
 from exactlp.reals.transcript import Transcript, stated_by
 from exactlp.reals.unknowns import Outside, Symbolic, outside
 
@@ -224,7 +224,11 @@ def tightened(original: Body, shortfall: Real, is_read: bool = False) -> Body:
 
     @wraps(original)
     def function(**instance: object) -> Iterator[Relation]:
-        return (tighter(part) for part, _ in stated_by(original(**instance)))
+        token = is_tightening.set(is_read)
+        try:
+            yield from (tighter(part) for part, _ in stated_by(original(**instance)))
+        finally:
+            is_tightening.reset(token)
 
     tightenings[function] = original, shortfall
     return function

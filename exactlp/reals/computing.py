@@ -6,7 +6,7 @@ from dataclasses import is_dataclass
 from functools import cached_property
 from numbers import Integral
 from types import SimpleNamespace
-from typing import Any, SupportsFloat
+from typing import Any, NoReturn, SupportsFloat
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -63,7 +63,16 @@ class Reals(Field):
         return solve(matrix, rhs)
 
 
-class _RealMatrix(Matrix):
+class _StandIn:
+    """Takes the place of a value with many parts. Python would compare it by identity, which is not what was asked."""
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise InputError("a step's record or matrix cannot be compared as a whole; compare its parts")
+
+    __eq__ = __ne__ = __hash__ = _refuse
+
+
+class _RealMatrix(_StandIn, Matrix):
     def __init__(self, entries: Any) -> None:
         self.shape, self._entries = entries.shape, entries
 
@@ -160,6 +169,8 @@ def exactly(field: Field, value: Any) -> Any:
         if kinds == {mpq} or (field.bits and kinds == {type(field.number(0))} and Ball not in kinds):
             return wrap(list(map(to_fmpq, value if mpq in kinds else field.exact_vector(np.asarray(value)))))
         return array([exactly(field, entry) for entry in value])
+    if isinstance(value, dict):
+        return {key: exactly(field, each) for key, each in value.items()}
     if isinstance(value, tuple):
         parts = [exactly(field, part) for part in value]
         if hasattr(value, "_fields") and (active := observer.get()):
@@ -177,7 +188,7 @@ def tuple_like(model: object, parts: list[object]) -> object:
     return type(model)(*parts) if hasattr(model, "_fields") else tuple(parts)
 
 
-class SparseArray:
+class SparseArray(_StandIn):
     """A run's constraint matrix, for step claims: `A @ x`, `A.T @ y` and `abs(A)`."""
 
     def __init__(self, rationals: SparseMatrix) -> None:
@@ -213,11 +224,14 @@ class SparseArray:
         return self._magnitudes
 
 
-class Record:
+class Record(_StandIn):
     """Converts each attribute when it is first read."""
 
     def __init__(self, field: Field, record: object) -> None:
         self._field, self._record = field, record
+
+    def __bool__(self) -> bool:
+        return bool(self._record)
 
     def __getattr__(self, name: str) -> object:
         self.__dict__[name] = value = exactly(self._field, getattr(self._record, name))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
@@ -135,6 +136,10 @@ def _has_entries(value: object) -> bool:
 
 Statement: TypeAlias = Relation | bool | Iterable["Statement"]
 """A relation, or several, which must all hold."""
+
+
+is_tightening = ContextVar("is_tightening", default=False)
+"""Whether the claim that runs is to have each of its inequalities strengthened, so that none may be left out."""
 
 
 class Word(Relation):

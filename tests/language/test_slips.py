@@ -6,6 +6,7 @@ import math
 import operator
 import random
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from types import SimpleNamespace
@@ -14,9 +15,10 @@ import numpy as np
 import pytest
 from numpy.random import default_rng
 
-from exactlp import get_field, linprog
+from exactlp import InputError, get_field, linprog
 from exactlp.base.deadline import OutOfTime, check_deadline, time_limit
 from exactlp.claims import (
+    EXACT,
     array,
     assume,
     claim,
@@ -287,3 +289,40 @@ def test_the_time_limit_of_a_claim_is_no_answer_of_a_solver():
 )
 def test_no_inequality_is_left_as_it_was_in_a_strengthened_claim(body, verdict):
     assert verify(claim(k=integers(1, 3))(body).strengthened("1/2")).verdict == verdict
+
+
+@dataclass
+class Pair:
+    a: object
+    b: object
+
+    def reciprocal(self, field, k):
+        return (1 / k) * k
+
+
+def cancel(field, pair):
+    return (pair.a + pair.b) - pair.b
+
+
+@pytest.mark.parametrize(
+    ("body", "domain"),
+    [
+        (lambda x: in_single(cancel, Pair(x, x * 10**9)) == x, reals(1, 2)),
+        (lambda x: in_single(lambda _: (x + 10**9) - 10**9) == x, reals(1, 2)),
+        (lambda x: in_single(Pair(0, 0).reciprocal, int(x)) == 1, integers(1, 60)),
+        (lambda x: compute(get_field("float64"), lambda _, n: (1 / n) * n, n=len(x)) == 1, vectors()),
+        (lambda x: not isinstance(compute(EXACT, lambda _, t: Pair(t, t), x), Pair), reals(1, 2)),
+    ],
+)
+def test_a_step_that_rounds_does_no_exact_work_and_its_record_no_pretending(body, domain):
+    assert examined(body, x=domain).verdict != "proved"
+
+
+def test_records_are_not_compared_by_identity():
+    with pytest.raises(InputError, match="compare its parts"):
+        examined(lambda x: compute(EXACT, lambda _, t: Pair(t, t), x) != Pair(x, x), x=reals(1, 2))
+
+
+@pytest.mark.parametrize("body", [lambda k: int(k) <= int(k) <= 100 * k, lambda k: all([int(k) <= int(k), k <= 9 * k])])
+def test_no_part_of_a_conjunction_is_dropped_from_a_strengthened_claim(body):
+    assert verify(claim(k=integers(1, 3))(body).strengthened("1/2")).verdict == "passed"

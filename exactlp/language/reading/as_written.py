@@ -10,6 +10,8 @@ from exactlp.language.reading.sources import Function
 from exactlp.language.reading.surroundings import closure_of
 from exactlp.language.reading.translation import code_of
 from exactlp.language.symbols.effects import once
+from exactlp.reals.unknowns import outside
+from exactlp.reals.work import meter
 
 _plain_code = lru_cache(maxsize=256)(code_of)
 _WRITTEN = "@written"
@@ -40,3 +42,17 @@ def as_written(value: object, made: dict[object, object] | None = None) -> objec
         plain.__defaults__, plain.__kwdefaults__ = own.__defaults__, own.__kwdefaults__
         names |= {name: as_written(each, made) for name, each in closure_of(own).items()}
     return made[value]
+
+
+def in_the_field_alone(step: Callable[..., object]) -> Callable[..., object]:
+    """An exact number or a symbol may reach it in a record, a closure or a keyword. The meter shows any work on one."""
+
+    def checked(*args: object, **options: object) -> object:
+        before = meter.spent
+        try:
+            return step(*args, **options)
+        finally:
+            if meter.spent != before:
+                outside("a step in a field that rounds, which computes with exact numbers (pass them as arguments)")
+
+    return checked

@@ -26,6 +26,7 @@ from exactlp.language.symbols.sizes import as_number, as_whole, need
 from exactlp.language.symbols.tracer import active_tracer
 from exactlp.logic.terms import WHOLE, term
 from exactlp.reals import functions as f
+from exactlp.reals.computing import Record
 from exactlp.reals.masks import Mask
 from exactlp.reals.norms import norm
 from exactlp.reals.real import Real, is_infinite, real
@@ -196,6 +197,7 @@ def _quantifier(is_all: bool) -> Callable[[Any], object]:
             if not isinstance(item, Relation) or item.symbolic:
                 if bool(item) != is_all:
                     return not is_all
+                operators.dropping()
                 continue
             kept.append(item)
             try:
@@ -257,6 +259,8 @@ def _isinstance(value: object, kinds: object) -> bool:
         return any(_isinstance(value, kind) for kind in kinds)
     if isinstance(value, Listed):
         spoil("it asks for the type of a list of any length")
+    if isinstance(value, Record):
+        outside("isinstance of a step's record")
     kind = next((kind for kind in (list, tuple, str, dict) if kinds is PYTHON["builtins"][kind.__name__]), kinds)
     if kind not in (list, tuple, str, dict) and not hasattr(kind, "@twin"):
         outside("isinstance of anything but your own classes, list, tuple, dict and str")

@@ -26,7 +26,7 @@ from exactlp.logic.terms import implies
 from exactlp.reals.arrays import Array, Counts
 from exactlp.reals.masks import Mask
 from exactlp.reals.real import Real, is_infinite, real
-from exactlp.reals.relations import All, Either, Implication, Relation, relation
+from exactlp.reals.relations import All, Either, Implication, Relation, is_tightening, relation
 from exactlp.reals.transcript import Transcript, Unmet, current
 from exactlp.reals.unknowns import Opaque, Symbolic, outside, spoil
 
@@ -143,10 +143,16 @@ def conjoin(first: object, rest: Callable[[], object]) -> object:
     if not first:
         return first
     last = rest()  # both are kept, so that each has its margin
-    is_joined = isinstance(first, Relation) and isinstance(last, Relation) and not isinstance(last, Mask)
-    return (
-        All((cast(Relation, first), cast(Relation, last))) if is_joined and not cast(Relation, first).symbolic else last
-    )
+    if isinstance(first, Relation) and not first.symbolic and isinstance(last, Relation) and not isinstance(last, Mask):
+        return All((first, last))
+    dropping()
+    return last
+
+
+def dropping() -> None:
+    """A part of a conjunction was found true, and is left out of the result."""
+    if is_tightening.get():
+        outside("strengthening a conjunction with a part that has become a bool (yield each inequality)")
 
 
 def disjoin(first: object, rest: Callable[[], object]) -> object:

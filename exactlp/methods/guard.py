@@ -14,7 +14,7 @@ from exactlp.fields.dispatch import ADVICE, refusal
 from exactlp.fields.leaks.contents import is_from_elsewhere, is_long
 from exactlp.fields.leaks.watch import Watch, is_users, place_of
 from exactlp.fields.watched import watched
-from exactlp.fields.watched_field import Watched
+from exactlp.fields.watched.field import Watched
 from exactlp.methods.iterate import Estimate, Iterate
 from exactlp.methods.registry import FileMethod, Method, method_name
 from exactlp.problems.program import LinearProgram

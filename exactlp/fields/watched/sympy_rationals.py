@@ -14,8 +14,8 @@ from exactlp.fields.dispatch import FieldNumber
 from exactlp.fields.field import Field
 from exactlp.fields.leaks.watch import note_entry, note_exit
 from exactlp.fields.sympy_rationals import SympyRationals
-from exactlp.fields.watched_field import Watched
-from exactlp.fields.watched_rationals import WatchedRationals
+from exactlp.fields.watched.field import Watched
+from exactlp.fields.watched.rationals import WatchedRationals
 
 _SYMPY = SympyRationals()
 _Operator = Callable[["WatchedSympyRational", object], object]

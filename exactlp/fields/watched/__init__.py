@@ -1,7 +1,7 @@
 """Which fields a user's method is given under watch, and in which wrapper."""
 
 from exactlp.fields.field import Field
-from exactlp.fields.watched_field import Watched
+from exactlp.fields.watched.field import Watched
 
 
 def watched(field: Field) -> Field:
@@ -10,11 +10,11 @@ def watched(field: Field) -> Field:
     if isinstance(field, Watched) or field.dtype is not object or not is_built_in:
         return field
     if field.name == "sympy":
-        from exactlp.fields.watched_sympy import WatchedSympy
+        from exactlp.fields.watched.sympy_rationals import WatchedSympy
 
         return WatchedSympy(field)
     if field.bits is None:
-        from exactlp.fields.watched_rationals import WatchedRationals
+        from exactlp.fields.watched.rationals import WatchedRationals
 
         return WatchedRationals(field)
     return Watched(field)

@@ -16,7 +16,7 @@ from exactlp.fields.dispatch import FieldNumber, tagged
 from exactlp.fields.field import Field
 from exactlp.fields.leaks.watch import note_entry, note_exit
 from exactlp.fields.rational import Rationals
-from exactlp.fields.watched_field import Watched
+from exactlp.fields.watched.field import Watched
 
 
 def _arithmetic(name: str) -> Callable[["WatchedRational", object], object]:

@@ -6,6 +6,7 @@ from .certify.storage import read_certificate as read_certificate
 from .certify.storage import write_certificate as write_certificate
 from .fields import Field as Field
 from .fields import get_field as get_field
+from .fields import second_field as second_field
 from .formats import read_problem as read_problem
 from .formats import write_problem as write_problem
 from .methods.iterate import Estimate as Estimate

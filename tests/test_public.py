@@ -174,3 +174,10 @@ def test_the_rounding_example_names_the_hypothesis_that_underflow_breaks(capsys)
     runpy.run_path(str(ROOT / "examples" / "rounding_errors.py"), run_name="__main__")
     failures = [int(count) for count in re.findall(r"failed at (\d+)", capsys.readouterr().out)]
     assert [count > 0 for count in failures] == [False, False, False, True, False, True]
+
+
+def test_the_first_order_example_gains_digits_with_each_format():
+    example = runpy.run_path(str(ROOT / "examples" / "pdhg_in_formats.py"))
+    rows = exactlp.sweep(example["random_problem"](), example["pdhg"], example["FORMATS"])
+    digits = [row["digits"] for row in rows]
+    assert digits == sorted(set(digits)) and len(digits) == 5 and not any(row["leak"] for row in rows)

@@ -40,6 +40,7 @@ class Answer(TypedDict):
     residuals: dict[str, str] | None
     x: dict[str, str] | None
     leak: str | None
+    second_fields: list[str] | None
     repeats: NotRequired[Spread]
     audit: NotRequired[list[dict[str, object]]]
 
@@ -66,6 +67,7 @@ def described(solution: Solution, problem: str, method: str, field: Field) -> An
         "residuals": {name: decimal_text(value, 3) for name, value in residuals.items()} or None,
         "x": None if solution.x is None else {name: text(value) for name, value in solution.x.items()},
         "leak": solution.leak,
+        "second_fields": solution.second_fields,
     }
 
 
@@ -77,6 +79,8 @@ def show(answer: Answer, in_full: bool, auditor: "Auditor | None") -> None:
         print(f"objective   {_shortened(answer['objective'], in_full)}")
     if answer["method"].strip().lower() != "exact":
         print(printable(f"iterations  {answer['iterations']} of {answer['method']} in {answer['field']}"))
+    if answer["second_fields"]:
+        print_wrapped(f"{answer['field']}, with {', '.join(answer['second_fields'])}", "fields      ", _INDENT)
     if answer["leak"]:
         print_wrapped(leak_finding(answer["leak"], answer["field"]), "leak        ", _INDENT)
     if answer["residuals"]:
@@ -100,7 +104,7 @@ def show(answer: Answer, in_full: bool, auditor: "Auditor | None") -> None:
 
 
 def leak_finding(place: str, field: str) -> str:
-    return f"Doubles from {place} entered the run, so these figures are not those of {field}."
+    return f"Doubles or other numbers from {place} entered the run, so these figures are not those of {field}."
 
 
 def audit_finding(auditor: "Auditor") -> str:

@@ -14,7 +14,7 @@ from exactlp.fields.closure import require_closed
 from exactlp.fields.field import Field
 from exactlp.fields.matrix import Matrix
 
-__all__ = ["Array", "Field", "Matrix", "Scalar", "get_field"]
+__all__ = ["Array", "Field", "Matrix", "Scalar", "get_field", "second_field"]
 
 
 def get_field(field: str | Field) -> Field:
@@ -30,6 +30,13 @@ def get_field(field: str | Field) -> Field:
 
         return Hardware(format)
     return _named("float64" if format else name)
+
+
+def second_field(field: str | Field) -> Field:
+    """A field in which a method computes a part of its work. Its row then names both, and has no leak."""
+    from exactlp.fields.watched import declared
+
+    return declared(get_field(field))
 
 
 @cache

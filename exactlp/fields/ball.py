@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterable
-from typing import cast
+from typing import TypeVar, cast
 
 import numpy as np
 from flint import acb, arb, arb_mat
@@ -10,17 +10,34 @@ from gmpy2 import mpq
 
 from exactlp.base.errors import Breakdown, Undecided
 from exactlp.base.flint_support import midpoint, precision, to_fmpq
-from exactlp.fields.arrays import Array, Scalar, adopted
+from exactlp.base.rationals import RationalLike, power_of_two
+from exactlp.fields.arrays import Array, Scalar, adopted, compared, entered, is_finite, is_real
 from exactlp.fields.dispatch import FieldNumber, tagged
 from exactlp.fields.field import Field
+from exactlp.fields.leaks.watch import note_exit, note_use
+from exactlp.fields.number import with_infinity
 
 _Operation = Callable[[arb, arb], arb]
+T = TypeVar("T")
+_FUNCTIONS: dict[str, Callable[..., arb]] = {
+    "hypot": lambda x, y: abs(acb(x, y)),
+    "pow": operator.pow,
+    "exp2": lambda x: arb(2) ** x,
+    "log2": lambda x: x.log_base(2),
+    "log10": lambda x: x.log_base(10),
+    "cbrt": lambda x: -(-x).root(3) if x < 0 else x if x == 0 else x.root(3),
+}
+"""Those that Arb has under no name of MPFR's."""
 
 
 def _arithmetic(operation: _Operation) -> Callable[["Ball", "Ball | int"], "Ball"]:
     def method(self: "Ball", other: object) -> "Ball":
         if not isinstance(other, Ball | int):
-            return NotImplemented  # type: ignore[no-any-return]
+            if not is_real(other):
+                return NotImplemented  # type: ignore[no-any-return]
+            if not is_finite(other):
+                return cast(Ball, with_infinity(operation, self.field, self, other))
+            other = entered(self.field, other)
         with precision(self.bits):
             return Ball(operation(self.interval, getattr(other, "interval", other)), self.bits)
 
@@ -30,7 +47,11 @@ def _arithmetic(operation: _Operation) -> Callable[["Ball", "Ball | int"], "Ball
 def _comparison(holds: _Operation, fails: _Operation) -> Callable[["Ball", object], bool]:
     def method(self: "Ball", other: object) -> bool:
         if not isinstance(other, Ball | int):
-            return NotImplemented  # type: ignore[no-any-return]
+            if not is_real(other):
+                return NotImplemented  # type: ignore[no-any-return]
+            if not is_finite(other):
+                return bool(holds(0.0, other))
+            other = compared(self.field, other)
         sides = self.interval, getattr(other, "interval", other)
         if not holds(*sides) and not fails(*sides):
             raise Undecided(f"cannot compare {self} with {other} at {self.bits} bits: the intervals overlap")
@@ -66,12 +87,6 @@ class Ball(FieldNumber):
     __eq__ = _comparison(operator.eq, operator.ne)
     __ne__ = _comparison(operator.ne, operator.eq)
 
-    def __pow__(self, exponent: int) -> "Ball":
-        power = self * 0 + 1  # by products: Arb's own power is nan for an interval around 0
-        for _ in range(abs(exponent)):
-            power = power * self
-        return power if exponent >= 0 else 1 / power
-
     def __neg__(self) -> "Ball":
         return 0 - self
 
@@ -81,6 +96,10 @@ class Ball(FieldNumber):
 
     def __bool__(self) -> bool:
         return bool(self != 0)
+
+    def __float__(self) -> float:
+        note_exit()
+        return float(midpoint(self.interval))
 
     def __repr__(self) -> str:
         return str(self.interval.str(6, more=True))
@@ -98,7 +117,11 @@ class Balls(Field):
 
     def array(self, values: Iterable[object]) -> Array:
         """A ball stays as it is, since no rational stands for it."""
+        note_use(self)
         return tagged(self, adopted(self, np.array(values, dtype=object)))
+
+    def number(self, value: RationalLike | Scalar) -> Scalar:
+        return cast(Scalar, value) if self.owns(value) else super().number(value)
 
     def from_rational(self, value: mpq) -> Ball:
         with precision(self.bits):
@@ -116,12 +139,35 @@ class Balls(Field):
 
     def elementary(self, name: str, *values: Scalar) -> Ball:
         first, *rest = (cast(Ball, value) for value in values)
-        if name == "log" and first <= 0:
+        if name.startswith("log") and first <= (-1 if name == "log1p" else 0):
             raise Breakdown("logarithm of a number that is not positive")
         with precision(self.bits):
-            if name == "hypot":
-                return Ball(abs(acb(first.interval, rest[0].interval)), self.bits)
-            return Ball(getattr(first.interval, name)(), self.bits)
+            function = _FUNCTIONS.get(name) or getattr(arb, name)
+            return Ball(function(first.interval, *(each.interval for each in rest)), self.bits)
+
+    def power(self, base: Scalar, exponent: object) -> Scalar:
+        given = cast(Ball, entered(self, exponent))
+        if not given.interval.is_integer():
+            return self.sqrt(cast(Ball, base)) if given.interval == 0.5 else self.elementary("pow", base, given)
+        power = base * 0 + 1  # by products: Arb's own power is nan for an interval around 0
+        for _ in range(abs(int(given))):
+            power = power * base
+        return power if given >= 0 else 1 / power
+
+    def scaled(self, value: Scalar, exponent: int) -> Scalar:
+        return value * self.from_rational(power_of_two(exponent))
+
+    def minus_multiple(self, a: Scalar, count: int, b: Scalar) -> Scalar:
+        return a - count * b
+
+    def decided(self, step_function: Callable[[mpq], T], value: Scalar) -> T:
+        interval = cast(Ball, value).interval
+        centre, radius = midpoint(interval), midpoint(interval.rad())
+        if (answer := step_function(centre - radius)) != step_function(centre + radius) or (
+            radius and step_function(centre) != answer
+        ):
+            raise Undecided(f"cannot round {value} at {self.bits} bits: its ends differ")
+        return answer
 
     def solve(self, matrix: Array, rhs: Array) -> Array:
         with precision(self.bits):

@@ -1,31 +1,33 @@
-"""What numpy's functions do with a field's arrays and numbers: they compute in the field, or say what to write."""
+"""A field's arrays. Whatever numpy stores in one, or combines or compares with it, is first rounded into its field."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, Self, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from exactlp.base.errors import InputError
-from exactlp.base.rationals import to_rational
-from exactlp.fields import linalg
-from exactlp.fields.arrays import Arithmetic, Array, Scalar, adopted
+from exactlp.fields import elementary, linalg, ufuncs
+from exactlp.fields.arrays import Arithmetic, Array, Scalar, adopted, entered
+from exactlp.fields.leaks.watch import note_cast
+from exactlp.fields.number import PythonNumber, to_places
 
 T = TypeVar("T")
 
 ADVICE = (
-    "np.linalg.solve, inv, cholesky, qr, lstsq and norm, and np.sqrt, exp, log, hypot and isfinite, compute in the "
-    "field; make arrays with field.array or field.full, not np.array or np.zeros"
+    "np.linalg.solve, inv, cholesky, qr, lstsq and norm, and np.sqrt, exp, log and their like, compute in the field; "
+    "make arrays with field.array or field.full, not np.array or np.zeros, and numbers with field.number"
 )
-_TESTS = (np.isfinite, np.isinf, np.isnan)
-_OURS = frozenset((np.sqrt, np.exp, np.log, np.hypot, *_TESTS))
-_FILLING = (np.zeros_like, np.ones_like, np.full_like)
+_WRITING = (np.fill_diagonal, np.copyto, np.put, np.putmask, np.place, np.put_along_axis)
+"""They store in their first argument."""
 _REFUSALS = (
     "dtype('O')",
     "object arrays are not supported",
     "not supported for the input types",
     "loop of ufunc does not support",
     "dtype object",
+    "numpy.object_",
 )
 """How numpy and scipy say that they have no routine for Python objects."""
 
@@ -33,22 +35,28 @@ _REFUSALS = (
 def refusal(error: Exception, what: str = "this call of numpy or scipy") -> InputError | None:
     """What to raise in place of a library's refusal of a field's numbers. None for any other error."""
     is_refusal = isinstance(error, TypeError | ValueError) and any(words in str(error) for words in _REFUSALS)
-    if not is_refusal:
+    if not is_refusal or isinstance(error, InputError):
         return None
-    return InputError(f"{what} cannot take a field's numbers. {ADVICE}. To print a double, use field.floats(array)")
+    return InputError(
+        f"{what} cannot take a field's numbers. {ADVICE}. field.epsilon is the spacing at 1. "
+        "To print a double, use field.floats(array)"
+    )
 
 
 def _operator(name: str) -> Callable[..., Any]:
-    """numpy's own, on bare arrays: the same as by `__array_ufunc__`, in a third of the time."""
+    """Within one field, numpy's own on bare arrays: the same as by `__array_ufunc__`, in a third of the time."""
     operation = getattr(np.ndarray, name)
 
     def method(self: "FieldArray", other: object) -> object:
-        if type(other) is FieldArray:
+        field = self.field
+        if field and type(other) is FieldArray and other.field is field:
             other = other.view(np.ndarray)
-        elif isinstance(other, FieldNumber):
-            other = np.array(other, dtype=object)
+        elif field and field.owns(other):
+            other = np.array(other, dtype=field.dtype)
+        else:
+            return operation(self, other)
         result = operation(self.view(np.ndarray), other)
-        return tagged(self.origin, result) if type(result) is np.ndarray else result
+        return tagged(field, result) if type(result) is np.ndarray else result
 
     return method
 
@@ -58,14 +66,16 @@ def _unary(name: str) -> Callable[..., Any]:
     operation = getattr(np.ndarray, name)
 
     def method(self: "FieldArray", *arguments: object, **options: object) -> object:
-        result = operation(self.view(np.ndarray), *arguments, **options)
+        if arguments or options:
+            return operation(self, *arguments, **options)
+        result = operation(self.view(np.ndarray))
         return tagged(self.origin, result) if type(result) is np.ndarray else result
 
     return method
 
 
 class FieldArray(np.ndarray[Any, np.dtype[Any]]):
-    """An array that knows its field, so that numpy's functions can be sent there."""
+    """An array that knows its field. It holds only that field's numbers, and infinite bounds."""
 
     __slots__ = ("origin",)
     origin: Arithmetic | None
@@ -76,31 +86,68 @@ class FieldArray(np.ndarray[Any, np.dtype[Any]]):
         return self.origin if self.origin and self.dtype == self.origin.dtype else None
 
     def __array_finalize__(self, parent: object) -> None:
-        self.origin = parent.origin if type(parent) is FieldArray else None
+        self.origin = parent.field if type(parent) is FieldArray else None
 
     __add__, __radd__, __sub__, __rsub__ = map(_operator, ("__add__", "__radd__", "__sub__", "__rsub__"))
-    __mul__, __rmul__, __matmul__ = map(_operator, ("__mul__", "__rmul__", "__matmul__"))
+    __mul__, __rmul__ = map(_operator, ("__mul__", "__rmul__"))
     __truediv__, __rtruediv__ = map(_operator, ("__truediv__", "__rtruediv__"))
     __neg__, __abs__, min, max, sum = map(_unary, ("__neg__", "__abs__", "min", "max", "sum"))
 
+    def __pow__(self, exponent: Any) -> Any:  # type: ignore[override]
+        """numpy's shortcuts would take 0.5 and -1 past the field."""
+        return np.power(self, exponent) if self.dtype.hasobject else super().__pow__(exponent)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if (field := self.field) and not field.owns(value):
+            value = _in(field, value)[()]
+        super().__setitem__(index, value)
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
+
+    def put(self, indices: Any, values: Any, mode: Any = "raise") -> None:
+        bare(self).put(indices, _in(self.field, values) if self.field else values, mode)
+
+    def round(self, decimals: Any = 0, out: Any = None) -> Any:
+        if not ((field := self.field) and self.dtype.hasobject):
+            return super().round(decimals, out)
+        nearest = np.frompyfunc(partial(to_places, field, int(decimals)), 1, 1)(bare(self))
+        return np.positive(tagged(field, cast(Array, nearest)), out=out)
+
+    def dot(self, b: Any, out: Any = None) -> Any:
+        return np.dot(self, b, out)
+
+    def astype(self, dtype: Any, *arguments: Any, **options: Any) -> Any:
+        if self.field and np.dtype(dtype) != self.dtype:
+            note_cast(np.dtype(dtype))
+        return super().astype(dtype, *arguments, **options)
+
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: object) -> object:
-        return _ufunc(self.origin, ufunc, method, inputs, options)
+        return _ufunc(ufunc, method, inputs, options)
 
     def __array_function__(
         self, function: Callable[..., object], types: Iterable[type], args: Iterable[Any], kwargs: Mapping[str, Any]
     ) -> object:
-        field = self.field or next((each.field for each in args if isinstance(each, FieldArray) and each.field), None)
-        if field and function in linalg.FUNCTIONS:
+        field, args = _widest([self, *args]), tuple(args)
+        if field and not is_doubles(field) and function in linalg.FUNCTIONS:
             return tagged(field, linalg.FUNCTIONS[function](field, *args, **kwargs))
+        if function is np.dot and len(args) == 2 and not kwargs and all(np.ndim(each) in (1, 2) for each in args):
+            return np.matmul(*args)
+        if (
+            field and field.dtype is not object and function not in _WRITING
+        ):  # such as the rationals of `field.epsilon * np.eye(n)`
+            args = tuple(_met(field, each) for each in args)
         try:
             result = super().__array_function__(function, types, args, kwargs)
         except (TypeError, ValueError) as error:
             if better := refusal(error, f"{function.__module__}.{function.__name__}".replace("numpy", "np")):
                 raise better from None
             raise
-        if field and function in _FILLING and result.dtype == field.dtype:  # with ints, 1/3 would be a double
-            result = adopted(field, result)
-        return tagged(field, result)
+        if function in _WRITING and args:
+            _mend(args[0])
+        if function is np.empty_like and _holds_objects(result):
+            bare(cast(Array, result)).fill(0)
+        return result if not field or kwargs.get("dtype") else _kept_in(field, result)
 
     def __reduce_ex__(self, protocol: object) -> tuple[object, ...]:
         return tagged, (self.field, bare(self))
@@ -109,10 +156,15 @@ class FieldArray(np.ndarray[Any, np.dtype[Any]]):
         return repr(bare(self))
 
 
+def is_doubles(field: Arithmetic) -> bool:
+    """In float64, numpy's own routines are right."""
+    return field.dtype is np.float64
+
+
 def tagged(field: Arithmetic | None, result: T) -> T:
-    """With each plain array of the field's dtype made a FieldArray. In float64, numpy's own routines are right."""
+    """With each plain array of the field's dtype made a FieldArray."""
     if isinstance(result, np.ndarray) and type(result) is np.ndarray:
-        if not field or field.dtype is np.float64 or result.dtype != field.dtype:
+        if not field or not field.marks_arrays or result.dtype != field.dtype:
             return result
         view = result.view(FieldArray)
         view.origin = field
@@ -127,85 +179,144 @@ def bare(values: T) -> T:
     return cast(T, values.view(np.ndarray)) if isinstance(values, FieldArray) else values
 
 
-class FieldNumber:
+class FieldNumber(PythonNumber):
     """Gives a built-in field's numbers what numpy asks of an object."""
 
     __slots__ = ()
 
-    @property
-    def field(self) -> Arithmetic:
-        raise NotImplementedError
-
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: object, **options: object) -> object:
-        if len(inputs) == 2 and not options and method == "__call__" and ufunc is not np.hypot:
+        if len(inputs) == 2 and not options and method == "__call__" and ufunc in _OPERATORS:
             # Our own methods come this way at each `array * number`, so it is kept short, and their arrays bare.
             first, second = inputs
-            if type(first) is np.ndarray and first.dtype.hasobject and second is self:
+            if type(first) is np.ndarray and second is self and _is_bare_array_of(first, self):
                 return ufunc(first, np.array(self, dtype=object))
-            if type(second) is np.ndarray and second.dtype.hasobject and first is self:
+            if type(second) is np.ndarray and first is self and _is_bare_array_of(second, self):
                 return ufunc(np.array(self, dtype=object), second)
-        return _ufunc(self.field, ufunc, method, inputs, options)
+        return _ufunc(ufunc, method, inputs, options)
 
     def sqrt(self) -> Scalar:
         return self.field.sqrt(self)
 
-    def exp(self) -> Scalar:
-        return _elementary(self.field, "exp", self)
 
-    def log(self) -> Scalar:
-        return _elementary(self.field, "log", self)
-
-    def hypot(self, other: object) -> Scalar:
-        return _elementary(self.field, "hypot", self, other)
-
-    def conjugate(self) -> Self:
-        return self
+def _method(name: str) -> Callable[..., Scalar]:
+    return lambda self, *others: self.field.elementary(name, self, *(entered(self.field, each) for each in others))
 
 
-def _operand(value: object) -> object:
-    """Something that numpy will not hand back to us."""
-    if type(value) is FieldArray:
-        return value.view(np.ndarray)
-    return np.array(value, dtype=object) if isinstance(value, FieldNumber) else value
+for _ufunc_, _name in elementary.NAMES.items():  # numpy calls these on the entries of an array that has no field
+    setattr(FieldNumber, _ufunc_.__name__, _method(_name))
+
+_OPERATORS = frozenset((np.add, np.subtract, np.multiply, np.true_divide, np.less, np.greater))
 
 
-def _ufunc(
-    field: Arithmetic | None, ufunc: np.ufunc, method: str, inputs: tuple[object, ...], options: dict[str, object]
+def _is_bare_array_of(values: Array, number: FieldNumber) -> bool:
+    return values.dtype.hasobject and (not values.size or type(values.flat[0]) is type(number))
+
+
+def _holds_objects(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.hasobject
+
+
+def _widest(values: Iterable[object]) -> Arithmetic | None:
+    """As in numpy, the narrower of two operands is promoted."""
+    fields = (each.field for each in values if isinstance(each, FieldArray | FieldNumber))
+    return max(filter(None, fields), key=lambda field: field.bits or math.inf, default=None)
+
+
+def _in(field: Arithmetic, value: object) -> Array:
+    """An array that is known to be the field's is not looked through."""
+    is_known = isinstance(value, FieldArray) and value.field and value.field.name == field.name
+    return cast(Array, bare(value)) if is_known else adopted(field, value)
+
+
+def _met(field: Arithmetic, argument: object) -> object:
+    """Where a field's dtype is one of numpy's, numpy would promote its arrays to the type of another."""
+    if (
+        not isinstance(argument, np.ndarray)
+        or argument.dtype.kind not in "fO"
+        or getattr(argument, "field", None) is field
+    ):
+        return argument
+    rounded = adopted(field, argument)
+    return argument if argument.dtype == field.dtype else tagged(field, rounded)
+
+
+def _mend(target: object) -> None:
+    """After numpy has stored in an array by a way of its own."""
+    if isinstance(target, FieldArray) and target.field and target.dtype.hasobject:
+        bare(target)[...] = adopted(target.field, bare(target))
+
+
+def _kept_in(field: Arithmetic, result: object) -> object:
+    """What a function of numpy has chosen, joined or filled in, rounded into the field. A view needs nothing."""
+    if isinstance(result, np.ndarray) and not (isinstance(result, FieldArray) and result.base is not None):
+        is_promoted = result.dtype.kind == "f" and field.dtype is not object and not is_doubles(field)
+        if result.dtype.hasobject or is_promoted:
+            return tagged(field, adopted(field, bare(result), missing=math.nan))
+    return tagged(field, result)
+
+
+def _ufunc(ufunc: np.ufunc, method: str, inputs: tuple[object, ...], options: dict[str, object]) -> object:
+    outputs = cast(tuple[Array, ...], options.get("out", ()))
+    places = [0, 2] if method == "at" else [0] if method == "reduceat" else range(len(inputs))
+    places = [place for place in places if place < len(inputs)]
+    field, operands = _widest([inputs[place] for place in places]), list(map(bare, inputs))
+    if field and not (is_doubles(field) and _are_plain_numbers(inputs)):
+        for each in inputs:
+            if isinstance(each, FieldArray | FieldNumber) and each.field:
+                field.require_compatible(each.field)
+        for place, each in zip(places, _operands(field, ufunc, [inputs[place] for place in places]), strict=True):
+            operands[place] = each
+        if "initial" in options:
+            options["initial"] = ufuncs.operands_of(field, ufunc, [options["initial"]])[0][()]  # type: ignore[index]
+    if method == "at":
+        operands[0] = bare(inputs[0])
+    options |= {"out": tuple(map(bare, outputs))} if outputs else {}
+    options |= {"where": bare(options["where"])} if "where" in options else {}
+    if field and len(outputs) == 1 and _is_of_another(field, outputs[0]) and "where" not in options:
+        del options["out"]
+        outputs[0][...] = _applied(field, ufunc, method, operands, options)
+        return outputs[0]
+    result = _applied(field, ufunc, method, operands, options)
+    if method == "at" or not field:
+        _mend(inputs[0] if method == "at" else next(iter(outputs), None))
+    return outputs[0] if len(outputs) == 1 else tagged(field, result)
+
+
+def _are_plain_numbers(inputs: Iterable[object]) -> bool:
+    """Those that meet float64 with nothing to round, and nothing for the watch to hear of."""
+    return all(
+        isinstance(each, int | complex)
+        or (isinstance(each, np.ndarray | np.generic) and each.dtype.kind in "biuc")
+        or (isinstance(each, FieldArray) and each.dtype == np.float64 and each.field)
+        for each in inputs
+    )
+
+
+def _is_of_another(field: Arithmetic, target: object) -> bool:
+    return isinstance(target, FieldArray) and bool(target.field and target.field.name != field.name)
+
+
+def _operands(field: Arithmetic, ufunc: np.ufunc, given: list[object]) -> list[object]:
+    is_known = [isinstance(each, FieldArray) and each.field and each.field.name == field.name for each in given]
+    rounded = ufuncs.operands_of(
+        field, ufunc, [() if known else each for each, known in zip(given, is_known, strict=True)]
+    )
+    return [bare(each) if known else new for each, known, new in zip(given, is_known, rounded, strict=True)]
+
+
+def _applied(
+    field: Arithmetic | None, ufunc: np.ufunc, method: str, operands: list[object], options: dict[str, object]
 ) -> object:
-    operands, outputs = list(map(_operand, inputs)), options.get("out")
-    if isinstance(outputs, tuple):
-        options["out"] = tuple(map(bare, outputs))
-    if "where" in options:
-        options["where"] = bare(options["where"])
-    if field and ufunc in _OURS and any(np.asarray(each).dtype == object for each in operands):
-        if ufunc in _TESTS:
-            operands = [_doubtful(field, np.asarray(operands[0]))]
-        else:
-            ufunc = np.frompyfunc(partial(_elementary, field, ufunc.__name__), ufunc.nin, 1)
+    if field and ufunc is np.matmul and not options:
+        return field.product(*cast(list[Array], operands))
+    is_ours = field is not None and field.dtype is object
+    function = ufuncs.in_field(field, ufunc) if field and is_ours else ufunc
     try:
-        result = getattr(ufunc, method)(*operands, **options)
+        result = getattr(function, method)(*operands, **options)
     except (TypeError, AttributeError) as error:
         if isinstance(error, AttributeError) and error.name == ufunc.__name__:
             raise refusal(TypeError(_REFUSALS[0]), f"np.{ufunc.__name__}") or error from None
-        if better := refusal(error, "an array of doubles" if outputs else f"np.{ufunc.__name__}"):
+        if better := refusal(error, "an array of doubles" if "out" in options else f"np.{ufunc.__name__}"):
             raise better from None
         raise
-    return outputs[0] if isinstance(outputs, tuple) and len(outputs) == 1 else tagged(field, result)
-
-
-def _elementary(field: Arithmetic, name: str, *values: object) -> Scalar:
-    numbers = adopted(field, np.fromiter(values, object))
-    return field.sqrt(*numbers) if name == "sqrt" else field.elementary(name, *numbers)
-
-
-def _doubtful(field: Arithmetic, values: Array) -> Array:
-    """Zero for each finite number, whatever its size, and the double of any other."""
-
-    def stand_in(value: Scalar | float) -> float:
-        try:
-            to_rational(value) if isinstance(value, int | float) else field.exact(value)
-        except (ValueError, ArithmeticError):
-            return float(cast(float, value))
-        return 0.0
-
-    return np.array(list(map(stand_in, values.flat))).reshape(values.shape)
+    return ufuncs.finished(ufunc, result) if is_ours else result

@@ -2,11 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import Any, SupportsFloat, cast
+from collections.abc import Callable, Iterable
+from typing import Any, SupportsFloat, TypeVar, cast
 
 import numpy as np
-from gmpy2 import context, mpq
+from gmpy2 import context, get_exp, is_finite, mpq
 from numpy.typing import DTypeLike
 
 from exactlp.base import limits
@@ -14,14 +14,16 @@ from exactlp.base.deadline import check_deadline
 from exactlp.base.errors import Breakdown, Overflow
 from exactlp.base.rationals import RationalLike, magnitude, power_of_two, to_mpfr, to_rational
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields.arrays import Array, Scalar
+from exactlp.fields.arrays import Arithmetic, Array, Scalar, adopted, entered
 from exactlp.fields.dispatch import bare, tagged
-from exactlp.fields.leaks.watch import note_entries, note_entry
+from exactlp.fields.elementary import evaluated
+from exactlp.fields.leaks.watch import note_entries, note_entry, note_read, note_use
 from exactlp.fields.matrix import Matrix
 
 _SPARE_BITS = 64
-_LARGEST_POWER = 1 << 24
-"""Past this, the exponential is too long to be held as a rational."""
+_LARGEST_EXPONENT = 1 << 25
+"""Past this, a result is too long to be held as a rational."""
+T = TypeVar("T")
 
 
 class Field(ABC):
@@ -36,6 +38,11 @@ class Field(ABC):
     """The precision, or None if + - * / are exact."""
     dtype: DTypeLike = object
     dense_limit = limits.DENSE_ENTRIES
+
+    @property
+    def marks_arrays(self) -> bool:
+        """Whether its arrays know their field. Those of doubles need not, until a user's method may mix them."""
+        return self.dtype is not np.float64
 
     @abstractmethod
     def from_rational(self, value: mpq) -> Scalar:
@@ -61,17 +68,43 @@ class Field(ABC):
         """The field as one run uses it. A stochastic one starts afresh, from its seed plus `repeat`."""
         return self
 
+    def for_data(self, data: Callable[[], Iterable[mpq]]) -> "Field":
+        """A stochastic one rounds these numbers of the problem alike wherever it meets them, and all others afresh."""
+        return self
+
+    def owns(self, value: object) -> bool:
+        """Whether this is one of its numbers."""
+        return type(value) is self.number_type
+
+    def holds(self, value: mpq) -> bool:
+        """Whether it has a number of just this value."""
+        try:
+            return bool(self.exact(self.from_rational(value)) == value)
+        except Overflow:
+            return False
+
+    def require_compatible(self, other: Arithmetic) -> None:
+        """Raises InputError unless the other's numbers may meet its own with no conversion."""
+        return
+
     def number(self, value: RationalLike | Scalar) -> Scalar:
         note_entry(value)
+        note_use(self)
         return self.from_rational(to_rational(value))
 
     def array(self, values: Iterable[object]) -> Array:
         """A vector or dense matrix of rationals, rounded into the field."""
+        note_entries(values.flat if isinstance(values, np.ndarray) else ())
+        note_use(self)
         if type(values) is list and all(type(value) is mpq for value in values):
+            note_entries(values)
             return tagged(self, self.rounded(values))
         given = np.array(values, dtype=object)
-        note_entries(given.flat)
-        return tagged(self, self.rounded(list(map(to_rational, given.flat))).reshape(given.shape))
+        entries = given.ravel().tolist()
+        note_entries(() if isinstance(values, np.ndarray) else entries)
+        if any(value is None or _is_infinite(value) for value in entries):
+            return tagged(self, adopted(self, given))
+        return tagged(self, self.rounded(list(map(to_rational, entries))).reshape(given.shape))
 
     def bare_array(self, values: Iterable[object]) -> Array:
         """The same, unknown to numpy's linear algebra, and so quicker in each operation."""
@@ -81,7 +114,7 @@ class Field(ABC):
         return np.array(list(map(self.from_rational, values)), dtype=self.dtype)
 
     def full(self, shape: int | tuple[int, int], value: RationalLike) -> Array:
-        return tagged(self, np.full(shape, self.number(value), dtype=self.dtype))
+        return tagged(self, np.full(shape, value if _is_infinite(value) else self.number(value), dtype=self.dtype))
 
     def exact(self, value: Scalar) -> mpq:
         try:
@@ -92,25 +125,56 @@ class Field(ABC):
             raise
 
     def exact_vector(self, values: Array) -> list[mpq]:
-        return list(map(self.exact, values))
+        return note_read(self, list(map(self.exact, values)), values)
 
     def floats(self, values: Array) -> Array:
         """Approximations, for choices that any arithmetic may make."""
         return np.array([float(value) for value in self.exact_vector(values)])
 
     def elementary(self, name: str, *values: Scalar) -> Scalar:
-        """exp, log or hypot, rounded once; in an exact field, to 64 bits."""
-        exact = [self.exact(value) for value in values]
+        """A function such as exp, log2 or pow, rounded once; in an exact field, to 64 bits."""
+        exact = [self._exact_operand(value) for value in values]
         if name == "hypot" and self.bits is None:
             return self.sqrt(values[0] * values[0] + values[1] * values[1])
-        if name == "log" and exact[0] <= 0:
-            raise Breakdown("logarithm of a number that is not positive")
-        if name == "exp" and abs(exact[0]) > _LARGEST_POWER:
-            raise Overflow(f"an exponential passed the range that {self.name} can hold")
         # Each digit of the argument counts in the logarithm near 1, and in the exponential of a large number.
         bits = 2 * (self.bits or 0) + _SPARE_BITS
         arguments = [to_mpfr(each, 2 * bits + each.denominator.bit_length() + abs(magnitude(each))) for each in exact]
-        return self.from_rational(mpq(getattr(context(precision=bits), name)(*arguments)))
+        result = evaluated(context(precision=bits), name, *arguments)
+        if not is_finite(result) or abs(get_exp(result)) > _LARGEST_EXPONENT:
+            raise Overflow(f"{name} passed the range that {self.name} can hold")
+        return self.from_rational(mpq(result))
+
+    def power(self, base: Scalar, exponent: object) -> Scalar:
+        """Rounded once. An exponent that is no int is rounded first, as any operand is."""
+        given = cast(Scalar, int(exponent)) if isinstance(exponent, int | np.integer) else entered(self, exponent)
+        exact = self._exact_operand(given)
+        if exact == 2:
+            return base * base
+        if exact == mpq(1, 2):
+            return self.sqrt(base)
+        if self.bits is None and exact.denominator == 1:
+            return self.from_rational(self.exact(base) ** exact.numerator)
+        return self.elementary("pow", base, given)
+
+    def _exact_operand(self, value: Scalar | int) -> mpq:
+        return mpq(value) if isinstance(value, int) else self.exact(value)
+
+    def scaled(self, value: Scalar, exponent: int) -> Scalar:
+        """Times a power of two that the field need not hold."""
+        return self.from_rational(self.exact(value) * power_of_two(exponent))
+
+    def minus_multiple(self, a: Scalar, count: int, b: Scalar) -> Scalar:
+        """a - count b, rounded once."""
+        return self.from_rational(self.exact(a) - count * self.exact(b))
+
+    def decided(self, step_function: Callable[[mpq], T], value: Scalar) -> T:
+        """Such as the floor of a number. An interval may not know it."""
+        return step_function(self.exact(value))
+
+    def product(self, a: Array, b: Array) -> Array | Scalar:
+        """a @ b, for dense arrays of its numbers. Each sum runs from left to right."""
+        result = a @ b
+        return adopted(self, result)[()] if not a.shape[-1] else result  # numpy's empty sum is an int
 
     def dot(self, u: Array, v: Array) -> Scalar:
         return cast(Scalar, u @ v) if len(u) else self.number(0)
@@ -143,3 +207,7 @@ class Field(ABC):
 
     def __repr__(self) -> str:
         return f"<field {self.name}>"
+
+
+def _is_infinite(value: object) -> bool:
+    return isinstance(value, float | np.floating) and math.isinf(value)

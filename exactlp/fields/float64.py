@@ -1,7 +1,6 @@
 """IEEE doubles, with LAPACK's dense and qdldl's sparse factorisations."""
 
 import math
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +13,9 @@ from exactlp.base.errors import Breakdown, Overflow
 from exactlp.base.rationals import brief_text
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields.arrays import Array, LinearMap
-from exactlp.fields.dispatch import FieldArray
 from exactlp.fields.factoring.float_cholesky import BorderedSystem, dense_solver
 from exactlp.fields.field import Field
-from exactlp.fields.leaks.watch import note_exit
+from exactlp.fields.leaks.watch import note_read
 from exactlp.fields.matrix import Matrix
 
 _MOST_DENSE_ROWS = 2000
@@ -45,10 +43,8 @@ class Float64(Field):
             raise Breakdown("square root of a negative number")
         return np.float64(math.sqrt(value))
 
-    def array(self, values: Iterable[object]) -> Array:
-        if isinstance(values, FieldArray):
-            note_exit()
-        return super().array(values)
+    def owns(self, value: object) -> bool:
+        return type(value) is np.float64
 
     def rounded(self, values: list[mpq]) -> Array:
         try:
@@ -59,7 +55,7 @@ class Float64(Field):
     def exact_vector(self, values: Array) -> list[mpq]:
         if not (isinstance(values, np.ndarray) and values.dtype == np.float64 and np.isfinite(values).all()):
             return super().exact_vector(values)
-        return list(map(mpq, values.tolist()))
+        return note_read(self, list(map(mpq, values.tolist())), ())
 
     def floats(self, values: Array) -> Array:
         return values

@@ -1,6 +1,7 @@
 """Binary formats as fields: every operation rounds, and sums run left to right."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from random import Random
@@ -10,31 +11,34 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactlp.base.deadline import check_deadline
-from exactlp.base.errors import Breakdown
+from exactlp.base.errors import Breakdown, InputError
 from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields.arrays import Array, Indices, LinearMap, Scalar, adopted
+from exactlp.fields.arrays import Arithmetic, Array, Indices, LinearMap, Scalar, adopted
 from exactlp.fields.binary_format import Format
+from exactlp.fields.elementary import evaluated
 from exactlp.fields.field import Field
 from exactlp.fields.ldl import PivotRule
 from exactlp.fields.matrix import Matrix
 from exactlp.fields.pattern import Analysis
 from exactlp.fields.rounded import Rounded, Rounder
-from exactlp.fields.rounded_columns import Columns, Doubles, fits_doubles
+from exactlp.fields.rounded_columns import Columns, Doubles, fits_doubles, is_worth_columns
 
 _COLUMN_ROWS = range(10, 4000)
 """With fewer rows, numpy's overhead passes its gain; with more, a dense square of doubles is too large."""
+_KEPT_MATRICES = 4
 
 
 class Hardware(Field):
     bits: int
 
-    def __init__(self, format: Format, is_running: bool = False) -> None:
+    def __init__(self, format: Format, is_running: bool = False, data: frozenset[mpq] | None = None) -> None:
+        """`data` has the sizes of the problem's numbers. In a run that names none, each number is taken for one."""
         self.format, self.name, self.bits, self.is_running = format, format.name, format.precision, is_running
-        self.rounder = Rounder(format, self)
+        self.data, self.rounder = data, Rounder(format, self)
 
-    def __reduce__(self) -> tuple[type["Hardware"], tuple[Format, bool]]:
-        return Hardware, (self.format, self.is_running)
+    def __reduce__(self) -> tuple[type["Hardware"], tuple[Format, bool, frozenset[mpq] | None]]:
+        return Hardware, (self.format, self.is_running, self.data)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Hardware) and self.format == other.format
@@ -51,9 +55,28 @@ class Hardware(Field):
             return self
         return Hardware(replace(self.format, seed=self.format.seed + repeat), is_running=True)
 
+    def for_data(self, data: Callable[[], Iterable[mpq]]) -> "Hardware":
+        return Hardware(self.format, True, frozenset(map(abs, data()))) if self.rounder.is_stochastic else self
+
+    def owns(self, value: object) -> bool:
+        return type(value) is Rounded and (value.rounder is self.rounder or value.rounder.format == self.format)
+
+    def holds(self, value: mpq) -> bool:
+        return super().holds(value) if not self.rounder.is_stochastic else self._to_nearest.holds(value)
+
+    @cached_property
+    def _to_nearest(self) -> "Hardware":
+        """For questions that must draw no random number."""
+        return Hardware(replace(self.format, mode="nearest", seed=0))
+
+    def require_compatible(self, other: Arithmetic) -> None:
+        if other.name != self.name and hasattr(other, "format"):
+            raise InputError(f"{self.name} meets {other.name}; convert with field.array or field.number")
+
     def from_rational(self, value: mpq) -> Rounded:
         # Within a run a datum rounds the same way wherever it is met, so that there is one rounded LP.
-        chance = Random(f"{self.format.seed} {abs(to_rational(value))}").random() if self.is_running else None
+        is_datum = self.is_running and (self.data is None or abs(value) in self.data)
+        chance = Random(f"{self.format.seed} {abs(to_rational(value))}").random() if is_datum else None
         return self.rounder.nearby(value, chance)
 
     def to_rational(self, value: Scalar) -> mpq:
@@ -66,10 +89,23 @@ class Hardware(Field):
         return (value if isinstance(value, Rounded) else self.from_rational(to_rational(value))).sqrt()
 
     def elementary(self, name: str, *values: Scalar) -> Rounded:
-        arguments = [cast(Rounded, value).value for value in values]
-        if name == "log" and arguments[0] <= 0:
-            raise Breakdown("logarithm of a number that is not positive")
-        return self.rounder.finished(getattr(self.rounder.first, name)(*arguments))
+        arguments = [value.value if isinstance(value, Rounded) else value for value in values]
+        return self.rounder.finished(evaluated(self.rounder.first, name, *arguments))
+
+    def product(self, a: Array, b: Array) -> Array | Scalar:
+        """On whole columns of doubles, with the same bits. Stochastic rounding would draw in another order."""
+        if not (fits_doubles(self.format) and is_worth_columns(a, b)) or self.rounder.is_stochastic:
+            return super().product(a, b)
+        try:
+            left, right = self._matrices.of(a), self._matrices.of(b)
+        except AttributeError:  # an infinite bound
+            return super().product(a, b)
+        result = self.columns.product(np.atleast_2d(left), right if b.ndim == 2 else right[:, None])
+        return self.from_doubles(result.ravel()).reshape(a.shape[:-1] + b.shape[1:])
+
+    @cached_property
+    def _matrices(self) -> "_RecentMatrices":
+        return _RecentMatrices()
 
     def matrix(self, rationals: SparseMatrix) -> Matrix:
         by_columns = fits_doubles(self.format) and rationals.height in _COLUMN_ROWS
@@ -86,6 +122,26 @@ class Hardware(Field):
 
     def from_doubles(self, values: Doubles) -> Array:
         return np.array([Rounded(value, self.rounder) for value in values.tolist()], dtype=object)
+
+
+class _RecentMatrices:
+    """Reading a matrix's doubles takes longer than its product with a vector, and a method has few matrices."""
+
+    def __init__(self) -> None:
+        self._kept: deque[tuple[bytes, Array, Doubles]] = deque(maxlen=_KEPT_MATRICES)
+
+    def of(self, values: Array) -> Doubles:
+        if values.ndim == 2 and values.flags.f_contiguous and not values.flags.c_contiguous:
+            return self.of(values.T).T
+        # These bytes are the addresses of numbers that never change, and that the copy keeps alive.
+        addresses = values.tobytes()
+        for known, _, doubles in self._kept:
+            if known == addresses:
+                return doubles.reshape(values.shape)
+        doubles = np.array([float(number.value) for number in values.ravel().tolist()]).reshape(values.shape)
+        if values.ndim == 2:
+            self._kept.appendleft((addresses, values.copy(), doubles))
+        return doubles
 
 
 class ColumnMatrix(Matrix):

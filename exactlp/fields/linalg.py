@@ -1,6 +1,7 @@
 """numpy's linear algebra, with numpy's arguments and results, computed in a field."""
 
 from collections.abc import Callable
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +81,10 @@ def norm(
     is_whole = axis is None and not keepdims
     if is_whole and values.size and (ord is None or (ord, values.ndim) in ((2, 1), ("fro", 2))):
         return field.sqrt(values.ravel() @ values.ravel())
+    if isinstance(ord, Real) and ord not in (0, 1, np.inf, -np.inf) and (values.ndim == 1 or isinstance(axis, int)):
+        power = np.frompyfunc(field.power, 2, 1)
+        sums = np.add.reduce(adopted(field, power(abs(values), ord)), axis, keepdims=keepdims)
+        return adopted(field, power(np.asarray(sums), 1 / to_rational(ord)))[()]
     if values.dtype == object and values.ndim == 2 and axis is None and ord in (2, -2, "nuc"):
         raise InputError(f"a matrix's norm {ord!r} is not computed in a field; use the norm 1, np.inf or 'fro'")
     return np.linalg.norm(values, ord, axis, keepdims)  # type: ignore[arg-type]

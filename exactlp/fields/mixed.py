@@ -18,7 +18,7 @@ class MixedMatrix(Matrix):
     def __init__(self, field: Field, rationals: SparseMatrix, factor: Field | None, refinements: int) -> None:
         self.field, self.rationals, self.shape, self.refinements = field, rationals, rationals.shape, refinements
         self.working = field.matrix(rationals)
-        self.factor = factor and factor.for_run()
+        self.factor = factor and factor.for_run().for_data(tuple)  # it is given only what was computed
 
     def __matmul__(self, x: Array) -> Array:
         return self.working @ x

@@ -1,5 +1,6 @@
 """Binary floating point of any precision: mpmath's numbers in a private context, FLINT's kernels inside."""
 
+import operator
 from collections.abc import Callable
 from functools import cached_property
 from typing import cast
@@ -15,32 +16,51 @@ from exactlp.base.errors import Breakdown
 from exactlp.base.flint_support import arb_power_of_two, precision
 from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields.arrays import Array, LinearMap, Scalar
+from exactlp.fields.arrays import Array, LinearMap, Scalar, compared, entered, is_finite, is_real
 from exactlp.fields.dispatch import FieldNumber
 from exactlp.fields.factoring import arb_kernels
 from exactlp.fields.field import Field
-from exactlp.fields.leaks.watch import note_entry, note_exit
+from exactlp.fields.leaks.watch import note_exit
 from exactlp.fields.matrix import Matrix
+from exactlp.fields.number import with_infinity
 
 _ZERO, _ONE = arb(0), mpz(1)
 _SPARE_BITS = 64
 
 
-def _noticing(name: str, kernel: Callable[..., object] | None = None) -> Callable[["_Number", object], object]:
-    """mpmath's operator. Two of the field's own numbers go straight to its kernel, and any other operand is noted."""
-    general = getattr(_mpf, name)
+def _arithmetic(
+    operation: Callable[[float, float], float], kernel: Callable[..., object], is_reflected: bool = False
+) -> Callable[["_Number", object], object]:
+    """Two of the field's own numbers go straight to mpmath's kernel. Any other operand is rounded first."""
 
     def method(self: "_Number", other: object) -> object:
         kind, new, (bits, rounding) = self._ctxdata
-        if type(other) is kind and kernel:
-            result = new(kind)
-            result._mpf_ = kernel(self._mpf_, other._mpf_, bits, rounding)  # type: ignore[attr-defined]
-            return result
-        if isinstance(other, np.ndarray):
+        if type(other) is kind:
+            theirs = other._mpf_  # type: ignore[attr-defined]
+        elif type(other) is int:
+            theirs = libmp.from_int(other, bits, rounding)
+        elif not is_real(other):
             return NotImplemented
-        if type(other) is not int:
-            note_entry(other)
-        return general(self, other)
+        elif is_finite(other):
+            theirs = cast(_Number, entered(self.field, other))._mpf_
+        else:
+            return with_infinity(operation, self.field, *((other, self) if is_reflected else (self, other)))
+        result = new(kind)
+        result._mpf_ = (
+            kernel(theirs, self._mpf_, bits, rounding) if is_reflected else kernel(self._mpf_, theirs, bits, rounding)
+        )
+        return result
+
+    return method
+
+
+def _comparison(name: str) -> Callable[["_Number", object], object]:
+    general = getattr(_mpf, name)
+
+    def method(self: "_Number", other: object) -> object:
+        if type(other) is type(self) or (type(other) is int and other in (0, 1)):
+            return general(self, other)
+        return general(self, compared(self.field, other)) if is_real(other) else NotImplemented
 
     return method
 
@@ -50,11 +70,13 @@ class _Number(FieldNumber, _mpf):  # type: ignore[misc]
 
     __slots__ = ()
 
-    __add__ = __radd__ = _noticing("__add__", libmp.mpf_add)
-    __mul__ = __rmul__ = _noticing("__mul__", libmp.mpf_mul)
-    __sub__, __rsub__ = _noticing("__sub__", libmp.mpf_sub), _noticing("__rsub__")
-    __truediv__, __rtruediv__ = _noticing("__truediv__", libmp.mpf_div), _noticing("__rtruediv__")
-    __pow__, __rpow__ = _noticing("__pow__"), _noticing("__rpow__")
+    __add__ = __radd__ = _arithmetic(operator.add, libmp.mpf_add)
+    __mul__ = __rmul__ = _arithmetic(operator.mul, libmp.mpf_mul)
+    __sub__, __rsub__ = (_arithmetic(operator.sub, libmp.mpf_sub, each) for each in (False, True))
+    __truediv__, __rtruediv__ = (_arithmetic(operator.truediv, libmp.mpf_div, each) for each in (False, True))
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, ("__lt__", "__le__", "__gt__", "__ge__"))
+    __eq__, __ne__ = _comparison("__eq__"), _comparison("__ne__")  # type: ignore[assignment]
+    __hash__ = _mpf.__hash__
 
     def __float__(self) -> float:
         note_exit()
@@ -97,7 +119,9 @@ class Multiprecision(Field):
         return self.context.sqrt(value)
 
     def elementary(self, name: str, *values: mpmath.mpf) -> mpmath.mpf:
-        """mpmath may miss the last bit, so it computes many more."""
+        """mpmath's exponents have no limit. It may miss the last bit, so it computes many more."""
+        if name not in ("exp", "log", "hypot"):
+            return super().elementary(name, *values)
         if name == "log" and values[0] <= 0:
             raise Breakdown("logarithm of a number that is not positive")
         wide = getattr(libmp, f"mpf_{name}")(*(value._mpf_ for value in values), 4 * self.bits + _SPARE_BITS)

@@ -1,18 +1,20 @@
 """The numbers of a binary format. MPFR rounds each operation on them, one at a time."""
 
+import operator
 from collections.abc import Callable
-from numbers import Real
 from random import Random
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, cast
 
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from exactlp.base.errors import Breakdown, InputError
+from exactlp.base.errors import Breakdown
 from exactlp.base.rationals import power_of_two, to_mpfr, to_rational
+from exactlp.fields.arrays import compared, entered, is_finite, is_real
 from exactlp.fields.binary_format import Format
 from exactlp.fields.dispatch import FieldNumber
-from exactlp.fields.leaks.watch import note_entry, note_exit
+from exactlp.fields.leaks.watch import note_exit
+from exactlp.fields.number import with_infinity
 
 if TYPE_CHECKING:
     from exactlp.fields.field import Field
@@ -64,20 +66,22 @@ class Rounder:
 
 def _arithmetic(name: str, *, swapped: bool = False) -> Callable[["Rounded", "Rounded | int"], "Rounded"]:
     operation, divides = getattr(gmpy2.context, name), name == "div"
+    plain = operator.truediv if divides else getattr(operator, name)
 
     def method(self: "Rounded", other: "Rounded | int") -> "Rounded":
         rounder = self.rounder
         if isinstance(other, Rounded):
-            if other.rounder is not rounder and other.rounder.format != rounder.format:
-                raise InputError(f"{rounder.format.name} meets {other.rounder.format.name}; convert with field.number")
+            if other.rounder is not rounder:
+                rounder.field.require_compatible(other.field)
             value = other.value
         elif type(other) is int and abs(other) <= rounder.exact_integers:
             value = other
-        elif isinstance(other, Real):
-            note_entry(other)
-            value = rounder.nearby(to_rational(other)).value
-        else:
+        elif not is_real(other):
             return NotImplemented  # type: ignore[no-any-return]
+        elif is_finite(other):
+            value = cast(Rounded, entered(rounder.field, other)).value
+        else:
+            return cast(Rounded, with_infinity(plain, rounder.field, *((other, self) if swapped else (self, other))))
         if divides and not (self.value if swapped else value):
             raise Breakdown("division by zero")
         result = operation(rounder.first, value, self.value) if swapped else operation(rounder.first, self.value, value)
@@ -88,8 +92,19 @@ def _arithmetic(name: str, *, swapped: bool = False) -> Callable[["Rounded", "Ro
     return method
 
 
+def _comparison(holds: Callable[[mpfr, mpfr], bool]) -> Callable[["Rounded", object], bool]:
+    def method(self: "Rounded", other: object) -> bool:
+        if not (isinstance(other, Rounded) or (type(other) is int and abs(other) <= self.rounder.exact_integers)):
+            if not is_real(other):
+                return NotImplemented  # type: ignore[no-any-return]
+            other = compared(self.field, other)
+        return holds(self.value, other.value if isinstance(other, Rounded) else other)
+
+    return method
+
+
 class Rounded(FieldNumber):
-    """Always finite. An int or a float that meets one is first rounded into its format, as hardware would have it."""
+    """Always finite. Any number that meets one is first rounded into its format, as hardware would have it."""
 
     __slots__ = ("rounder", "value")
 
@@ -105,14 +120,6 @@ class Rounded(FieldNumber):
     __sub__, __rsub__ = _arithmetic("sub"), _arithmetic("sub", swapped=True)
     __truediv__, __rtruediv__ = _arithmetic("div"), _arithmetic("div", swapped=True)
 
-    def __pow__(self, exponent: int) -> "Rounded":
-        if exponent != int(exponent):
-            raise InputError(f"{self.rounder.format.name} has whole powers only; use field.sqrt for a root")
-        power = self if exponent else Rounded(1.0, self.rounder)
-        for _ in range(abs(int(exponent)) - 1):
-            power = power * self
-        return power if exponent >= 0 else 1 / power
-
     def sqrt(self) -> "Rounded":
         if self.value < 0:
             raise Breakdown("square root of a negative number")
@@ -124,26 +131,8 @@ class Rounded(FieldNumber):
     def __abs__(self) -> "Rounded":
         return -self if self.value < 0 else self
 
-    def __pos__(self) -> Self:
-        return self
-
-    def __lt__(self, other: "Rounded | float") -> bool:
-        return self.value < (other.value if isinstance(other, Rounded) else other)
-
-    def __le__(self, other: "Rounded | float") -> bool:
-        return self.value <= (other.value if isinstance(other, Rounded) else other)
-
-    def __gt__(self, other: "Rounded | float") -> bool:
-        return self.value > (other.value if isinstance(other, Rounded) else other)
-
-    def __ge__(self, other: "Rounded | float") -> bool:
-        return self.value >= (other.value if isinstance(other, Rounded) else other)
-
-    def __eq__(self, other: object) -> bool:
-        return self.value == (other.value if isinstance(other, Rounded) else other)
-
-    def __ne__(self, other: object) -> bool:
-        return self.value != (other.value if isinstance(other, Rounded) else other)
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, (operator.lt, operator.le, operator.gt, operator.ge))
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
 
     def __hash__(self) -> int:
         return hash(self.value)
@@ -166,9 +155,6 @@ class Rounded(FieldNumber):
     def __reduce__(self) -> tuple[Callable[[mpq], object], tuple[mpq]]:
         return self.field.from_rational, (to_rational(self),)
 
-    def __format__(self, specification: str) -> str:
-        with gmpy2.context():
-            return format(self.value, specification) if specification else repr(self)
-
     def __repr__(self) -> str:
-        return format(self, f".{self.rounder.format.precision * 3 // 10 + 2}g")
+        with gmpy2.context():
+            return format(self.value, f".{self.rounder.format.precision * 3 // 10 + 2}g")

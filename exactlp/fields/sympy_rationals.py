@@ -22,6 +22,9 @@ class SympyRationals(Rationals):
     def number_type(self) -> type[sympy.Rational]:
         return sympy.Rational  # type: ignore[no-any-return]
 
+    def owns(self, value: object) -> bool:
+        return isinstance(value, sympy.Rational)
+
     def from_rational(self, value: mpq) -> sympy.Rational:
         return sympy.Rational(int(value.numerator), int(value.denominator))
 

@@ -1,10 +1,10 @@
 """Keeping a run's best point, and knowing when to stop. Only exactly measured residuals accept a point."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from gmpy2 import mpq
 
@@ -24,6 +24,8 @@ class Measured(NamedTuple):
     x: list[mpq]
     y: list[mpq]
     residuals: Residuals
+    leak: str | None = None
+    """Where a user's method yielded it, if it is not made of the field's numbers."""
 
 
 def measured(problem: LinearProgram, field: Field, iterate: Iterate) -> Measured:
@@ -32,7 +34,10 @@ def measured(problem: LinearProgram, field: Field, iterate: Iterate) -> Measured
 
 def _measured(problem: LinearProgram, field: Field, estimate: Estimate) -> Measured:
     def exact(values: Iterable[Scalar]) -> list[mpq]:
-        return [to_rational(value) if hasattr(value, "denominator") else field.exact(value) for value in values]
+        return [
+            to_rational(value) if hasattr(value, "denominator") else getattr(value, "field", field).exact(value)
+            for value in values
+        ]
 
     x, y = exact(estimate.x), exact(estimate.y)
     if (len(y), len(x)) != problem.shape:
@@ -49,8 +54,6 @@ class Keeper(ABC):
     """Where a run may stop: the tolerance, or far less if it is to use up its precision."""
     exhaust: bool
     accepted: Measured | None = None
-    estimate: Estimate | None = None
-    """The best point as a user's method gave it."""
 
     @abstractmethod
     def is_enough(self, iterate: Iterate) -> bool:
@@ -59,16 +62,24 @@ class Keeper(ABC):
     @abstractmethod
     def best(self) -> Measured | None: ...
 
+    @abstractmethod
+    def last(self) -> Measured | None: ...
+
+    @abstractmethod
+    def latest_x(self) -> Callable[[], Sequence[mpq] | None]:
+        """Gives the point of the latest iterate, however much later it is called."""
+
 
 @dataclass
 class ByDistance(Keeper):
     """For our methods, whose own distance says which points are worth measuring."""
 
     nearest: Iterate | None = None
+    latest: Iterate | None = None
     last_measured: mpq | float = FAR
 
     def is_enough(self, iterate: Iterate) -> bool:
-        distance = iterate.distance
+        distance, self.latest = iterate.distance, iterate
         if self.nearest is None or distance <= self.nearest.distance:
             self.nearest = iterate
         if self.accepted is None and distance <= min(self.tolerance, self.last_measured / 2):
@@ -89,6 +100,15 @@ class ByDistance(Keeper):
                 self._consider(last)
         return self.accepted or last
 
+    def last(self) -> Measured | None:
+        with suppress(Breakdown, ZeroDivisionError):
+            return measured(self.problem, self.field, self.latest) if self.latest else None
+        return None
+
+    def latest_x(self) -> Callable[[], Sequence[mpq] | None]:
+        latest = self.latest
+        return lambda: cast(list[mpq], latest.estimate().x) if latest else None
+
     def _consider(self, point: Measured) -> None:
         if max(point.residuals) <= self.tolerance:
             self.accepted = point
@@ -100,6 +120,8 @@ class ByMeasure(Keeper):
 
     error: Callable[[Measured], mpq] | None = None
     """The distance from the optimum, where that is known. Otherwise the residuals rank the points."""
+    judged: Callable[[Iterate], tuple[Estimate, str | None]] = lambda iterate: (iterate.estimate(), None)
+    latest_point: Measured | None = None
     kept: tuple[tuple[bool, mpq], Measured] | None = None
     milestone: mpq | float = FAR
     idle: int = 0
@@ -120,13 +142,20 @@ class ByMeasure(Keeper):
     def best(self) -> Measured | None:
         return self.kept[1] if self.kept else None
 
+    def last(self) -> Measured | None:
+        return self.latest_point
+
+    def latest_x(self) -> Callable[[], Sequence[mpq] | None]:
+        point = self.latest_point
+        return lambda: point.x if point else None
+
     def _consider(self, iterate: Iterate) -> None:
-        estimate = iterate.estimate()
-        point = _measured(self.problem, self.field, estimate)
+        estimate, leak = self.judged(iterate)
+        self.latest_point = point = _measured(self.problem, self.field, estimate)._replace(leak=leak)
         worst = max(point.residuals)
         error = self.error(point) if self.error else worst
         if self.kept is None or (worst > self.tolerance, error) <= self.kept[0]:
-            self.kept, self.estimate = ((worst > self.tolerance, error), point), estimate
+            self.kept = (worst > self.tolerance, error), point
             self.accepted = point if worst <= self.tolerance else None
         if error + worst < self.milestone / 2:
             self.milestone, self.idle = error + worst, 0

@@ -1,33 +1,34 @@
 """Running a user's method under watch, so that no result of doubles passes for one of the field."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from traceback import walk_tb
 from types import FrameType
+from typing import cast
 
 from gmpy2 import mpq
 
 from exactlp.base.errors import InputError, InputWarning
-from exactlp.fields import Field, Scalar
+from exactlp.fields import Field
 from exactlp.fields.dispatch import ADVICE, refusal
-from exactlp.fields.leaks.contents import is_from_elsewhere, is_long
+from exactlp.fields.leaks.origins import Origins
 from exactlp.fields.leaks.watch import Watch, is_users, place_of
 from exactlp.fields.watched import watched
 from exactlp.fields.watched.field import Watched
+from exactlp.methods.best_point import Measured
 from exactlp.methods.iterate import Estimate, Iterate
 from exactlp.methods.registry import FileMethod, Method, method_name
 from exactlp.problems.program import LinearProgram
 
 
 class Guard:
-    def __init__(self, method: Method, field: Field) -> None:
-        self.method, self.field, self.watch = method, watched(field), Watch()
+    def __init__(self, method: Method, field: Field, data: Callable[[], Iterable[mpq]]) -> None:
+        self.method, self.field = method, watched(field)
+        self.watch = Watch(Origins(self.field, data))
         code = getattr(method.function if isinstance(method, FileMethod) else method, "__code__", None)
         self.place = f"{code.co_filename}:{code.co_firstlineno}" if code else method_name(method)
         """Of the latest yield, or else of the method."""
-        self.from_doubles: dict[int, Iterate] = {}
-        """By identity, the iterates for which `field.exact_vector` was given doubles."""
 
     def iterates(self, problem: LinearProgram, tolerance: mpq) -> Iterator[Iterate]:
         given = self.watch.call(self.method, problem, self.field, tolerance)
@@ -47,28 +48,30 @@ class Guard:
                 self.place = place_of(frames[0])
             if isinstance(iterate, Estimate) and isinstance(self.field, Watched):
                 self.watch.yielded(chain(iterate.x, iterate.y), frames)
-            if self.watch.has_read_doubles:
-                self.from_doubles[id(iterate)], self.watch.has_read_doubles = iterate, False
             yield iterate
 
-    def leak(self, best: Estimate | None) -> str | None:
-        """Where doubles came in. A method that never used the field has no exit, but its answer gives it away."""
-        if self.watch.leak or best is None:
-            return self.watch.leak
-        is_outside = id(best) in self.from_doubles or any(map(self._is_from_elsewhere, chain(best.x, best.y)))
-        return self.place if is_outside else None
+    def estimate(self, iterate: Iterate) -> tuple[Estimate, str | None]:
+        """With the place of its yield, if it is not made of the field's numbers."""
+        estimate, origins = self.watch.call(iterate.estimate), self.watch.origins
+        return estimate, None if origins.are_own(list(estimate.x)) and origins.are_own(list(estimate.y)) else self.place
 
-    def _is_from_elsewhere(self, value: Scalar | float) -> bool:
-        field = self.field
-        if isinstance(field, Watched):
-            return is_from_elsewhere(value)
-        return isinstance(value, float) and is_long(value) and field.exact(field.number(value)) != value
+    def leak(self, *points: Measured | None) -> str | None:
+        """Where other numbers came in. A method that never used the field has no exit, but its answer gives it away."""
+        places = (point.leak for point in points if point)
+        return self.watch.leak or self.watch.mpmath_place or next(filter(None, places), None)
+
+    @property
+    def second_fields(self) -> list[Field]:
+        return cast(list[Field], list(self.watch.origins.fields.values())[1:])
 
 
 def warn_of_leaks(places: Iterable[str], stacklevel: int) -> None:
     """Once, for all the places."""
     if listed := ", ".join(dict.fromkeys(places)):
-        message = f"a leak at {listed}: doubles from there entered the run, so its result is not the field's. {ADVICE}"
+        message = (
+            f"a leak at {listed}: doubles or other numbers from there entered the run, so its result is not the "
+            f"field's. {ADVICE}. Declare a second field with exactlp.second_field(NAME)"
+        )
         warnings.warn(message, InputWarning, stacklevel=stacklevel + 1)
 
 

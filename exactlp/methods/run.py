@@ -1,9 +1,10 @@
 """Running a method until exactly measured residuals meet the tolerance, or it cannot go on."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,12 +14,14 @@ from exactlp.base.deadline import OutOfTime, check_deadline, count_iterations, e
 from exactlp.base.errors import Breakdown, InputError, Overflow, Undecided
 from exactlp.base.rationals import decimal_text, power_of_two
 from exactlp.fields import Field
+from exactlp.fields.leaks.watch import note_use
 from exactlp.methods.best_point import ByDistance, ByMeasure, Keeper, Measured
+from exactlp.methods.course import Course
 from exactlp.methods.guard import Guard
 from exactlp.methods.iterate import Stop
 from exactlp.methods.registry import Method, get_method, resolved
-from exactlp.problems.program import LinearProgram
-from exactlp.problems.standard_form import Contradiction
+from exactlp.problems.program import Contradiction, LinearProgram
+from exactlp.problems.standard_form import numbers_in
 
 Observer: TypeAlias = Callable[[Any], None]
 """Takes each iterate, whose attributes are the method's own."""
@@ -34,7 +37,11 @@ class Run:
     point: Measured | None
     """The best iterate, whatever the status, if there was any."""
     leak: str | None = None
-    """FILE:LINE, if doubles from there entered the run of a user's method."""
+    """FILE:LINE, if numbers from there that are not the field's entered the run of a user's method."""
+    second_fields: Sequence[Field] = ()
+    """Those that a user's method declared."""
+    last: Callable[[], Measured | None] = lambda: None
+    """The last iterate, which is measured only if it is asked for."""
 
 
 def default_tolerance(field: Field) -> mpq:
@@ -51,12 +58,15 @@ def run(
     exhaust: bool = False,
     observe: Observer | None = None,
     error: Callable[[Measured], mpq] | None = None,
+    course: Course | None = None,
 ) -> Run:
     """With `exhaust`, go on past the tolerance for as long as the field's precision allows.
 
-    `error` ranks the points of a user's method.
+    `error` ranks the points of a user's method. `course` is given some of the iterates.
     """
-    field, method = field.for_run(), resolved(method)
+    data = partial(numbers_in, problem)
+    field, method = field.for_run().for_data(data), resolved(method)
+    note_use(field)
     tolerance = default_tolerance(field) if tolerance is None else tolerance
     if tolerance <= 0:
         raise InputError("the tolerance must be positive")
@@ -64,13 +74,15 @@ def run(
     keeper: Keeper = ByDistance(problem, field, tolerance, target, exhaust)
     guard = None
     if callable(method):
-        keeper, guard = ByMeasure(problem, field, tolerance, target, exhaust, error=error), Guard(method, field)
+        guard = Guard(method, field, data)
+        keeper = ByMeasure(problem, field, tolerance, target, exhaust, error=error, judged=guard.estimate)
 
     def result(status: str, message: str, point: Measured | None) -> Run:
-        return Run(status, message, iterations, point, guard.leak(keeper.estimate) if guard else None)
+        leak, second_fields = (guard.leak(point, keeper.last()), guard.second_fields) if guard else (None, [])
+        return Run(status, message, iterations, point, leak, second_fields, keeper.last)
 
     iterations, failing_step = 0, 0
-    ending = Stop("precision_exhausted", "the method ended")
+    ending = Stop("ended" if guard else "precision_exhausted", "the method ended")
     try:
         # In numpy's own types, an overflow surfaces when its result is read.
         with np.errstate(all="ignore"), enforced() if callable(method) else nullcontext():
@@ -79,7 +91,10 @@ def run(
                 iterations = failing_step = getattr(iterate, "k", index)
                 if observe:
                     observe(iterate)
-                if keeper.is_enough(iterate):
+                is_enough = keeper.is_enough(iterate)
+                if course:
+                    course.note(iterations, keeper.latest_x())
+                if is_enough:
                     break
                 failing_step += 1
                 check_deadline()
@@ -101,7 +116,7 @@ def run(
     point, message = keeper.best(), str(ending)
     if keeper.accepted:
         return result("optimal", "the residuals meet the tolerance", point)
-    if point and ending.status in ("precision_exhausted", "stalled", "overflow"):
+    if point and ending.status in ("ended", "precision_exhausted", "stalled", "overflow"):
         message += f"; the best point has residual {decimal_text(max(point.residuals), 2)}"
         message += f" against a tolerance of {decimal_text(tolerance, 2)}"
     return result(ending.status, message, point)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
@@ -9,10 +10,12 @@ from gmpy2 import mpq
 from exactlp.base.rationals import to_rational
 from exactlp.base.sparse import SparseMatrix
 from exactlp.fields import Field, get_field
+from exactlp.fields.leaks.watch import note_use
 from exactlp.fields.watched import watched
 from exactlp.methods.registry import Method, get_method, resolved
 from exactlp.methods.run import default_tolerance
 from exactlp.problems.program import LinearProgram
+from exactlp.problems.standard_form import numbers_in
 
 if TYPE_CHECKING:
     from exactlp.methods.drivers.karmarkar import SimplexPoint
@@ -20,7 +23,8 @@ if TYPE_CHECKING:
 
 def iterates(problem: LinearProgram, method: str | Method, field: str | Field = "float64") -> Iterator[Any]:
     """Every iterate, with the attributes of docs/methods.md. The run may be endless, or end in Stop."""
-    arithmetic = get_field(field).for_run()
+    arithmetic = get_field(field).for_run().for_data(partial(numbers_in, problem))
+    note_use(arithmetic)
     if callable(resolved(method)):
         arithmetic = watched(arithmetic)
     return iter(get_method(method)(problem, arithmetic, default_tolerance(arithmetic)))

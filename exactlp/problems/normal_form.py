@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from exactlp.base.rationals import ONE, ZERO
 from exactlp.base.sparse import SparseMatrix, SparseVector, nonzeros, sparse_dot
+from exactlp.fields.leaks.watch import note_restored
 from exactlp.problems.program import LinearProgram
 from exactlp.problems.substitution import Substitution
 
@@ -27,7 +28,9 @@ class InequalityForm:
         duals = [ZERO] * self.original.shape[0]
         for (i, sign), value in zip(self.origins, u, strict=False):
             duals[i] -= self.original.sense * sign * value
-        return self.substitution.restore(v), duals
+        point = self.substitution.restore(v)
+        note_restored((v, u), point, duals)
+        return point, duals
 
     @property
     def constant(self) -> mpq:
@@ -87,7 +90,9 @@ class NormalForm:
 
     def preimage(self, y: Sequence[mpq]) -> list[mpq]:
         """(v, u, s, r, lambda). A point with y[-1] = 0 is a direction, and has none."""
-        return [a * value / y[-1] for a, value in zip(self.start, y, strict=False)]
+        point = [a * value / y[-1] for a, value in zip(self.start, y, strict=False)]
+        note_restored([y], point)
+        return point
 
 
 def to_normal_form(

@@ -66,3 +66,7 @@ def in_standard_form(A: SparseMatrix, b: list[mpq], c: list[mpq]) -> LinearProgr
 
 def numbered(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{index}" for index in range(count)]
+
+
+class Contradiction(Exception):
+    """Exact arithmetic found the LP infeasible while rewriting it."""

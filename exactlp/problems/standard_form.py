@@ -1,6 +1,6 @@
 """Minimise c.x with A x = b and x >= 0, where A has full row rank."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,16 +8,16 @@ from gmpy2 import mpq
 
 from exactlp.base.rationals import ONE, ZERO
 from exactlp.base.sparse import SparseMatrix, dot
+from exactlp.fields.leaks.watch import note_restored
 from exactlp.fields.pattern import positions
 from exactlp.problems.elimination import Elimination
-from exactlp.problems.program import Bound, LinearProgram
+from exactlp.problems.modular_rank import independent_dense_rows
+from exactlp.problems.program import Bound, Contradiction, LinearProgram
 from exactlp.problems.substitution import Substitution
 
 _PEELINGS = 50
-
-
-class Contradiction(Exception):
-    """Exact arithmetic found the LP infeasible while rewriting it."""
+_DENSE_SHARE, _LEAST_DENSE_ROWS = 0.02, 20
+"""Past both, sparse elimination fills in, and its fractions grow long."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,28 @@ class StandardForm:
         duals = [ZERO] * height
         for i, value in zip(self.kept_rows, y, strict=False):  # the rows of upper bounds follow
             duals[i] = self.original.sense * value
-        return self.substitution.restore(x)[:width], duals
+        point = self.substitution.restore(x)[:width]
+        note_restored((x, y), point, duals)
+        return point, duals
+
+
+def numbers_in(problem: LinearProgram) -> Iterator[mpq]:
+    """Its data, and those that its standard form has in their place."""
+    substitution = Substitution.of(*problem.all_bounds)
+    yield from (value for column in problem.matrix.columns for value in column.values())
+    yield from (value for side in (*problem.all_bounds, substitution.upper) for value in side if value is not None)
+    yield from (*problem.cost, problem.constant, *_with_activities(problem).times(substitution.offsets))
+
+
+def _with_activities(problem: LinearProgram) -> SparseMatrix:
+    """A row's activity is one more variable, with the row's bounds: A x - activity = 0."""
+    height = problem.shape[0]
+    return SparseMatrix(height, problem.matrix.columns + [{i: -ONE} for i in range(height)])
 
 
 def to_standard_form(problem: LinearProgram, *, keep_upper_bounds: bool = False) -> StandardForm:
     height, width = problem.shape
-    # A row's activity is one more variable, with the row's bounds: A x - activity = 0.
-    extended = SparseMatrix(height, problem.matrix.columns + [{i: -ONE} for i in range(height)])
+    extended = _with_activities(problem)
     substitution = Substitution.of(*problem.all_bounds)
     upper = substitution.upper
     if any(bound is not None and bound < 0 for bound in upper):
@@ -77,7 +92,11 @@ def independent_rows(A: SparseMatrix, b: Sequence[mpq]) -> list[int]:
     alone, rest = np.flatnonzero(is_alone).tolist(), np.flatnonzero(~is_alone).tolist()
     if not rest:
         return alone
-    elimination = Elimination([A.rows[i] for i in rest], len(A.columns))
+    rows = [A.rows[i] for i in rest]
+    is_dense = len(row_of) > _DENSE_SHARE * len(rest) * len(A.columns) and len(rest) >= _LEAST_DENSE_ROWS
+    if is_dense and (kept := independent_dense_rows(rows, [b[i] for i in rest], len(A.columns))):
+        return sorted(alone + [rest[k] for k in kept])
+    elimination = Elimination(rows, len(A.columns))
     if len(elimination.steps) < len(rest) and elimination.solve([b[i] for i in rest]) is None:
         raise Contradiction("the equations contradict each other")
     return sorted(alone + [rest[k] for k in elimination.pivot_rows])

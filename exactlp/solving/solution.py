@@ -46,6 +46,7 @@ class Solution:
     residuals: Residuals | None = None
     _point: tuple[list[mpq], list[mpq], mpq] | None = None
     leak: str | None = None
+    second_fields: list[str] | None = None
 
     @property
     def certified(self) -> bool:
@@ -110,8 +111,9 @@ def solve(
                     return _certified(program, *solve_exactly(program))
             result = run(program, method, arithmetic, tolerance, observe=observe)
             iterations, leak = result.iterations, result.leak
+            others = [each.name for each in result.second_fields] or None
             warn_of_leaks([leak] if leak else [], stacklevel=2)
-            return replace(_settled(program, result, method_name(method), certify), leak=leak)
+            return replace(_settled(program, result, method_name(method), certify), leak=leak, second_fields=others)
     except deadline.OutOfTime as limit:
         return Solution(program, limit.status, limit.message, None, iterations, leak=leak)
 

@@ -12,10 +12,11 @@ from threadpoolctl import threadpool_limits
 
 from exactlp.base.deadline import OutOfTime, time_limit
 from exactlp.base.errors import Breakdown, InputError
-from exactlp.base.rationals import ONE, max_norm, to_mpfr
+from exactlp.base.rationals import ONE, decimal_text, max_norm, to_mpfr
 from exactlp.base.user_files import blamed
 from exactlp.fields import Field
 from exactlp.methods.best_point import Measured
+from exactlp.methods.course import Course
 from exactlp.methods.registry import Method, is_exact, method_name
 from exactlp.methods.residuals import measure
 from exactlp.methods.run import Run, run
@@ -27,6 +28,9 @@ from exactlp.studies.subjects import Subject
 
 if TYPE_CHECKING:
     from exactlp.auditing.audit import Auditor
+
+_USERS_POINTS, _OUR_POINTS = 128, 24
+"""At most, in a curve. Those of a user's method are measured anyway."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Cell:
     time_limit: float | None = None
     objective_only: bool = False
     wanted_digits: float = 0
+    keeps_course: bool = False
+    """Whether its row is to have a curve of the error."""
 
     @property
     def inputs(self) -> tuple[Subject, str | Method, Field]:
@@ -65,20 +71,23 @@ class Cell:
 
     def _fill(self, row: Row) -> None:
         problem, auditor, truth = self.subject.problem(), self._auditor(), self._truth()
+        course = Course(_USERS_POINTS if callable(self.method) else _OUR_POINTS) if self.keeps_course else None
         started = time.perf_counter()
         try:
             with time_limit(self.time_limit):
-                result = self._run(problem, truth, auditor)
+                result = self._run(problem, truth, auditor, course)
         finally:
             row["seconds"] = round(time.perf_counter() - started - (auditor.pause.seconds if auditor else 0), 4)
         row["status"] = row["method_status"] = result.status
         row["message"], row["iterations"] = result.message, result.iterations
         row["timed_out"], row["leak"] = result.status == "time_limit", result.leak
+        row["second_fields"] = [each.name for each in result.second_fields] or None
         if auditor and (first := auditor.earliest_failure):
             row["first_failure"], row["failed_claim"] = first.first_failure, first.id
         with suppress(OutOfTime), time_limit(reference_seconds(self.time_limit)):
             if truth:
-                return self._compare(row, truth, result)
+                self._compare(row, truth, result)
+                return self._follow(row, truth, result.last(), course) if truth.status == "optimal" else None
         row["message"] += "; the exact optima were not all found in time"
         row["timed_out"] = True
         return None
@@ -91,7 +100,9 @@ class Cell:
             return truth
         return None
 
-    def _run(self, problem: LinearProgram, truth: Reference | None, auditor: "Auditor | None") -> Run:
+    def _run(
+        self, problem: LinearProgram, truth: Reference | None, auditor: "Auditor | None", course: Course | None
+    ) -> Run:
         if is_exact(self.method):
             found = Reference(problem)
             is_optimal = found.status == "optimal"
@@ -99,7 +110,16 @@ class Cell:
             return Run(found.status, "certified", found.repairs, point)
         error = truth.error_of if truth and truth.status == "optimal" else None
         exhaust = self.tolerance is None
-        return run(problem, self.method, self.field, self.tolerance, exhaust=exhaust, observe=auditor, error=error)
+        return run(
+            problem,
+            self.method,
+            self.field,
+            self.tolerance,
+            exhaust=exhaust,
+            observe=auditor,
+            error=error,
+            course=course,
+        )
 
     def _auditor(self) -> "Auditor | None":
         if not self.audit:
@@ -117,7 +137,7 @@ class Cell:
             miss = abs(truth.problem.objective(point.x) - truth.objective)
             row["primal_residual"], row["dual_residual"], row["gap"] = map(magnitude_of, point.residuals)
             row["objective_error"] = magnitude_of(miss)
-            row["objective_digits"] = self._digits(miss, abs(truth.objective))
+            row["objective_digits"] = self._digits(miss, abs(truth.objective), result)
         if self.objective_only:
             return
         row["unique"] = truth.is_unique
@@ -126,9 +146,18 @@ class Cell:
             row["message"] += "; the optimum is not unique, so only the objective is compared"
         elif point:
             error = distance(point.x, truth.x)
-            row["error"], row["digits"] = magnitude_of(error), self._digits(error, max_norm(truth.x))
+            row["error"], row["digits"] = magnitude_of(error), self._digits(error, max_norm(truth.x), result)
         with suppress(Breakdown):  # the data is beyond the field's range
             self._split(row, truth, point)
+
+    def _follow(self, row: Row, truth: Reference, last: Measured | None, course: Course | None) -> None:
+        """A method cannot know which of its points is the best, so its last one counts too."""
+        if last:
+            row["last_objective_error"] = magnitude_of(abs(truth.problem.objective(last.x) - truth.objective))
+            row["last_error"] = magnitude_of(distance(last.x, truth.x)) if row["unique"] else None
+        if course:
+            errors = [(step, truth.error_at(x)) for step, x in course.points()]
+            row["errors_by_step"] = [[step, magnitude_of(mpq(decimal_text(each, 3)))] for step, each in errors] or None
 
     def _split(self, row: Row, truth: Reference, point: Measured | None) -> None:
         seen = reference_of(self.subject, self.field) if self.field.bits else truth
@@ -143,9 +172,10 @@ class Cell:
             row["method_objective_error"] = magnitude_of(abs(seen.problem.objective(point.x) - seen.objective))
             row["method_error"] = magnitude_of(distance(point.x, seen.x)) if comparable else None
 
-    def _digits(self, error: mpq, size: mpq) -> float | None:
+    def _digits(self, error: mpq, size: mpq, result: Run) -> float | None:
         """The count stops at the field's own digits, or at those asked for, so that nothing outdoes an exact answer."""
-        most = max(own_digits(self.field.bits), self.wanted_digits) if self.field.bits else math.inf
+        bits = max(each.bits or 0 for each in (self.field, *result.second_fields))
+        most = max(own_digits(bits), self.wanted_digits) if self.field.bits else math.inf
         if not error:
             return most if self.field.bits else None
         exponent = float(context().log10(to_mpfr(error / (size or ONE), 53)))

@@ -15,9 +15,10 @@ from exactlp.studies.cell import is_wrong
 from exactlp.studies.rows import Row
 
 FORMAT = "exactlp-study"
-VERSION = 3
+VERSION = 4
 _OUTPUTS = ("cells", "rows.csv", "rows.json", "table.tex", "report.html", "figure-*", "proofs.tex", "smt")
 _LISTED_IN_VERSION_1 = ("problems", "methods", "fields", "sizes")
+_NEWER_KEYS = ("leak", "second_fields", "last_error", "last_objective_error", "errors_by_step")
 
 
 class Key(NamedTuple):
@@ -66,7 +67,7 @@ class Folder:
         ):
             raise InputError(f"{self.path / 'study.json'} is not from an exactlp study; choose another folder")
         theirs, version, inherited = stored["settings"], stored.get("version"), stored.get("inherited")
-        if version not in (1, 2, VERSION):
+        if version not in (1, 2, 3, VERSION):
             shown = quoted(str(version))
             raise InputError(f"{self.path} has format version {shown}; this exactlp reads versions 1 to {VERSION}")
         if version == 1:
@@ -91,8 +92,8 @@ class Folder:
                 row = _from_version_1(stored["row"], blank)
             else:
                 return None
-            if "leak" not in row and not key.digests[1]:  # before version 3, a user's method may have leaked unseen
-                row["leak"] = None
+            if not key.digests[1]:  # before version 4, a user's method may have leaked unseen
+                row |= {name: None for name in _NEWER_KEYS if name not in row}
             had_less_time = (stored["time_limit"] or math.inf) < (time_limit or math.inf)
             is_whole = stored["key"] == key.names and row.keys() >= blank.keys()
             return cast(Row, row) if is_whole and not (row["timed_out"] and had_less_time) else None

@@ -12,7 +12,8 @@ from exactlp.base.files import PathLike
 from exactlp.fields import Field, get_field
 from exactlp.fields.pattern import factor_column_counts
 from exactlp.methods.registry import Method
-from exactlp.problems.standard_form import Contradiction, to_standard_form
+from exactlp.problems.program import Contradiction
+from exactlp.problems.standard_form import to_standard_form
 from exactlp.studies.cell import Cell
 from exactlp.studies.report import Picture, Study
 from exactlp.studies.rows import Row

@@ -59,8 +59,11 @@ class Reference:
         return bool(solve_exactly(face).certificate.objective == face.objective(self.x))
 
     def error_of(self, point: Measured) -> mpq:
+        return self.error_at(point.x)
+
+    def error_at(self, x: Sequence[mpq]) -> mpq:
         """In x, or in the objective where the optimum is not unique."""
-        return distance(point.x, self.x) if self.is_unique else abs(self.problem.objective(point.x) - self.objective)
+        return distance(x, self.x) if self.is_unique else abs(self.problem.objective(x) - self.objective)
 
     def _is_vertex(self, touches: list[bool]) -> bool:
         width = len(self.x)

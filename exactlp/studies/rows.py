@@ -39,6 +39,10 @@ class Row(TypedDict):
     wrong_verdict: bool | None
     timed_out: bool
     leak: str | None
+    second_fields: list[str] | None
+    last_error: Magnitude | None
+    last_objective_error: Magnitude | None
+    errors_by_step: list[list[Magnitude]] | None
     # With repeats:
     repeats: NotRequired[int]
     statuses: NotRequired[dict[str, int]]

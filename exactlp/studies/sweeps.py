@@ -39,11 +39,22 @@ DEFAULT_METHODS = "simplex,predictor-corrector"
 DEFAULT_BITS = "24,53,113"
 DEFAULT_LADDER = "8..4096"
 COLUMNS = (
-    "problem", "method", "bits", "status", "exact_status", "iterations", "error", "data_error", "method_error",
-    "objective_error", "digits", "digits_low", "digits_high", "first_failure", "failed_claim", "leak",
-    "seconds",
+    "problem", "method", "bits", "second_fields", "status", "exact_status", "iterations", "error", "last_error",
+    "data_error", "method_error", "objective_error", "digits", "digits_low", "digits_high", "first_failure",
+    "failed_claim", "leak", "seconds",
 )  # fmt: skip
-_SEARCH_COLUMNS = ("problem", "method", "bits", "status", "digits", "confirmed", "lucky", "leak", "seconds")
+_SEARCH_COLUMNS = (
+    "problem",
+    "method",
+    "bits",
+    "second_fields",
+    "status",
+    "digits",
+    "confirmed",
+    "lucky",
+    "leak",
+    "seconds",
+)
 
 
 def sweep(
@@ -102,7 +113,7 @@ def sweep_study(
     fields = list(dict.fromkeys(map(field_of, widths)))
     _require_distinct([*map(method_name, chosen), *(field.name for field in fields)])
     cells = [
-        Cell(problem, method, field, stop_at, audit, runner.time_limit)
+        Cell(problem, method, field, stop_at, audit, runner.time_limit, keeps_course=True)
         for problem in problems
         for method in chosen
         for field in ([get_field("rational")] if is_exact(method) else fields)
@@ -116,7 +127,11 @@ def sweep_study(
 
 def columns_for(rows: list[Row]) -> list[str]:
     is_news = any(row["exact_status"] not in ("optimal", None) for row in rows)
-    return [name for name in COLUMNS if name != "exact_status" or is_news]
+    is_shown = {
+        "exact_status": is_news,
+        "last_error": any(row["last_error"] not in (None, row["error"]) for row in rows),
+    }
+    return [name for name in COLUMNS if is_shown.get(name, True)]
 
 
 def repeated_rows(runner: Runner, cells: list[Cell], settings: dict[str, object], repeats: int) -> list[Row]:
@@ -189,7 +204,7 @@ def _settings(study: str, tolerance: mpq | None, audit: bool) -> dict[str, objec
 
 
 def remarks(rows: list[Row]) -> Iterator[str]:
-    short = short_names(row["problem"] for row in rows)
+    short, methods = short_names(row["problem"] for row in rows), short_names(row["method"] for row in rows)
     if names := list(dict.fromkeys(short[row["problem"]] for row in rows if row["unique"] is False)):
         yield f"The optimum is not unique, so only the objective is compared, in: {', '.join(names)}."
     if counts := {row["repeats"] for row in rows if "repeats" in row}:
@@ -197,7 +212,7 @@ def remarks(rows: list[Row]) -> Iterator[str]:
     if places := dict.fromkeys(row["leak"] for row in rows if row["leak"]):
         yield f"A row with a leak was partly computed in doubles, and says nothing of its field: {', '.join(places)}."
     for row in rows:
-        place = f"{short[row['problem']]}, {row['method']}, {row['field']}"
+        place = f"{short[row['problem']]}, {methods[row['method']]}, {row['field']}"
         if row["wrong_verdict"]:
             truth = "has an optimum" if row["exact_status"] == "optimal" else f"is {row['exact_status']}"
             yield f"Wrong verdict in {place}: the method said {row['method_status']}, and the LP {truth}."

@@ -21,7 +21,16 @@ _ENDING = re.compile(r"(?<=.)\.(mps|lp|sif)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 _NUMBER = re.compile(r"(-?[0-9.]+)e([+-]?[0-9]+)")
 _FIXED = {"digits": ".1f", "objective_digits": ".1f", "seconds": ".2f", "sharpness": ".6f", "wanted_digits": "g"}
 _FIXED |= {"digits_low": ".1f", "digits_high": ".1f"}
-_DISPENSABLE = ("seconds", "objective_error", "method_error", "data_error", "iterations", "error", "nonzeros")
+_DISPENSABLE = (
+    "seconds",
+    "objective_error",
+    "method_error",
+    "data_error",
+    "iterations",
+    "last_error",
+    "error",
+    "nonzeros",
+)
 """The columns that a narrow page does without, in the order in which they go."""
 _PROSE = ("problem", "method", "field", "message", "reason")
 _TEXT_COLUMNS = (*_PROSE, "id", "note", "failed_claim")
@@ -117,8 +126,11 @@ def _padded(texts: list[str], is_numeric: bool) -> list[str]:
 
 
 def short_names(names: Iterable[str]) -> dict[str, str]:
-    """Files without their folders and endings, but for as many folders as tell them apart."""
+    """Files without their folders and endings, and functions without their files, as far as that tells them apart."""
     paths = {name: PurePath(_ENDING.sub("", name)) for name in names}
+    functions = {name: name.rpartition(".py::")[2] for name in paths}
+    if any(".py::" in name for name in paths) and len(set(functions.values())) == len(functions):
+        return functions
     files = [name for name in paths if _ENDING.search(name) or ".py::" in name or paths[name].is_absolute()]
     for depth in range(1, max((len(paths[name].parts) for name in files), default=0) + 1):
         short = {name: "/".join(paths[name].parts[-depth:]) if name in files else name for name in paths}

@@ -83,7 +83,7 @@ def test_an_answer_that_never_was_in_the_field_is_a_leak_but_such_a_start_is_not
 
 def test_a_double_that_is_only_watched_is_no_leak():
     def method(problem, field, tolerance):
-        yield Estimate(np.full(3, 0.5), [], watch={"size": float(field.number(3))})
+        yield Estimate(field.full(3, 0.5), [], watch={"size": float(field.number(3))})
 
     assert run(BOX, method, exactlp.get_field("float16")).leak is None
 

@@ -68,7 +68,7 @@ def test_a_method_that_lies_is_not_believed():
     def liar(problem, field, tolerance):
         yield Estimate([2, 0], [-1, -1], distance=0)
 
-    assert exactlp.solve(SMALL, liar).status == "precision_exhausted"
+    assert exactlp.solve(SMALL, liar).status == "ended"
 
 
 @pytest.mark.parametrize("rule", ["dantzig", "bland"])

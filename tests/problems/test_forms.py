@@ -1,3 +1,4 @@
+import random
 from dataclasses import replace
 
 import pytest
@@ -9,8 +10,9 @@ from exactlp.base.sparse import SparseMatrix
 from exactlp.certify.certificate import optimal
 from exactlp.certify.checker import check
 from exactlp.problems.normal_form import to_inequality_form
+from exactlp.problems.program import Contradiction
 from exactlp.problems.size import input_size
-from exactlp.problems.standard_form import Contradiction, to_standard_form
+from exactlp.problems.standard_form import to_standard_form
 from exactlp.studies.reference import Reference
 from tests.support import programs
 
@@ -55,3 +57,19 @@ def test_the_size_of_rational_data_is_that_of_its_integer_multiple():
         return input_size(SparseMatrix.from_dense([row], 2), [mpq(side)], list(map(mpq, cost)))
 
     assert size(["1/2", "1/3"], 1, ["1/5", 1]) == size([3, 2], 6, [1, 5]) == 3 + 2 + 3 + 1 + 1 + 6
+
+
+@pytest.mark.parametrize("last_row", ["independent", "dependent", "contradicting", "dependent modulo the prime"])
+def test_the_rank_of_dense_rows(last_row):
+    draw = random.Random(0)
+    rows = [[mpq(draw.randint(-99, 99), 100) for _ in range(41)] for _ in range(25)]
+    if last_row != "independent":
+        rows[-1] = [a / 3 - b for a, b in zip(rows[0], rows[7], strict=True)]
+        rows[-1][-1] += last_row == "contradicting"
+        rows[-1][0] += (2**61 - 1) * ("prime" in last_row)
+    problem = problem_from_arrays([1] * 40, A_eq=[row[:-1] for row in rows], b_eq=[row[-1] for row in rows])
+    if last_row == "contradicting":
+        with pytest.raises(Contradiction):
+            to_standard_form(problem)
+    else:
+        assert to_standard_form(problem).A.height == 25 - (last_row == "dependent")

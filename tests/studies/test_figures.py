@@ -120,3 +120,21 @@ def test_a_trace_shows_a_leak():
     with pytest.warns(exactlp.InputWarning):
         (picture,) = traced(lambda _, field, __: [Estimate([math.sqrt(field.number(2))], [2])]).draw()
     assert "Not float32" in picture.figure.get_suptitle()
+
+
+def test_a_curve_for_each_field_under_the_methods_own_name():
+    from exactlp.studies.figures.steps import error_against_step
+
+    courses = {8: 1e-2, 11: 1e-3, 24: 1e-7, 113: 1e-33}
+    rows = [row(2, "mine.py::pdhg", bits, errors_by_step=[[0, 1], [9, last]]) for bits, last in courses.items()]
+    figure = error_against_step(rows)
+    ends = [line.get_ydata()[-1] for line in figure.axes[0].lines]
+    assert legend_of(figure) == {"mp:8", "mp:11", "mp:24", "mp:113"} and figure.axes[0].get_title().startswith("pdhg")
+    assert (ends[0] - ends[2]) / -ends[3] > 1 / 4  # on a plain logarithmic scale, 5 / 33
+
+
+def test_two_methods_of_one_name_keep_their_files_and_a_second_field_is_named():
+    from exactlp.studies.figures.style import by_method
+
+    rows = [row(2, "a.py::step"), row(2, "b.py::step", second_fields=["float64"])]
+    assert list(by_method(rows)) == ["a.py::step", "b.py::step (with float64)"]

@@ -142,7 +142,7 @@ def test_a_study_grows(tmp_path, computed):
     assert len(rows) == len(computed) == 8
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_stored_folder_opens_whole_and_grows(version, tmp_path, computed):
     folder = shutil.copytree(ROOT / "tests" / "stored" / f"sweep-{version}", tmp_path / "sweep")
     stored = [json.loads(path.read_text())["row"] for path in (folder / "cells").iterdir()]
@@ -156,7 +156,10 @@ def test_a_stored_folder_opens_whole_and_grows(version, tmp_path, computed):
 
 
 @pytest.mark.filterwarnings("ignore:a leak")
-def test_a_row_of_a_users_method_from_before_leaks_were_seen_is_computed_again(tmp_path, computed):
+@pytest.mark.parametrize(("version", "first_new_key"), [(2, "leak"), (3, "second_fields")])
+def test_a_row_of_a_users_method_from_before_leaks_were_seen_is_computed_again(
+    version, first_new_key, tmp_path, computed
+):
     def leaking(problem, field, tolerance):
         yield Estimate([float(field.number(1))], [2])
 
@@ -164,9 +167,10 @@ def test_a_row_of_a_users_method_from_before_leaks_were_seen_is_computed_again(t
     first = timeless(sweep(*grid, out=tmp_path))
     assert timeless(sweep(*grid, out=tmp_path)) == first and len(computed) == 4 and first[0]["leak"]
     for path in (tmp_path / "cells").iterdir():
-        path.write_text(re.sub(r', "leak": [^}]*', "", path.read_text()))
-    (tmp_path / "study.json").write_text((ROOT / "tests" / "stored" / "sweep-2" / "study.json").read_text())
-    assert timeless(sweep(*grid, out=tmp_path)) == first
+        path.write_text(re.sub(rf', "{first_new_key}": [^}}]*', "", path.read_text()))
+    (tmp_path / "study.json").write_text((ROOT / "tests" / "stored" / f"sweep-{version}" / "study.json").read_text())
+    unknown = dict.fromkeys(("last_error", "last_objective_error", "errors_by_step"))
+    assert timeless(sweep(*grid, out=tmp_path)) == first[:2] + [row | unknown for row in first[2:]]
     assert [cell.method for cell in computed[4:]] == [leaking, leaking]
 
 

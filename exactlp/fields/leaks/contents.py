@@ -2,16 +2,18 @@
 
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 from itertools import islice
 from types import BuiltinFunctionType, FrameType, FunctionType, MethodType, ModuleType
-from typing import SupportsFloat, cast
+from typing import SupportsFloat
 
 import numpy as np
+from flint import fmpq
 from gmpy2 import mpfr, mpq
+from numpy.typing import NDArray
 
 DOUBLES = (float, np.floating, mpfr)
 _LIBRARIES = frozenset(("exactlp", "numpy", "scipy", "mpmath", "sympy", "flint", "gmpy2", "ml_dtypes"))
@@ -35,13 +37,10 @@ def is_library_function(value: object) -> bool:
 
 def is_long(value: SupportsFloat) -> bool:
     """Whether it has more digits than a constant such as 0.995 is typed with."""
-    return float(f"{float(value):.{_SHORT_DIGITS}g}") != float(value)
-
-
-def is_from_elsewhere(value: object) -> bool:
-    """Whether it was computed in doubles, or in mpmath's global precision."""
-    is_inexact = isinstance(value, DOUBLES) or (hasattr(value, "_mpf_") and not hasattr(value, "field"))
-    return is_inexact and is_long(cast(float, value))
+    try:
+        return float(f"{float(value):.{_SHORT_DIGITS}g}") != float(value)
+    except OverflowError:
+        return True
 
 
 def value_of(frame: FrameType, name: str) -> object:
@@ -52,10 +51,12 @@ def value_of(frame: FrameType, name: str) -> object:
 class Contents:
     """The numbers outside the field that some values hold, in containers, attributes and closures too."""
 
-    def __init__(self, *values: object) -> None:
+    def __init__(self, *values: object, is_foreign: Callable[[object], bool] = lambda _: False) -> None:
         self.doubles: list[SupportsFloat] = []
+        self.arrays: list[NDArray[np.floating]] = []
+        self._is_foreign = is_foreign
         self.has_others = False
-        """Rationals, or something that cannot be looked into."""
+        """Rationals, numbers of a field that was not declared, or something that cannot be looked into."""
         self._seen: dict[int, object] = {}
         self._add(values, _MOST_DEPTH)
 
@@ -66,7 +67,11 @@ class Contents:
         for value in islice(values, _MOST_ENTRIES):
             if isinstance(value, DOUBLES):
                 self.doubles.append(value)
-            elif isinstance(value, mpq | Fraction) or not depth:
+            elif (
+                (isinstance(value, mpq | Fraction | fmpq) and not hasattr(value, "field"))
+                or not depth
+                or self._is_foreign(value)
+            ):
                 self.has_others = True
             elif id(value) not in self._seen:
                 self._seen[id(value)] = value
@@ -74,6 +79,7 @@ class Contents:
 
     def _parts(self, value: object) -> Iterable[object]:
         if isinstance(value, np.ndarray):
+            self.arrays += [value] if value.dtype.kind == "f" else []
             return value.flat if value.dtype.kind in "fO" else ()
         if isinstance(value, list | tuple | set | frozenset | deque):
             return value

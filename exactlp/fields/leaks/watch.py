@@ -8,23 +8,29 @@ import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
-from types import CodeType, FrameType
-from typing import NamedTuple, SupportsFloat, TypeVar
+from types import CodeType, FrameType, NoneType
+from typing import NamedTuple, SupportsFloat, TypeVar, cast
 
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from exactlp.base.rationals import to_rational
 from exactlp.fields.leaks.contents import (
     DOUBLES,
     Constants,
     Contents,
-    is_from_elsewhere,
     is_library,
     is_library_function,
     is_long,
     value_of,
 )
 from exactlp.fields.leaks.flow import Kind, Node, flow_of
+from exactlp.fields.leaks.origins import Home, Origins, is_global_mpf, is_rational
 
 T = TypeVar("T")
 _ROUNDING = ("number", "array", "full")
+_PLAIN = frozenset((int, bool, float, np.float64, np.int64, np.bool_, Fraction, mpq, str, NoneType))
 _active: ContextVar["Watch | None"] = ContextVar("watch", default=None)
 
 
@@ -35,8 +41,12 @@ class Exit(NamedTuple):
     """It gave a rational, which may yet be made a double."""
 
 
+def active_origins() -> Origins | None:
+    return watch.origins if (watch := _active.get()) else None
+
+
 def note_exit() -> None:
-    if (watch := _active.get()) and not watch.leak:
+    if (watch := _active.get()) and not watch.leak and not watch.origins.has_doubles:
         watch.exit(sys._getframe(1), is_exact=False)
 
 
@@ -46,24 +56,40 @@ def note_exact_exit() -> None:
         watch.exit(caller, is_exact=True)
 
 
+def note_use(field: Home) -> None:
+    """What is made in a field that was not declared is followed as a double is."""
+    if (watch := _active.get()) and not watch.leak and field.name not in watch.origins.fields:
+        watch.exit(sys._getframe(1), is_exact=False)
+
+
+def note_cast(dtype: np.dtype[np.generic]) -> None:
+    """So is a cast to one of numpy's other formats."""
+    if (watch := _active.get()) and not watch.leak and dtype.kind in "fV" and dtype != np.float64:
+        watch.exit(sys._getframe(1), is_exact=False)
+
+
+def note_read(field: Home, exact: list[mpq], numbers: Iterable[object]) -> list[mpq]:
+    """These rationals stand for the run's numbers, if that is what they were read from."""
+    if (origins := active_origins()) and field.name in origins.fields and origins.are_own(list(numbers)):
+        origins.note_read(exact)
+    return exact
+
+
+def note_restored(given: Iterable[Iterable[object]], *results: Iterable[object]) -> None:
+    """A point is mapped back to the problem as it was stated. That is exact, and no part of the method."""
+    if (origins := active_origins()) and all(origins.are_own(list(each)) for each in given):
+        origins.note_read(value for each in results for value in each if type(value) is mpq)
+
+
 def note_entry(value: object) -> None:
-    if (watch := _active.get()) and watch.exits and value is not watch.last_entry:
+    if (watch := _active.get()) and value is not watch.last_entry:
         watch.last_entry = value  # a scalar meets each entry of an array in turn
         note_entries([value])
 
 
 def note_entries(values: Iterable[object]) -> None:
-    if (watch := _active.get()) and watch.exits and not watch.leak:
-        doubles, fractions = _outsiders(values)
-        if doubles or fractions:
-            watch.entry(doubles, fractions, watch.frames(sys._getframe(1)))
-
-
-def note_unrounded(values: Collection[object]) -> None:
-    """Numbers from outside that are read as if they were the field's."""
-    if watch := _active.get():
-        note_entries(values)
-        watch.has_read_doubles = watch.has_read_doubles or any(map(is_from_elsewhere, values))
+    if (watch := _active.get()) and not watch.leak:
+        watch.entered(list(values), sys._getframe(1))
 
 
 def place_of(frame: FrameType) -> str:
@@ -81,7 +107,8 @@ def _node_of(frame: FrameType) -> Node:
 class Watch:
     """Of one run."""
 
-    def __init__(self) -> None:
+    def __init__(self, origins: Origins) -> None:
+        self.origins = origins
         self.leak: str | None = None
         """FILE:LINE of the exit."""
         self.exits: dict[Node, Exit] = {}
@@ -91,7 +118,10 @@ class Watch:
         self.lost: Exit | None = None
         """The first exit whose double was put where it cannot be followed."""
         self.constants = Constants([])
-        self.has_read_doubles = False
+        self.filled: list[NDArray[np.floating]] | None = []
+        """The arrays in which a lost double may have been put; None if that may be any."""
+        self.mpmath_place: str | None = None
+        """Where a result of mpmath's global functions came in, while none has shown the field's precision."""
         self.last_entry: object = None
         self._followed: dict[tuple[object, ...], list[CodeType]] = {}
         """The stacks at which exits were seen. Their code is kept, so that its id is not used again."""
@@ -138,20 +168,63 @@ class Watch:
                 waiting += (new := set(flow.users[node]) - found)
                 found |= new
         self.reached |= found
-        if not (self.lost or exit.is_exact) and any(_may_keep(frame, node, found) for node in found):
-            self.lost = exit
+        for node in found:
+            if not exit.is_exact and _may_keep(frame, node, found):
+                self.lost = self.lost or exit
+                self._note_filled(frame, node)
         return any(node.kind is Kind.RESULT for node in found)
+
+    def _note_filled(self, frame: FrameType, node: Node) -> None:
+        names = {each.path[0] for slot in node.operands for each in slot if each.path}
+        if node.kind is Kind.PUT and not (node.path and value_of(frame, node.path[0]) is not None):
+            self.filled = None
+        if self.filled is not None:
+            self.filled += Contents(*(value_of(frame, name) for name in names)).arrays
+
+    def may_have_filled(self, value: object) -> bool:
+        """A local array, such as a random direction, holds a lost double only if one was put in its memory."""
+        if self.filled is None or not isinstance(value, np.ndarray):
+            return True
+        return any(np.may_share_memory(value, each) for each in self.filled)
+
+    def entered(self, values: list[object], frame: FrameType) -> None:
+        """Another field's numbers are known by their types. A double or a rational has to be followed."""
+        origins, kinds = self.origins, set(map(type, values))
+        if not self.exits and kinds <= _PLAIN:
+            return
+        frames = self.frames(frame)
+        if not frames or _is_in_our_method(frame):
+            return
+        has_narrow = origins.has_doubles and any(_is_narrow(kind) for kind in kinds)
+        if not kinds <= _PLAIN and (has_narrow or any(map(origins.is_foreign, values))):
+            self.leak = next((each.place for each in self.exits.values() if not each.is_exact), place_of(frames[0]))
+        elif results := [value for value in values if is_global_mpf(value) and is_long(cast(float, value))]:
+            is_stray = origins.has_mpmath_strayed(results)
+            self.mpmath_place = (self.mpmath_place or place_of(frames[0])) if is_stray else None
+        elif self.exits:
+            self.entry(*self._outsiders(values), frames)
+
+    def _outsiders(self, values: Iterable[object]) -> tuple[list[SupportsFloat], list[SupportsFloat]]:
+        """The doubles, and the rationals that are not just the values of the field's numbers."""
+        doubles: list[SupportsFloat] = []
+        rationals: list[SupportsFloat] = []
+        for value in values:
+            if isinstance(value, DOUBLES):
+                doubles.append(value)
+            elif is_rational(value) and type(value) is not int and not hasattr(value, "field"):
+                rationals += [] if self.origins.was_read(value) else [to_rational(value)]
+        return doubles, rationals
 
     def entry(
         self,
         doubles: list[SupportsFloat],
-        fractions: list[Fraction],
+        fractions: list[SupportsFloat],
         frames: Sequence[FrameType],
         start: Iterable[Node] = (),
     ) -> None:
         """`start` narrows down the part of the innermost frame's instruction that the values came from."""
         is_reached = any(_node_of(frame) in self.reached for frame in frames)
-        if not frames or not (is_reached or self.lost):
+        if not (doubles or fractions) or not (is_reached or self.lost):
             return
         node = _node_of(frames[0])
         literals = [each.constant for slot in node.operands for each in slot if isinstance(each.constant, float)]
@@ -161,7 +234,8 @@ class Watch:
             return
         trail = _Trail(self, frames, start or [node])
         exits = trail.exits + (trail.former_exits if is_fresh else [])
-        exits = [each for each in exits if doubles or not each.is_exact]
+        if self.origins.has_doubles if doubles else self.origins.has_rationals:
+            exits = [each for each in exits if not each.is_exact]
         if self.lost and trail.is_lost and any(map(self.is_fresh, doubles)):
             exits.append(self.lost)
         if exits:
@@ -171,7 +245,7 @@ class Watch:
         """The point of an Estimate, which is its first two arguments: what it only watches does not enter."""
         if not self.exits or not frames or self.leak:
             return
-        doubles, fractions = _outsiders(values)
+        doubles, fractions = self._outsiders(values)
         if doubles or fractions:
             given = [node for slot in _node_of(frames[0]).operands for node in slot]
             slots = [slot for node in given for slot in (node.arguments[:2] if node.kind is Kind.CALL else [{node}])]
@@ -191,16 +265,9 @@ def _is_in_our_method(frame: FrameType | None) -> bool:
     return False
 
 
-def _outsiders(values: Iterable[object]) -> tuple[list[SupportsFloat], list[Fraction]]:
-    """The doubles, and the Fractions that may have been made from doubles."""
-    doubles: list[SupportsFloat] = []
-    fractions = []
-    for value in values:
-        if isinstance(value, DOUBLES):
-            doubles.append(value)
-        elif type(value) is Fraction and abs(value) < sys.float_info.max and float(value) == value:
-            fractions.append(value)
-    return doubles, fractions
+def _is_narrow(kind: type) -> bool:
+    """One of numpy's or ml_dtypes' formats, other than doubles."""
+    return issubclass(kind, np.generic) and np.dtype(kind).kind in "fV" and kind is not np.float64
 
 
 def _may_keep(frame: FrameType, node: Node, doubles: set[Node]) -> bool:
@@ -209,8 +276,6 @@ def _may_keep(frame: FrameType, node: Node, doubles: set[Node]) -> bool:
         return node.name not in frame.f_code.co_varnames or node.name in frame.f_code.co_cellvars
     if node.kind is not Kind.CALL:
         return node.kind in (Kind.PUT, Kind.UPDATE)
-    if node in flow_of(frame.f_code).discarded:
-        return True
     path = node.subject.path if node.subject else ()
     is_given_one = any(slot & doubles for slot in node.arguments)
     return is_given_one and not (path and is_library_function(value_of(frame, path[0])))
@@ -235,7 +300,7 @@ class _Trail:
         if node.kind is Kind.LOAD:
             yield from self._variable(depth, node.name)
             return
-        if _is_in_the_field_again(self.frames[depth], node):
+        if _is_in_the_field_again(self.frames[depth], node, self.watch.origins.fields):
             return
         if node in self.watch.exits and node.kind is not Kind.READING:
             self.exits.append(self.watch.exits[node])
@@ -245,7 +310,7 @@ class _Trail:
         frame = self.frames[depth]
         code, value = frame.f_code, value_of(frame, name)
         writers = flow_of(code).writers.get((name,), [])
-        if not (contents := Contents(value)):
+        if not (contents := Contents(value, is_foreign=self.watch.origins.is_foreign)):
             if not isinstance(value, int):
                 self.former_exits += self._assigned(depth, writers)
             return
@@ -258,7 +323,8 @@ class _Trail:
         if is_parameter and depth + 1 < len(self.frames):
             yield from ((depth + 1, each) for each in _argument(self.frames[depth + 1], value))
         is_local = is_enclosed or name in code.co_varnames or name in code.co_cellvars
-        if not (is_local and isinstance(value, DOUBLES)) and any(map(self.watch.is_fresh, contents.doubles)):
+        is_in_sight = is_local and (isinstance(value, DOUBLES) or not self.watch.may_have_filled(value))
+        if not is_in_sight and any(map(self.watch.is_fresh, contents.doubles)):
             self.is_lost = True
 
     def _assigned(self, depth: int, writers: list[Node]) -> Iterator[Exit]:
@@ -273,10 +339,10 @@ class _Trail:
                     yield self.watch.exits[node]
 
 
-def _is_in_the_field_again(frame: FrameType, node: Node) -> bool:
+def _is_in_the_field_again(frame: FrameType, node: Node, fields: Collection[str]) -> bool:
     """Whether this is a finished call such as `field.number(...)`, whose own entry has been judged."""
     path = node.subject.path if node.kind is Kind.CALL and node.subject and node is not _node_of(frame) else ()
-    return len(path) == 2 and path[1] in _ROUNDING and hasattr(value_of(frame, path[0]), "from_rational")
+    return len(path) == 2 and path[1] in _ROUNDING and getattr(value_of(frame, path[0]), "name", None) in fields
 
 
 def _argument(caller: FrameType, value: object) -> list[Node]:

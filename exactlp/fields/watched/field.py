@@ -1,20 +1,25 @@
 """A built-in field as a user's method is given it: nothing gets in without being rounded, or out without notice."""
 
 from collections.abc import Callable, Iterable
+from typing import TypeVar, cast
 
 from gmpy2 import mpq
 
+from exactlp.base.rationals import RationalLike
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields.arrays import Array, LinearMap, Scalar, adopted
-from exactlp.fields.dispatch import FieldNumber, bare, tagged
+from exactlp.fields.arrays import Arithmetic, Array, LinearMap, Scalar, adopted, entered
+from exactlp.fields.dispatch import bare, tagged
 from exactlp.fields.field import Field
-from exactlp.fields.leaks.watch import note_entry, note_exact_exit, note_exit, note_unrounded
+from exactlp.fields.leaks.watch import note_entries, note_exact_exit, note_exit, note_read
 from exactlp.fields.matrix import Matrix
+
+T = TypeVar("T")
 
 
 class Watched(Field):
     def __init__(self, inner: Field) -> None:
         self.inner, self.name, self.bits = inner, inner.name, inner.bits
+        self.dtype, self.dense_limit = inner.dtype, inner.dense_limit
 
     def __getattr__(self, name: str) -> object:
         return getattr(self.inner, name)
@@ -35,6 +40,18 @@ class Watched(Field):
     def for_run(self, repeat: int = 0) -> Field:
         return type(self)(self.inner.for_run(repeat))
 
+    def for_data(self, data: Callable[[], Iterable[mpq]]) -> Field:
+        return type(self)(self.inner.for_data(data))
+
+    def owns(self, value: object) -> bool:
+        return self.inner.owns(value)
+
+    def holds(self, value: mpq) -> bool:
+        return self.inner.holds(value)
+
+    def require_compatible(self, other: Arithmetic) -> None:
+        self.inner.require_compatible(other)
+
     def inward(self, values: Array) -> Array:
         return adopted(self.inner, values)
 
@@ -47,31 +64,45 @@ class Watched(Field):
     def array(self, values: Iterable[object]) -> Array:
         return self.outward(self.inner.array(values))
 
-    def to_rational(self, value: Scalar) -> mpq:
-        note_entry(value)
-        note_exact_exit()
-        return self.inner.exact(value)
-
     def exact(self, value: Scalar) -> mpq:
-        note_entry(value)
+        note_entries([] if self.owns(value) else [value])
         note_exact_exit()
-        return self.inner.exact(value)
+        return note_read(self, [self.inner.exact(value)], [value])[0]
+
+    to_rational = exact
 
     def exact_vector(self, values: Array) -> list[mpq]:
-        if outsiders := [value for value in values if not isinstance(value, FieldNumber)]:
-            note_unrounded(outsiders)
+        note_entries([value for value in values if not self.owns(value)])
         note_exact_exit()
-        return self.inner.exact_vector(values)
+        return self.inner.exact_vector(bare(values))
 
     def floats(self, values: Array) -> Array:
         note_exit()
-        return self.inner.floats(values)
+        return self.inner.floats(bare(values))
 
     def sqrt(self, value: Scalar) -> Scalar:
-        return self.inner.sqrt(value if isinstance(value, FieldNumber) else self.inner.number(value))
+        return self.inner.sqrt(entered(self.inner, value))
 
     def elementary(self, name: str, *values: Scalar) -> Scalar:
         return self.inner.elementary(name, *values)
+
+    def power(self, base: Scalar, exponent: object) -> Scalar:
+        return self.inner.power(base, exponent)
+
+    def scaled(self, value: Scalar, exponent: int) -> Scalar:
+        return self.inner.scaled(value, exponent)
+
+    def minus_multiple(self, a: Scalar, count: int, b: Scalar) -> Scalar:
+        return self.inner.minus_multiple(a, count, b)
+
+    def decided(self, step_function: Callable[[mpq], T], value: Scalar) -> T:
+        return self.inner.decided(step_function, value)
+
+    def product(self, a: Array, b: Array) -> Array | Scalar:
+        return self.inner.product(a, b)
+
+    def number(self, value: RationalLike | Scalar) -> Scalar:
+        return cast(Scalar, value) if self.owns(value) else super().number(value)
 
     def dot(self, u: Array, v: Array) -> Scalar:
         return self.inner.dot(self.inward(u), self.inward(v))
@@ -84,6 +115,12 @@ class Watched(Field):
 
     def solve_many(self, matrix: Array, sides: Array) -> Array:
         return self.outward(self.inner.solve_many(self.inward(matrix), self.inward(sides)))
+
+
+class WatchedDoubles(Watched):
+    """Its arrays know their field too, or a bound of the problem would make them arrays of rationals."""
+
+    marks_arrays = True
 
 
 class _WatchedMatrix(Matrix):

@@ -1,20 +1,17 @@
 """Rationals for a user's method. FLINT's own type is closed to us, and cannot report that it became a double."""
 
 from collections.abc import Callable
-from numbers import Real
 from typing import cast
 
 import numpy as np
 from flint import fmpq
 from gmpy2 import mpq
 
-from exactlp.base.errors import InputError
-from exactlp.base.flint_support import to_fmpq
-from exactlp.base.rationals import to_rational
-from exactlp.fields.arrays import Array, Scalar
+from exactlp.fields.arrays import Array, Scalar, compared, entered, is_finite, is_real
 from exactlp.fields.dispatch import FieldNumber, tagged
 from exactlp.fields.field import Field
-from exactlp.fields.leaks.watch import note_entry, note_exit
+from exactlp.fields.leaks.watch import note_exit
+from exactlp.fields.number import with_infinity
 from exactlp.fields.rational import Rationals
 from exactlp.fields.watched.field import Watched
 
@@ -25,21 +22,24 @@ def _arithmetic(name: str) -> Callable[["WatchedRational", object], object]:
     def method(self: "WatchedRational", other: object) -> object:
         result = operation(self, other)
         if result is NotImplemented:
-            if not isinstance(other, Real):
+            if not is_real(other):
                 return result
-            note_entry(other)
-            result = operation(self, to_fmpq(to_rational(other)))
+            if not is_finite(other):
+                return with_infinity(getattr(float, name), self.field, self, other)
+            result = operation(self, entered(_FIELD, other))
         return WatchedRational(result)
 
     return method
 
 
 def _comparison(name: str) -> Callable[["WatchedRational", object], object]:
-    operation, general = getattr(fmpq, name), getattr(mpq, name)
+    operation, plain = getattr(fmpq, name), getattr(float, name)
 
     def method(self: "WatchedRational", other: object) -> object:
-        if not isinstance(other, fmpq | int) and isinstance(other, Real):
-            return general(to_rational(self), float(other) if isinstance(other, np.floating) else other)
+        if not isinstance(other, fmpq | int) and is_real(other):
+            return (
+                operation(self, compared(_FIELD, other)) if is_finite(other) else plain(0.0, float(cast(float, other)))
+            )
         return operation(self, other)
 
     return method
@@ -52,7 +52,7 @@ class WatchedRational(FieldNumber, fmpq):  # type: ignore[misc]
 
     @property
     def field(self) -> Field:
-        return WatchedRationals(Rationals())
+        return _FIELD
 
     __add__ = __radd__ = _arithmetic("__add__")
     __mul__ = __rmul__ = _arithmetic("__mul__")
@@ -61,11 +61,6 @@ class WatchedRational(FieldNumber, fmpq):  # type: ignore[misc]
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("__lt__", "__le__", "__gt__", "__ge__"))
     __eq__, __ne__ = _comparison("__eq__"), _comparison("__ne__")  # type: ignore[assignment]
     __hash__ = fmpq.__hash__
-
-    def __pow__(self, exponent: int) -> "WatchedRational":
-        if exponent != int(exponent):
-            raise InputError("rational has whole powers only; use field.sqrt for a root")
-        return WatchedRational(fmpq.__pow__(self, int(exponent)))
 
     def __neg__(self) -> "WatchedRational":
         return WatchedRational(fmpq.__neg__(self))
@@ -83,8 +78,12 @@ class WatchedRationals(Watched):
     def number_type(self) -> type:
         return WatchedRational
 
+    def owns(self, value: object) -> bool:
+        return type(value) is self.number_type
+
     def outward(self, values: Array) -> Array:
-        return tagged(self, np.fromiter(map(self.number_type, values.flat), object).reshape(values.shape))
+        entries = (self._watched(value) if is_finite(value) else value for value in values.flat)
+        return tagged(self, np.fromiter(entries, object).reshape(values.shape))
 
     def inward(self, values: Array) -> Array:
         given = np.asarray(values)
@@ -101,8 +100,13 @@ class WatchedRationals(Watched):
     def elementary(self, name: str, *values: Scalar) -> Scalar:
         return self._watched(super().elementary(name, *values))
 
+    power, scaled, minus_multiple, product = Field.power, Field.scaled, Field.minus_multiple, Field.product
+
     def dot(self, u: Array, v: Array) -> Scalar:
         return self._watched(super().dot(u, v))
 
     def _watched(self, value: Scalar) -> Scalar:
         return cast(Scalar, self.number_type(value))
+
+
+_FIELD = WatchedRationals(Rationals())

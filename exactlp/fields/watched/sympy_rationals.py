@@ -2,17 +2,17 @@
 
 import operator
 from collections.abc import Callable
-from numbers import Real
+from typing import cast
 
 import numpy as np
 import sympy
 
-from exactlp.base.errors import InputError
 from exactlp.base.rationals import to_rational
-from exactlp.fields.arrays import Array
+from exactlp.fields.arrays import Array, is_finite, is_real
 from exactlp.fields.dispatch import FieldNumber
 from exactlp.fields.field import Field
 from exactlp.fields.leaks.watch import note_entry, note_exit
+from exactlp.fields.number import with_infinity
 from exactlp.fields.sympy_rationals import SympyRationals
 from exactlp.fields.watched.field import Watched
 from exactlp.fields.watched.rationals import WatchedRationals
@@ -29,8 +29,10 @@ def _arithmetic(operation: Callable[[object, object], object]) -> tuple[_Operato
     """The operator, and its reflection."""
 
     def applied(left: object, right: object, other: object) -> object:
-        if not isinstance(other, Real | sympy.Expr):
+        if not (is_real(other) or isinstance(other, sympy.Expr)):
             return NotImplemented
+        if not is_finite(other):
+            return with_infinity(cast(Callable[[float, float], float], operation), _FIELD, left, right)
         if not isinstance(other, sympy.Rational | int):
             note_entry(other)
         return WatchedSympyRational(operation(_plain(left), _plain(right)))
@@ -42,7 +44,7 @@ def _comparison(operation: Callable[[object, object], bool]) -> _Operator:
     def method(self: "WatchedSympyRational", other: object) -> object:
         if isinstance(other, float | np.floating):  # which may be infinite
             return operation(to_rational(self), float(other))
-        return operation(to_rational(self), to_rational(other)) if isinstance(other, Real) else NotImplemented
+        return operation(to_rational(self), to_rational(other)) if is_real(other) else NotImplemented
 
     return method
 
@@ -60,7 +62,7 @@ class WatchedSympyRational(FieldNumber, sympy.Rational):  # type: ignore[misc]
 
     @property
     def field(self) -> Field:
-        return WatchedSympy(_SYMPY)
+        return _FIELD
 
     __add__, __radd__ = _arithmetic(operator.add)
     __sub__, __rsub__ = _arithmetic(operator.sub)
@@ -74,11 +76,6 @@ class WatchedSympyRational(FieldNumber, sympy.Rational):  # type: ignore[misc]
 
     def __bool__(self) -> bool:
         return bool(self.p)
-
-    def __pow__(self, exponent: int) -> "WatchedSympyRational":
-        if exponent != int(exponent):
-            raise InputError("the field sympy has whole powers only; use field.sqrt for a root")
-        return WatchedSympyRational(_plain(self) ** int(exponent))
 
     def __neg__(self) -> "WatchedSympyRational":
         return WatchedSympyRational(-_plain(self))
@@ -103,3 +100,6 @@ class WatchedSympy(WatchedRationals):
 
     def inward(self, values: Array) -> Array:
         return Watched.inward(self, values)
+
+
+_FIELD = WatchedSympy(_SYMPY)

@@ -5,10 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from exactlp.studies.figures.style import ALARM, LEAK, fields_by_bits, grouped, label_problems, literal, panels, some_of
+from exactlp.studies.figures.style import (
+    ALARM,
+    LEAK,
+    by_method,
+    fields_by_bits,
+    label_problems,
+    literal,
+    needs_stretching,
+    panels,
+    some_of,
+)
 from exactlp.studies.rows import Row
 from exactlp.studies.tables import cell_text
 
@@ -36,7 +47,7 @@ def _cover(row: Row) -> _Cover | None:
 
 
 def digits_map(rows: list[Row]) -> Figure:
-    methods = some_of(grouped(rows, lambda row: row["method"]))
+    methods = some_of(by_method(rows))
     problems, (fields, by_name) = list(dict.fromkeys(row["problem"] for row in rows)), fields_by_bits(rows)
     is_written = len(problems) <= 20 and len(fields) <= 16
     width = max(4.2, 0.42 * len(problems) * is_written + 1 + by_name)
@@ -45,6 +56,7 @@ def digits_map(rows: list[Row]) -> Figure:
     )
     plain = [row for row in rows if not _cover(row)]
     most = max([1, *(row["digits"] or 0 for row in plain)])
+    norm = PowerNorm(0.5, 0, most) if needs_stretching(rows) else Normalize(0, most)
     for each, (method, runs) in zip(axes, methods.items(), strict=True):
         digits = np.full((len(fields), len(problems)), math.nan)
         for row in runs:
@@ -54,10 +66,10 @@ def digits_map(rows: list[Row]) -> Figure:
             elif row["digits"] is not None:
                 digits[i, j] = row["digits"]
             if is_written:
-                _write(each, j, i, row, most)
+                _write(each, j, i, row, norm)
         each.grid(False)
         each.set_facecolor("0.8")
-        image = each.imshow(digits, origin="lower", aspect="auto", cmap="viridis", vmin=0, vmax=most)
+        image = each.imshow(digits, origin="lower", aspect="auto", cmap="viridis", norm=norm)
         stride = math.ceil(len(fields) / 16)
         labels = [literal(name) if by_name else str(bits) for name, bits in fields.items()]
         each.set_yticks(range(len(fields))[::stride], labels[::stride], fontsize=9)
@@ -75,7 +87,7 @@ def digits_map(rows: list[Row]) -> Figure:
     return figure
 
 
-def _write(axes: Axes, column: int, line: int, row: Row, most: float) -> None:
+def _write(axes: Axes, column: int, line: int, row: Row, norm: Normalize) -> None:
     cover, digits = _cover(row), row["digits"]
     if cover is _LEAK:
         text = "leak"
@@ -83,6 +95,6 @@ def _write(axes: Axes, column: int, line: int, row: Row, most: float) -> None:
         return
     else:
         text = cell_text(row, "digits") + ("" if cover or row["status"] == "optimal" else "*")
-    colour = "k" if cover or (digits or 0) > 0.6 * most else "w"
+    colour = "k" if cover or norm(digits or 0) > 0.6 else "w"
     box = {"facecolor": "white", "linewidth": 0, "pad": 1} if cover else None
     axes.text(column, line, text, ha="center", va="center", fontsize=7.5, color=colour, bbox=box, in_layout=False)

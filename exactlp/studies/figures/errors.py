@@ -7,23 +7,23 @@ from typing import cast
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
 from exactlp.formats import family_spelling
 from exactlp.studies.figures.digits import digits_map
+from exactlp.studies.figures.scale import Scale, data_error
+from exactlp.studies.figures.steps import error_against_step
 from exactlp.studies.figures.style import (
     ALARM,
     LEAK,
     Stroke,
-    exponent,
+    by_method,
     fields_by_bits,
     grouped,
     label_problems,
     legend,
     literal,
     panels,
-    power_of_ten,
     series,
     some_of,
     whole_numbers,
@@ -53,12 +53,15 @@ def sweep_pictures(rows: list[Row]) -> Iterator[Picture]:
         if family and len({row["problem"] for row in members}) > 1:
             caption = f"The error on the {family} family, beside that of the exact optimum of the rounded data."
             yield Picture(f"{family}-error-against-n", caption + key, error_against_size(members))
+    if any(len(row["errors_by_step"] or ()) > 1 for row in rows):
+        caption = "The same error against the step, in each field. A marker is the last iterate, and a tick a zero."
+        yield Picture("error-against-step", caption, error_against_step(rows))
     yield Picture("correct-digits", "Correct digits, by problem and precision.", digits_map(rows))
 
 
 def search_pictures(rows: list[Row]) -> Iterator[Picture]:
     figure, (axes,) = panels()
-    for index, (method, found) in enumerate(grouped(rows, lambda row: row["method"]).items()):
+    for index, (method, found) in enumerate(by_method(rows).items()):
         axes.plot([row["bits"] or math.nan for row in found], label=literal(method), **series(index))
         if leaked := [k for k, row in enumerate(found) if row["leak"]]:
             axes.plot(leaked, [0] * len(leaked), clip_on=False, label=LEAK, **_LEAK)
@@ -69,44 +72,14 @@ def search_pictures(rows: list[Row]) -> Iterator[Picture]:
     yield Picture("least-bits", caption, figure)
 
 
-def _data_error(row: Row) -> Magnitude | None:
-    return row["data_objective_error"] if row["unique"] is False else row["data_error"]
-
-
-class _Scale:
-    """A logarithmic axis, with a line of its own below for an error of zero, and one above for no point at all."""
-
-    def __init__(self, rows: list[Row]) -> None:
-        errors = [compared_error(row) for row in rows]
-        others = [value for row in rows for value in (_data_error(row), row.get("error_low"), row.get("error_high"))]
-        exponents = [exponent(value) for value in errors + others if value] or [0]
-        self.low, self.high = math.floor(min(exponents)), math.ceil(max(exponents))
-        self.gap = max(0.4, (self.high - self.low) / 7)
-        self.extras = {"0": self.low - self.gap} if 0 in errors + others else {}
-        self.extras |= {"no point": self.high + self.gap} if None in errors else {}
-
-    def height(self, value: Magnitude | None) -> float:
-        if value:
-            return exponent(value)
-        return self.extras.get("0" if value == 0 else "no point", math.nan)
-
-    def label(self, axes: Axes) -> None:
-        ticks = MaxNLocator(5, integer=True).tick_values(self.low, max(self.high, self.low + 1))
-        labels = {power_of_ten(tick): tick for tick in ticks if self.low <= tick <= self.high} | self.extras
-        axes.set_yticks(list(labels.values()), list(labels))
-        ends = [self.low, self.high, *self.extras.values()]
-        axes.set_ylim(min(ends) - self.gap / 2, max(ends) + self.gap / 2)
-        for height in self.extras.values():
-            axes.axhspan(height - self.gap / 2, height + self.gap / 2, color="0.94", zorder=0, linewidth=0)
-
-
-def _curves(axes: Axes, rows: list[Row], methods: list[str], position: Callable[[Row], float], scale: _Scale) -> None:
+def _curves(axes: Axes, rows: list[Row], every: list[Row], position: Callable[[Row], float], scale: Scale) -> None:
     rows = sorted(rows, key=position)
     floor: dict[float, Magnitude | None] = dict.fromkeys(map(position, rows))
-    floor |= {position(row): _data_error(row) for row in rows if row["data_status"]}
+    floor |= {position(row): data_error(row) for row in rows if row["data_status"]}
     heights = [math.nan if value is None else scale.height(value) for value in floor.values()]
     axes.plot(list(floor), heights, color="0.62", linewidth=4, zorder=1.5, label="rounding the data alone", marker="_")
-    for method, runs in grouped(rows, lambda row: row["method"]).items():
+    methods = list(by_method(every))
+    for method, runs in by_method(rows, every).items():
         style, errors = series(methods.index(method)), list(map(compared_error, runs))
         joined = [
             math.nan if error is None or row["leak"] else scale.height(error)
@@ -134,12 +107,12 @@ def _curves(axes: Axes, rows: list[Row], methods: list[str], position: Callable[
     whole_numbers(axes.xaxis)
 
 
-def _finish(figure: Figure, rows: list[Row], along: str, across: int) -> Figure:
+def _finish(figure: Figure, rows: list[Row], scale: Scale, along: str, across: int) -> Figure:
     statuses = {row["status"] for row in rows}
     keys = {"out of time": "x"} if "time_limit" in statuses else {}
     keys |= {"did not reach its tolerance": "o"} if statuses - {"optimal", "time_limit"} else {}
     figure.supxlabel(along, fontsize=11)
-    figure.supylabel("error", fontsize=11)
+    figure.supylabel(scale.title, fontsize=11)
     extra = [
         Line2D([], [], color="0.2", marker=marker, mfc="white", ls="", label=text) for text, marker in keys.items()
     ]
@@ -150,21 +123,18 @@ def _finish(figure: Figure, rows: list[Row], along: str, across: int) -> Figure:
 
 
 def error_against_bits(rows: list[Row]) -> Figure:
-    problems, methods = (
-        some_of(grouped(rows, lambda row: row["problem"])),
-        list(dict.fromkeys(row["method"] for row in rows)),
-    )
+    problems = some_of(grouped(rows, lambda row: row["problem"]))
     fields, by_name = fields_by_bits(rows)
     places = {name: place if by_name else bits for place, (name, bits) in enumerate(fields.items())}
-    short, scale = short_names(problems), _Scale([row for runs in problems.values() for row in runs])
+    short, scale = short_names(problems), Scale.of_rows([row for runs in problems.values() for row in runs])
     figure, axes = panels(len(problems), size=(3.0, 3.6 if by_name else 2.7), shares="xy")
     for each, (name, runs) in zip(axes, problems.items(), strict=True):
-        _curves(each, runs, methods, lambda row: places[str(row["field"])], scale)
+        _curves(each, runs, rows, lambda row: places[str(row["field"])], scale)
         each.set_title(literal(short[name], 26) + (" (objective)" if runs[0]["unique"] is False else ""), fontsize=10)
         if by_name:
             labels = [literal(field).replace(":round=", " ") for field in fields]
             each.set_xticks(range(len(fields)), labels, rotation=50, ha="right", rotation_mode="anchor", fontsize=8)
-    return _finish(figure, rows, "field" if by_name else "bits of precision", 3 if len(problems) > 2 else 2)
+    return _finish(figure, rows, scale, "field" if by_name else "bits of precision", 3 if len(problems) > 2 else 2)
 
 
 def size_of(row: Row) -> int:
@@ -173,9 +143,9 @@ def size_of(row: Row) -> int:
 
 def error_against_size(rows: list[Row]) -> Figure:
     fields = some_of(grouped(rows, lambda row: str(row["field"])))
-    scale = _Scale([row for runs in fields.values() for row in runs])
+    scale = Scale.of_rows([row for runs in fields.values() for row in runs])
     figure, axes = panels(len(fields), shares="xy")
     for each, (name, runs) in zip(axes, fields.items(), strict=True):
-        _curves(each, runs, list(dict.fromkeys(row["method"] for row in rows)), size_of, scale)
+        _curves(each, runs, rows, size_of, scale)
         each.set_title(literal(name), fontsize=10)
-    return _finish(figure, rows, "size n", 3 if len(fields) > 2 else 2)
+    return _finish(figure, rows, scale, "size n", 3 if len(fields) > 2 else 2)

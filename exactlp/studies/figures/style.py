@@ -33,6 +33,7 @@ class Stroke(TypedDict, total=False):
 BOUND = Stroke(color="black", linewidth=1, linestyle=(0, (6, 3)))
 ALARM, LEAK = "#b00020", "a leak: partly computed in doubles"
 _MOST_PANELS = 8
+_KNEE = 2.5
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's, which stay apart for colour-blind readers. Markers and dashes do the same in grey print."""
 _MARKERS = "osD^vPX"
@@ -104,6 +105,27 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], Name]) -> dict[Name, list[
     for row in rows:
         groups.setdefault(key(row), []).append(row)
     return groups
+
+
+def by_method(rows: list[Row], among: list[Row] | None = None) -> dict[str, list[Row]]:
+    """Under the shortest labels that tell apart the methods of `among`, each with its second fields."""
+    among = rows if among is None else among
+    short = short_names(row["method"] for row in among)
+    for method, runs in grouped(among, lambda row: row["method"]).items():
+        if others := dict.fromkeys(name for row in runs for name in row["second_fields"] or ()):
+            short[method] += f" (with {', '.join(others)})"
+    return grouped(rows, lambda row: short[row["method"]])
+
+
+def stretched(exponent: float) -> float:
+    """A height for log10 of an error, with as much room for the first 8 digits as for the next 26."""
+    return -_KNEE * math.log1p(-exponent / _KNEE) if exponent < 0 else exponent
+
+
+def needs_stretching(rows: list[Row]) -> bool:
+    """Whether a wide field would press the narrow ones together. Over a ladder of bits, a straight line says more."""
+    widths = sorted({row["bits"] for row in rows if row["bits"]})
+    return len(widths) > 2 and widths[1] <= 24 and widths[-1] >= 4 * widths[1] and len(widths) <= 8
 
 
 def some_of(groups: dict[str, list[Row]]) -> dict[str, list[Row]]:

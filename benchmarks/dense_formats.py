@@ -60,9 +60,7 @@ def main():
             assert np.array_equal(result.astype(float), by_peer(their_A, theirs).astype(float))
             ours = seconds(operator.matmul, our_A, right)
             peer = min(seconds(way, their_A, theirs) for way in (by_peer, by_peer_in_a_loop)[: 3 - right.ndim])
-            print(
-                f"{name:9}{title:8}{1e3 * ours:8.1f} ms (first {1e3 * first:.0f}), peer {1e3 * peer:.2f}, ratio {ours / peer:.1f}"
-            )
+            print(f"{name:9}{title:8}{ours:.4f} s (first {first:.4f}), peer {peer:.4f}, ratio {ours / peer:.1f}")
 
 
 if __name__ == "__main__":

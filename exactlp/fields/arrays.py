@@ -94,6 +94,12 @@ def is_finite(value: object) -> bool:
     return not isinstance(value, float | np.floating) or math.isfinite(value)
 
 
+def exact_value(value: object) -> mpq:
+    """Of any finite number. That of an interval is its midpoint."""
+    field: Arithmetic | None = None if hasattr(value, "denominator") else getattr(value, "field", None)
+    return field.exact(cast(Scalar, value)) if field else to_rational(value)
+
+
 def entered(field: Arithmetic, value: object) -> Scalar:
     """An operand, rounded into the field. Infinity stays as it is."""
     if field.owns(value):
@@ -141,7 +147,7 @@ def _rounded(field: Arithmetic, value: object, missing: float | None) -> Scalar:
         raise InputError(NO_BOUND)
     if not is_finite(value):
         return cast(Scalar, float(cast(float, value)))
-    exact = value.field.exact(value) if hasattr(value, "_mpmath_") and hasattr(value, "field") else to_rational(value)
+    exact = exact_value(value)
     try:
         return field.from_rational(exact)
     except Overflow:

@@ -35,10 +35,12 @@ _REFUSALS = (
 def refusal(error: Exception, what: str = "this call of numpy or scipy") -> InputError | None:
     """What to raise in place of a library's refusal of a field's numbers. None for any other error."""
     is_refusal = isinstance(error, TypeError | ValueError) and any(words in str(error) for words in _REFUSALS)
+    is_refusal |= isinstance(error, AttributeError) and isinstance(error.obj, FieldNumber)
     if not is_refusal or isinstance(error, InputError):
         return None
     return InputError(
-        f"{what} cannot take a field's numbers. {ADVICE}. field.epsilon is the spacing at 1. "
+        f"{what} cannot take a field's numbers. {ADVICE}. The spacing at 1 is field.epsilon, a rational "
+        "like the tolerance: take its root with field.sqrt. "
         "To print a double, use field.floats(array)"
     )
 
@@ -66,7 +68,7 @@ def _unary(name: str) -> Callable[..., Any]:
     operation = getattr(np.ndarray, name)
 
     def method(self: "FieldArray", *arguments: object, **options: object) -> object:
-        if arguments or options:
+        if arguments or options or not self.size:
             return operation(self, *arguments, **options)
         result = operation(self.view(np.ndarray))
         return tagged(self.origin, result) if type(result) is np.ndarray else result
@@ -131,6 +133,8 @@ class FieldArray(np.ndarray[Any, np.dtype[Any]]):
         field, args = _widest([self, *args]), tuple(args)
         if field and not is_doubles(field) and function in linalg.FUNCTIONS:
             return tagged(field, linalg.FUNCTIONS[function](field, *args, **kwargs))
+        if field and function is np.nan_to_num and self.dtype.hasobject:
+            return _without_infinities(*args, **kwargs)
         if function is np.dot and len(args) == 2 and not kwargs and all(np.ndim(each) in (1, 2) for each in args):
             return np.matmul(*args)
         if (
@@ -139,7 +143,7 @@ class FieldArray(np.ndarray[Any, np.dtype[Any]]):
             args = tuple(_met(field, each) for each in args)
         try:
             result = super().__array_function__(function, types, args, kwargs)
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, AttributeError) as error:
             if better := refusal(error, f"{function.__module__}.{function.__name__}".replace("numpy", "np")):
                 raise better from None
             raise
@@ -147,7 +151,10 @@ class FieldArray(np.ndarray[Any, np.dtype[Any]]):
             _mend(args[0])
         if function is np.empty_like and _holds_objects(result):
             bare(cast(Array, result)).fill(0)
-        return result if not field or kwargs.get("dtype") else _kept_in(field, result)
+        is_view = isinstance(result, np.ndarray) and np.may_share_memory(bare(result), bare(self))
+        if not field or is_view or np.dtype(kwargs.get("dtype") or field.dtype) != field.dtype:
+            return tagged(field, result)
+        return _kept_in(field, result)
 
     def __reduce_ex__(self, protocol: object) -> tuple[object, ...]:
         return tagged, (self.field, bare(self))
@@ -202,6 +209,18 @@ def _method(name: str) -> Callable[..., Scalar]:
     return lambda self, *others: self.field.elementary(name, self, *(entered(self.field, each) for each in others))
 
 
+def _as_array(name: str) -> Callable[..., object]:
+    """numpy's scalars have the methods of arrays."""
+
+    def method(self: FieldNumber, *arguments: object, **options: object) -> object:
+        result = getattr(tagged(self.field, np.array(self, dtype=object)), name)(*arguments, **options)
+        return result[()] if isinstance(result, np.ndarray) else result
+
+    return method
+
+
+for _name in ("astype", "clip", "copy", "max", "min", "sum"):
+    setattr(FieldNumber, _name, _as_array(_name))
 for _ufunc_, _name in elementary.NAMES.items():  # numpy calls these on the entries of an array that has no field
     setattr(FieldNumber, _ufunc_.__name__, _method(_name))
 
@@ -228,6 +247,18 @@ def _in(field: Arithmetic, value: object) -> Array:
     return cast(Array, bare(value)) if is_known else adopted(field, value)
 
 
+def _without_infinities(x: Array, copy: bool = True, nan: float = 0, **limits: float | None) -> Array:
+    """numpy's own would leave an array of objects as it is."""
+    result = x.copy() if copy else x
+    result[np.isnan(x)] = nan
+    for name, infinity in (("posinf", math.inf), ("neginf", -math.inf)):
+        if (places := np.isinf(x) & (x == infinity)).any():
+            if limits.get(name) is None:
+                raise InputError(f"in a field, np.nan_to_num needs {name}= to say what stands for infinity")
+            result[places] = limits[name]
+    return result
+
+
 def _met(field: Arithmetic, argument: object) -> object:
     """Where a field's dtype is one of numpy's, numpy would promote its arrays to the type of another."""
     if (
@@ -247,8 +278,8 @@ def _mend(target: object) -> None:
 
 
 def _kept_in(field: Arithmetic, result: object) -> object:
-    """What a function of numpy has chosen, joined or filled in, rounded into the field. A view needs nothing."""
-    if isinstance(result, np.ndarray) and not (isinstance(result, FieldArray) and result.base is not None):
+    """What a function of numpy has chosen, joined or filled in, rounded into the field."""
+    if isinstance(result, np.ndarray):
         is_promoted = result.dtype.kind == "f" and field.dtype is not object and not is_doubles(field)
         if result.dtype.hasobject or is_promoted:
             return tagged(field, adopted(field, bare(result), missing=math.nan))
@@ -266,6 +297,8 @@ def _ufunc(ufunc: np.ufunc, method: str, inputs: tuple[object, ...], options: di
                 field.require_compatible(each.field)
         for place, each in zip(places, _operands(field, ufunc, [inputs[place] for place in places]), strict=True):
             operands[place] = each
+        if method == "reduce" and ufunc.identity is not None and _may_be_empty(operands[0], options):
+            options.setdefault("initial", ufunc.identity)
         if "initial" in options:
             options["initial"] = ufuncs.operands_of(field, ufunc, [options["initial"]])[0][()]  # type: ignore[index]
     if method == "at":
@@ -280,6 +313,10 @@ def _ufunc(ufunc: np.ufunc, method: str, inputs: tuple[object, ...], options: di
     if method == "at" or not field:
         _mend(inputs[0] if method == "at" else next(iter(outputs), None))
     return outputs[0] if len(outputs) == 1 else tagged(field, result)
+
+
+def _may_be_empty(values: object, options: dict[str, object]) -> bool:
+    return not np.size(cast(Array, values)) or options.get("where", True) is not True
 
 
 def _are_plain_numbers(inputs: Iterable[object]) -> bool:

@@ -14,7 +14,7 @@ from exactlp.base.deadline import check_deadline
 from exactlp.base.errors import Breakdown, Overflow
 from exactlp.base.rationals import RationalLike, magnitude, power_of_two, to_mpfr, to_rational
 from exactlp.base.sparse import SparseMatrix
-from exactlp.fields.arrays import Arithmetic, Array, Scalar, adopted, entered
+from exactlp.fields.arrays import Arithmetic, Array, Scalar, adopted, entered, exact_value
 from exactlp.fields.dispatch import bare, tagged
 from exactlp.fields.elementary import evaluated
 from exactlp.fields.leaks.watch import note_entries, note_entry, note_read, note_use
@@ -90,7 +90,7 @@ class Field(ABC):
     def number(self, value: RationalLike | Scalar) -> Scalar:
         note_entry(value)
         note_use(self)
-        return self.from_rational(to_rational(value))
+        return self.from_rational(exact_value(value))
 
     def array(self, values: Iterable[object]) -> Array:
         """A vector or dense matrix of rationals, rounded into the field."""
@@ -104,7 +104,7 @@ class Field(ABC):
         note_entries(() if isinstance(values, np.ndarray) else entries)
         if any(value is None or _is_infinite(value) for value in entries):
             return tagged(self, adopted(self, given))
-        return tagged(self, self.rounded(list(map(to_rational, entries))).reshape(given.shape))
+        return tagged(self, self.rounded(list(map(exact_value, entries))).reshape(given.shape))
 
     def bare_array(self, values: Iterable[object]) -> Array:
         """The same, unknown to numpy's linear algebra, and so quicker in each operation."""

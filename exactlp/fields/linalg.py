@@ -5,6 +5,7 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 from numpy.typing import ArrayLike
 
 from exactlp.base.errors import Breakdown, InputError
@@ -79,7 +80,9 @@ def norm(
 ) -> object:
     values = adopted(field, x)
     is_whole = axis is None and not keepdims
-    if is_whole and values.size and (ord is None or (ord, values.ndim) in ((2, 1), ("fro", 2))):
+    if is_whole and not values.size:
+        return field.from_rational(mpq(0))
+    if is_whole and (ord is None or (ord, values.ndim) in ((2, 1), ("fro", 2))):
         return field.sqrt(values.ravel() @ values.ravel())
     if isinstance(ord, Real) and ord not in (0, 1, np.inf, -np.inf) and (values.ndim == 1 or isinstance(axis, int)):
         power = np.frompyfunc(field.power, 2, 1)

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from exactlp.base.errors import Breakdown
 from exactlp.base.rationals import to_mpfr
 from exactlp.fields.arrays import Arithmetic, Scalar, entered, is_finite, is_real
+from exactlp.fields.leaks.watch import note_exit
 
 _PRINTED_BITS = 256
 """For a rational that is printed with a format."""
@@ -111,11 +112,17 @@ class PythonNumber:
 
     def _mpmath_(self, bits: int, rounding: str) -> mpmath.mpf:
         """For mpmath's functions, whose results the watch on leaks then judges."""
+        note_exit()
         value = self.field.exact(cast(Scalar, self))
         return mpmath.mp.make_mpf(mpmath.libmp.from_rational(value.numerator, value.denominator, bits, rounding))
 
     def conjugate(self) -> Self:
         return self
+
+    def __copy__(self, memo: object = None) -> Self:
+        return self
+
+    __deepcopy__ = __copy__
 
     def item(self) -> Self:
         return self

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable
 from random import Random
-from typing import TYPE_CHECKING, Self, cast
+from typing import TYPE_CHECKING, cast
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -13,7 +13,7 @@ from exactlp.base.rationals import power_of_two, to_mpfr, to_rational
 from exactlp.fields.arrays import compared, entered, is_finite, is_real
 from exactlp.fields.binary_format import Format
 from exactlp.fields.dispatch import FieldNumber
-from exactlp.fields.leaks.watch import note_exit
+from exactlp.fields.leaks.watch import note_exact_exit, note_exit
 from exactlp.fields.number import with_infinity
 
 if TYPE_CHECKING:
@@ -146,11 +146,9 @@ class Rounded(FieldNumber):
             return float(self.value)
 
     def as_integer_ratio(self) -> tuple[int, int]:
+        note_exact_exit()
         top, bottom = self.value.as_integer_ratio()
         return int(top), int(bottom)
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
 
     def __reduce__(self) -> tuple[Callable[[mpq], object], tuple[mpq]]:
         return self.field.from_rational, (to_rational(self),)

@@ -9,8 +9,8 @@ from typing import NamedTuple, cast
 from gmpy2 import mpq
 
 from exactlp.base.errors import Breakdown, InputError
-from exactlp.base.rationals import to_rational
 from exactlp.fields import Field, Scalar
+from exactlp.fields.arrays import exact_value, is_finite
 from exactlp.methods.iterate import FAR, Estimate, Iterate, Stop
 from exactlp.methods.residuals import Residuals, measure
 from exactlp.problems.program import LinearProgram
@@ -34,15 +34,19 @@ def measured(problem: LinearProgram, field: Field, iterate: Iterate) -> Measured
 
 def _measured(problem: LinearProgram, field: Field, estimate: Estimate) -> Measured:
     def exact(values: Iterable[Scalar]) -> list[mpq]:
-        return [
-            to_rational(value) if hasattr(value, "denominator") else getattr(value, "field", field).exact(value)
-            for value in values
-        ]
+        return [exact_value(value) if _is_known(value) else field.exact(value) for value in values]
 
     x, y = exact(estimate.x), exact(estimate.y)
     if (len(y), len(x)) != problem.shape:
         raise InputError(f"the method gave {len(x)} values and {len(y)} duals for {problem!r}")
     return Measured(x, y, measure(problem, x, y))
+
+
+def _is_known(value: object) -> bool:
+    """Any other is a number of a user's field, or has overflowed."""
+    return (
+        hasattr(value, "denominator") or hasattr(value, "_mpmath_") or (isinstance(value, float) and is_finite(value))
+    )
 
 
 @dataclass

@@ -3,6 +3,7 @@
 Each gives a vector of three. numpy's own formats compute those of ROUNDED_ALIKE with correct roundings, in our order.
 """
 
+import copy
 import math
 from fractions import Fraction
 
@@ -10,20 +11,20 @@ import numpy as np
 
 
 def stored(x, change):
-    copy = x.copy()
-    change(copy)
-    return copy
+    own = x.copy()
+    change(own)
+    return own
 
 
 def assigned(x, index, value):
-    return stored(x, lambda copy: copy.__setitem__(index, value))
+    return stored(x, lambda own: own.__setitem__(index, value))
 
 
 def added_in_place(x, y):
-    copy = x.copy()
-    copy += y * 0.3
-    copy /= 3
-    return copy
+    own = x.copy()
+    own += y * 0.3
+    own /= 3
+    return own
 
 
 def sum_by_columns(A, x):
@@ -58,12 +59,12 @@ ROUNDED_ALIKE = {
     "a store": lambda x, y, A: assigned(x, 1, 0.1),
     "a store by a mask": lambda x, y, A: assigned(x, y < 0.3, 1 / 3),
     "a store of doubles": lambda x, y, A: assigned(x, np.s_[:2], np.array([0.1, 0.7])),
-    "fill": lambda x, y, A: stored(x, lambda copy: copy.fill(0.1)) + y,
-    "put": lambda x, y, A: stored(x, lambda copy: np.put(copy, [0], 0.7)),
-    "putmask": lambda x, y, A: stored(x, lambda copy: np.putmask(copy, y > 0, 0.7)),
-    "copyto": lambda x, y, A: stored(x, lambda copy: np.copyto(copy, 0.7, where=y > 0)),
-    "out": lambda x, y, A: stored(x, lambda copy: np.maximum(copy, 0.1, out=copy)),
-    "fill_diagonal": lambda x, y, A: np.diag(stored(A, lambda copy: np.fill_diagonal(copy, 0.1))) + x,
+    "fill": lambda x, y, A: stored(x, lambda own: own.fill(0.1)) + y,
+    "put": lambda x, y, A: stored(x, lambda own: np.put(own, [0], 0.7)),
+    "putmask": lambda x, y, A: stored(x, lambda own: np.putmask(own, y > 0, 0.7)),
+    "copyto": lambda x, y, A: stored(x, lambda own: np.copyto(own, 0.7, where=y > 0)),
+    "out": lambda x, y, A: stored(x, lambda own: np.maximum(own, 0.1, out=own)),
+    "fill_diagonal": lambda x, y, A: np.diag(stored(A, lambda own: np.fill_diagonal(own, 0.1))) + x,
     "full_like": lambda x, y, A: np.full_like(x, 0.1) + np.zeros_like(x) + np.ones_like(x) / 3,
     "triangles": lambda x, y, A: np.tril(A)[0] + np.diag(x)[1],
     "extremes": lambda x, y, A: x * y.max() - np.min(A) + x.max(initial=0.1),
@@ -94,7 +95,12 @@ OTHERS = {
     "text": lambda x, y, A: x * len(f"{x[0]:.3e} {y[1]:8.2f} {x[1]:+.2g} {x[2]:.1%}" + "%.2f" % y[0]),  # noqa: UP031
     "the largest, by Python": lambda x, y, A: x * max(y[0], 1e-3) + min(abs(y)) + sum(x),
     "closeness": lambda x, y, A: x * np.allclose(x, y) + np.isclose(y, 0.5, atol=0.3),
-    "at": lambda x, y, A: stored(x, lambda copy: np.add.at(copy, [0, 0], 0.1)),
+    "at": lambda x, y, A: stored(x, lambda own: np.add.at(own, [0, 0], 0.1)),
     "solve": lambda x, y, A: np.linalg.solve(A + 0.1 * np.eye(3), x),
-    "empty sums": lambda x, y, A: A[:, :0] @ x[:0] + y,
+    "empty sums": lambda x, y, A: A[:, :0] @ x[:0] + y + x[:0].sum() + np.linalg.norm(x[:0]) + np.sum(x, where=x > 0),
+    "insert": lambda x, y, A: np.insert(x, 0, 0.1)[:3],
+    "joining as a type": lambda x, y, A: np.concatenate([x[:2], [0.1]], dtype=x.dtype),
+    "nan_to_num": lambda x, y, A: np.nan_to_num(np.where(x > 0, x, np.inf), posinf=0.3),
+    "copies": lambda x, y, A: copy.deepcopy(x),
+    "methods of scalars": lambda x, y, A: x * np.clip(y[0], 0.1, 0.3).sum().copy() * (x[0].astype(float) > 0),
 }

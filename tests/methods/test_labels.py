@@ -7,6 +7,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+import sympy
 
 import exactlp
 from exactlp import Estimate, get_field, problem_from_arrays, second_field
@@ -229,4 +230,54 @@ def sketched(problem, field, tolerance):
 @pytest.mark.parametrize("field", ["float32", 53, 113])
 def test_logging_a_double_is_no_leak(field):
     row = row_of(sketched, "hilbert:3", field)
+    assert (row["status"], row["leak"]) == ("ended", None)
+
+
+class Kept:
+    def __init__(self, A, b):
+        self.A, self.b = A, b
+
+    def sevenths(self):
+        return [self.b[0] / 7, self.b[1] / 7]
+
+
+def by_mpmath(field, A, b):
+    return [float(each) for each in mpmath.lu_solve(mpmath.matrix(A.tolist()), mpmath.matrix(b.tolist()))]
+
+
+def by_short_doubles_in_an_object(field, A, b):
+    kept = (lambda: Kept(A.astype(float), b.astype(float)))()
+    return np.linalg.solve(kept.A, kept.b)
+
+
+def by_rationals_in_an_object(field, A, b):
+    kept = Kept(None, None)
+    (lambda: setattr(kept, "b", field.exact_vector(b)))()
+    return field.array(kept.sevenths())
+
+
+def by_sympy(field, A, b):
+    return list(sympy.Matrix(A).LUsolve(sympy.Matrix(b)))
+
+
+def by_integer_ratios(field, A, b):
+    return [Fraction(*each.as_integer_ratio()) / 7 for each in b]
+
+
+@pytest.mark.parametrize(
+    "solve", [by_mpmath, by_short_doubles_in_an_object, by_rationals_in_an_object, by_sympy, by_integer_ratios]
+)
+def test_a_detour_is_a_leak(solve):
+    def method(problem, field, tolerance):
+        x = field.array(solve(field, field.array([[3, 1], [1, 6]]), field.array([1, 2])))
+        yield Estimate(x, np.zeros(2))
+
+    assert row_of(method, "hilbert:2", "float32")["leak"]
+
+
+def test_intervals_take_zeros_and_a_second_field():
+    def method(problem, field, tolerance):
+        yield Estimate(field.array(second_field("float32").array(field.array([1]) / 3)), np.zeros(1))
+
+    row = row_of(method, "hilbert:1", "ball:100")
     assert (row["status"], row["leak"]) == ("ended", None)

@@ -34,6 +34,7 @@ def computed(monkeypatch):
     return calls
 
 
+@pytest.mark.filterwarnings("ignore:a leak")
 @pytest.mark.parametrize("dual", [0, 2])
 @pytest.mark.parametrize("strays", [1, 10**9])
 def test_the_best_point_counts_even_if_the_method_strays_for_ever(dual, strays):
@@ -43,7 +44,7 @@ def test_the_best_point_counts_even_if_the_method_strays_for_ever(dual, strays):
             yield Estimate([500], [dual])
 
     (row,) = sweep("hilbert:1", method, 53)
-    assert row["error"] == 1e-6 and row["status"] == ("stalled" if strays > 1 else "precision_exhausted")
+    assert row["error"] == 1e-6 and row["status"] == ("stalled" if strays > 1 else "ended")
 
 
 def test_a_run_out_of_time_keeps_its_best_point_even_if_it_hangs():
@@ -56,6 +57,7 @@ def test_a_run_out_of_time_keeps_its_best_point_even_if_it_hangs():
     assert (row["status"], row["timed_out"], row["error"]) == ("time_limit", True, 1)
 
 
+@pytest.mark.filterwarnings("ignore:a leak")
 def test_auditing_is_no_part_of_the_time(monkeypatch):
     now = [0.0]
     for clock in ("monotonic", "perf_counter"):

@@ -10,6 +10,7 @@ from itertools import islice
 from types import BuiltinFunctionType, FrameType, FunctionType, MethodType, ModuleType
 from typing import SupportsFloat
 
+import mpmath
 import numpy as np
 from flint import fmpq
 from gmpy2 import mpfr, mpq
@@ -54,21 +55,24 @@ class Contents:
     def __init__(self, *values: object, is_foreign: Callable[[object], bool] = lambda _: False) -> None:
         self.doubles: list[SupportsFloat] = []
         self.arrays: list[NDArray[np.floating]] = []
+        self.rationals: list[mpq] = []
         self._is_foreign = is_foreign
         self.has_others = False
-        """Rationals, numbers of a field that was not declared, or something that cannot be looked into."""
+        """Other rationals, numbers of a field that was not declared, or something that cannot be looked into."""
         self._seen: dict[int, object] = {}
         self._add(values, _MOST_DEPTH)
 
     def __bool__(self) -> bool:
-        return bool(self.doubles or self.has_others)
+        return bool(self.doubles or self.rationals or self.has_others)
 
     def _add(self, values: Iterable[object], depth: int) -> None:
         for value in islice(values, _MOST_ENTRIES):
             if isinstance(value, DOUBLES):
                 self.doubles.append(value)
+            elif isinstance(value, mpq):
+                self.rationals.append(value)
             elif (
-                (isinstance(value, mpq | Fraction | fmpq) and not hasattr(value, "field"))
+                (isinstance(value, Fraction | fmpq | mpmath.mpf) and not hasattr(value, "field"))
                 or not depth
                 or self._is_foreign(value)
             ):

@@ -32,7 +32,8 @@ def is_rational(value: object) -> bool:
 
 
 def is_global_mpf(value: object) -> bool:
-    return isinstance(value, mpmath.mpf)
+    """sympy's Floats are mpmath's too."""
+    return isinstance(value, mpmath.mpf) or type(value).__name__ == "Float"
 
 
 class Origins:
@@ -40,8 +41,9 @@ class Origins:
         self.field, self.data = field, data
         self.fields: dict[str, Home] = {field.name: field}
         """By name: the run's, and then those that it has declared."""
-        self._read: set[mpq] = set()
-        self._read_earlier: set[mpq] = set()
+        self._read: dict[mpq, mpq] = {}
+        """Each value, with the latest object that has stood for it."""
+        self._read_earlier: dict[mpq, mpq] = {}
         self._longest_mpf = 0
 
     @property
@@ -60,11 +62,15 @@ class Origins:
     def note_read(self, values: Iterable[mpq]) -> None:
         if not self.has_rationals:
             if len(self._read) > _MOST_READ:
-                self._read, self._read_earlier = set(), self._read
-            self._read.update(values)
+                self._read, self._read_earlier = {}, self._read
+            self._read.update((value, value) for value in values)
 
     def was_read(self, value: object) -> bool:
         return is_rational(value) and ((exact := to_rational(value)) in self._read or exact in self._read_earlier)
+
+    def has_read(self, objects: Iterable[mpq]) -> bool:
+        """Whether one of these very objects came from a field. Zero is shared."""
+        return any(each and self._read.get(each, self._read_earlier.get(each)) is each for each in objects)
 
     def is_own(self, value: object) -> bool:
         if any(field.owns(value) for field in self.fields.values()):

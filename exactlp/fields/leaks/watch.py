@@ -12,7 +12,7 @@ from types import CodeType, FrameType, NoneType
 from typing import NamedTuple, SupportsFloat, TypeVar, cast
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import mpfr, mpq
 from numpy.typing import NDArray
 
 from exactlp.base.rationals import to_rational
@@ -195,14 +195,19 @@ class Watch:
         frames = self.frames(frame)
         if not frames or _is_in_our_method(frame):
             return
-        has_narrow = origins.has_doubles and any(_is_narrow(kind) for kind in kinds)
-        if not kinds <= _PLAIN and (has_narrow or any(map(origins.is_foreign, values))):
+        if not kinds <= _PLAIN and any(origins.is_foreign(each) or self._is_no_double(each) for each in values):
             self.leak = next((each.place for each in self.exits.values() if not each.is_exact), place_of(frames[0]))
         elif results := [value for value in values if is_global_mpf(value) and is_long(cast(float, value))]:
             is_stray = origins.has_mpmath_strayed(results)
             self.mpmath_place = (self.mpmath_place or place_of(frames[0])) if is_stray else None
         elif self.exits:
             self.entry(*self._outsiders(values), frames)
+
+    def _is_no_double(self, value: object) -> bool:
+        """Where doubles are at home, a result in another of numpy's formats, or in gmpy2's global precision."""
+        is_numpys = isinstance(value, np.generic) and value.dtype.kind in "fV" and value.dtype != np.float64
+        is_other = is_numpys or (isinstance(value, mpfr) and value.precision != 53)
+        return is_other and self.origins.has_doubles and is_long(cast(float, value))
 
     def _outsiders(self, values: Iterable[object]) -> tuple[list[SupportsFloat], list[SupportsFloat]]:
         """The doubles, and the rationals that are not just the values of the field's numbers."""
@@ -224,7 +229,7 @@ class Watch:
     ) -> None:
         """`start` narrows down the part of the innermost frame's instruction that the values came from."""
         is_reached = any(_node_of(frame) in self.reached for frame in frames)
-        if not (doubles or fractions) or not (is_reached or self.lost):
+        if not (fractions or (doubles and (is_reached or self.lost))):
             return
         node = _node_of(frames[0])
         literals = [each.constant for slot in node.operands for each in slot if isinstance(each.constant, float)]
@@ -234,6 +239,8 @@ class Watch:
             return
         trail = _Trail(self, frames, start or [node])
         exits = trail.exits + (trail.former_exits if is_fresh else [])
+        if trail.has_exact_values and is_fresh:
+            exits += [each for each in self.exits.values() if each.is_exact]
         if self.origins.has_doubles if doubles else self.origins.has_rationals:
             exits = [each for each in exits if not each.is_exact]
         if self.lost and trail.is_lost and any(map(self.is_fresh, doubles)):
@@ -253,7 +260,7 @@ class Watch:
             self.entry(doubles, fractions, frames, [*calls, *(node for slot in slots for node in slot)])
 
     def is_fresh(self, value: SupportsFloat) -> bool:
-        return value not in self.constants and is_long(value)
+        return is_long(value) and not _is_power_of_two(value) and value not in self.constants
 
 
 def _is_in_our_method(frame: FrameType | None) -> bool:
@@ -265,9 +272,9 @@ def _is_in_our_method(frame: FrameType | None) -> bool:
     return False
 
 
-def _is_narrow(kind: type) -> bool:
-    """One of numpy's or ml_dtypes' formats, other than doubles."""
-    return issubclass(kind, np.generic) and np.dtype(kind).kind in "fV" and kind is not np.float64
+def _is_power_of_two(value: SupportsFloat) -> bool:
+    """As the tolerance and `field.epsilon` are."""
+    return isinstance(value, mpq) and value.numerator == 1 and value.denominator.bit_count() == 1
 
 
 def _may_keep(frame: FrameType, node: Node, doubles: set[Node]) -> bool:
@@ -290,6 +297,8 @@ class _Trail:
         self.former_exits: list[Exit] = []
         """Those stored in a variable that has since been given something else."""
         self.is_lost = False
+        self.has_exact_values = False
+        """Whether it passed a variable that holds what `field.exact` gave."""
         waiting, seen = [(0, node) for node in start], set()
         while waiting:
             if (step := waiting.pop()) not in seen:
@@ -324,8 +333,9 @@ class _Trail:
             yield from ((depth + 1, each) for each in _argument(self.frames[depth + 1], value))
         is_local = is_enclosed or name in code.co_varnames or name in code.co_cellvars
         is_in_sight = is_local and (isinstance(value, DOUBLES) or not self.watch.may_have_filled(value))
-        if not is_in_sight and any(map(self.watch.is_fresh, contents.doubles)):
+        if not is_in_sight and any(each not in self.watch.constants for each in contents.doubles):
             self.is_lost = True
+        self.has_exact_values |= self.watch.origins.has_read(contents.rationals)
 
     def _assigned(self, depth: int, writers: list[Node]) -> Iterator[Exit]:
         """The exits within the expressions that are stored. A part of a tuple tells nothing."""

@@ -160,9 +160,8 @@ def run_pytest(*arguments, **settings):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        notes, chosen = Path(os.environ.get("ABLATION_KEEP", folder), "notes"), Path(folder, "tests")
-        if not notes.exists():
-            run_pytest("-n", "auto", *TESTS, ABLATION_NOTES=str(notes))
+        notes, chosen = Path(folder, "notes"), Path(folder, "tests")
+        run_pytest("-n", "auto", *TESTS, ABLATION_NOTES=str(notes))
         rows = [json.loads(line) for line in notes.read_text().splitlines()]
         seconds = {test: value for test, value in rows if isinstance(value, float)}
         for name in (each for each in NAMES if not sys.argv[1:] or any(word in each for word in sys.argv[1:])):

@@ -35,7 +35,7 @@ _REFUSALS = (
 def refusal(error: Exception, what: str = "this call of numpy or scipy") -> InputError | None:
     """What to raise in place of a library's refusal of a field's numbers. None for any other error."""
     is_refusal = isinstance(error, TypeError | ValueError) and any(words in str(error) for words in _REFUSALS)
-    is_refusal |= isinstance(error, AttributeError) and isinstance(error.obj, FieldNumber)
+    is_refusal |= isinstance(error, AttributeError) and isinstance(error.obj, FieldNumber | float)
     if not is_refusal or isinstance(error, InputError):
         return None
     return InputError(

@@ -137,7 +137,7 @@ class Claim:
         return lines
 
     def strengthened(self, factor: Number | str) -> Claim:
-        """The claim that in each inequality the ratio of the sides is at most `factor`."""
+        """With the ratio of the sides at most `factor` in each inequality that it states, outside a disjunction."""
         shortfall = 1 - real(short_decimal(factor) if isinstance(factor, float) else factor)
         return replace(self, id=f"{self.id}_strengthened", function=tightened(self.function, shortfall))
 

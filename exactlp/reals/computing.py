@@ -160,8 +160,10 @@ def _rounded(field: Field, value: object) -> object:
 
 def exactly(field: Field, value: Any) -> Any:
     """Numbers of a field, in arrays, tuples or dataclasses, as the exact numbers that they are."""
-    if value is None or isinstance(value, Real | Array | Symbolic | Relation | int | str | np.bool_):
+    if value is None or isinstance(value, Real | Array | Symbolic | Relation | int | str):
         return value
+    if isinstance(value, np.bool_):  # whose + would mean `or`
+        return bool(value)
     if isinstance(value, SparseMatrix):
         return SparseArray.of(value)
     if isinstance(value, np.ndarray | list):
@@ -170,7 +172,7 @@ def exactly(field: Field, value: Any) -> Any:
             return wrap(list(map(to_fmpq, value if mpq in kinds else field.exact_vector(np.asarray(value)))))
         return array([exactly(field, entry) for entry in value])
     if isinstance(value, dict):
-        return {key: exactly(field, each) for key, each in value.items()}
+        return {exactly(field, key): exactly(field, each) for key, each in value.items()}
     if isinstance(value, tuple):
         parts = [exactly(field, part) for part in value]
         if hasattr(value, "_fields") and (active := observer.get()):

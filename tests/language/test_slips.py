@@ -13,6 +13,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import sympy
 from numpy.random import default_rng
 
 from exactlp import InputError, get_field, linprog
@@ -311,6 +312,13 @@ def cancel(field, pair):
         (lambda x: in_single(lambda _: (x + 10**9) - 10**9) == x, reals(1, 2)),
         (lambda x: in_single(Pair(0, 0).reciprocal, int(x)) == 1, integers(1, 60)),
         (lambda x: compute(get_field("float64"), lambda _, n: (1 / n) * n, n=len(x)) == 1, vectors()),
+        (
+            lambda x: in_single(lambda _, p: p.a + p.b, Pair(Fraction(1, 10), Fraction(2, 10))) == frac("0.3"),
+            integers(1, 1),
+        ),
+        (lambda x: compute(get_field("float32"), lambda _, a, b: a < b, a=x, b=x + frac("1e-20")), integers(1, 1)),
+        (lambda x: [1 + h for h in in_single(lambda _, h: {h: 0}, 1e-20)] == [1], integers(1, 1)),
+        (lambda x: sum(in_single(lambda _, v: (v[0] > 0, v[1] > 0), np.ones(2))) == 1, integers(1, 1)),
         (lambda x: not isinstance(compute(EXACT, lambda _, t: Pair(t, t), x), Pair), reals(1, 2)),
     ],
 )
@@ -326,3 +334,9 @@ def test_records_are_not_compared_by_identity():
 @pytest.mark.parametrize("body", [lambda k: int(k) <= int(k) <= 100 * k, lambda k: all([int(k) <= int(k), k <= 9 * k])])
 def test_no_part_of_a_conjunction_is_dropped_from_a_strengthened_claim(body):
     assert verify(claim(k=integers(1, 3))(body).strengthened("1/2")).verdict == "passed"
+
+
+def test_sympys_constructors_are_exact_or_outside():
+    assert examined(lambda k: 1 + sympy.Pow(10, -20) == k, k=integers(1, 1)).verdict == "refuted"
+    stacked = examined(lambda k: sympy.Matrix([sympy.Matrix([1, 2])] * 2).shape[0] == 2, k=integers(1, 1))
+    assert stacked.verdict == "refuted"

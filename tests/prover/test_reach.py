@@ -126,7 +126,21 @@ def test_a_published_lemma_is_proved_and_its_twin_refuted(text, old, new):
     assert verify(stated(text.replace(old, new))).verdict == "refuted"
 
 
-@pytest.mark.parametrize(("text", "old", "new"), OTHERS)
+EACH_NEEDS_ONE_RULE = [  # which no other test needs: see benchmarks/ablation.py
+    ("abs(x @ z) <= norm(x, 1) * norm(z, np.inf)", "<=", "<"),
+    ("(A @ x)[0] == A[0] @ x", "A[0]", "A[-1]"),
+    ("k < len(x); x[k] <= x.max()", "max", "min"),
+    ("abs(x) @ abs(z) <= 1; x @ z >= -1", "-1", "0"),
+    ("p.sum() * (1 / p).sum() >= len(p) ** 2", "** 2", "** 3"),
+    ("norm(x) <= sqrt(len(x)) * norm(x, np.inf)", "sqrt(len(x))", "1"),
+    ("r <= 1/2; prod(1 - r) >= exp(-2 * r.sum())", "-2", "-1"),
+    ("sin(2 * t) == 2 * sin(t) * cos(t)", "2 * sin", "sin"),
+    ("h >= 2; h * sin(1 / h) >= 9/10", "9/10", "99/100"),
+    ("(exp(t) + exp(-t)) * exp(-t**2 / 2) <= 2", "/ 2", "/ 3"),
+]
+
+
+@pytest.mark.parametrize(("text", "old", "new"), OTHERS + EACH_NEEDS_ONE_RULE)
 def test_its_relatives_are_too(text, old, new):
     assert verify(replace(stated(text), probes=0), examples=10).verdict == "proved"
     assert verify(stated(text.replace(old, new))).verdict == "refuted"

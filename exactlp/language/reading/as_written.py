@@ -2,15 +2,20 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from enum import Enum
 from functools import lru_cache, partial, wraps
-from types import FunctionType
+from types import FunctionType, ModuleType, NoneType
 from typing import cast
 
+import numpy as np
+
+from exactlp.fields import Field
 from exactlp.language.reading.sources import Function
 from exactlp.language.reading.surroundings import closure_of
 from exactlp.language.reading.translation import code_of
 from exactlp.language.symbols.effects import once
-from exactlp.reals.unknowns import outside
+from exactlp.reals.real import Real
+from exactlp.reals.unknowns import Symbolic, outside
 from exactlp.reals.work import meter
 
 _plain_code = lru_cache(maxsize=256)(code_of)
@@ -44,8 +49,40 @@ def as_written(value: object, made: dict[object, object] | None = None) -> objec
     return made[value]
 
 
+def require_no_exact_input(step: object, arguments: tuple[object, ...], options: Mapping[str, object]) -> None:
+    """All that a step is given must be rounded by `compute`, or have nothing to round."""
+    if not (all(map(_is_rounded, arguments)) and all(map(_is_plain, options.values())) and _is_step(step, set())):
+        outside("a step in a field that rounds is given a number unrounded (pass numbers and arrays as arguments)")
+
+
+def _is_plain(value: object) -> bool:
+    is_fixed = isinstance(value, int | str | NoneType | Field | ModuleType | Enum)
+    return is_fixed or (type(value) is tuple and all(map(_is_plain, value)))
+
+
+def _is_rounded(value: object) -> bool:
+    if isinstance(value, dict):
+        return all(map(_is_plain, value)) and all(map(_is_rounded, value.values()))
+    if isinstance(value, list | tuple):
+        return all(map(_is_rounded, value))
+    return _is_plain(value) or isinstance(value, Real | np.ndarray | Symbolic) or hasattr(value, "denominator")
+
+
+def _is_step(value: object, seen: set[int]) -> bool:
+    """A function from outside the claim runs with its own variables. One from inside it takes the claim's."""
+    if isinstance(value, partial):
+        return _is_step(value.func, seen) and all(map(_is_plain, (*value.args, *value.keywords.values())))
+    if not isinstance(value, FunctionType):
+        return False
+    if id(value) in seen or not isinstance(vars(value).get(_WRITTEN), tuple):
+        return True
+    own = inspect.unwrap(value)
+    taken = (*closure_of(own).values(), *(own.__defaults__ or ()), *(own.__kwdefaults__ or {}).values())
+    return all(_is_plain(each) or _is_step(each, seen | {id(value)}) for each in taken)
+
+
 def in_the_field_alone(step: Callable[..., object]) -> Callable[..., object]:
-    """An exact number or a symbol may reach it in a record, a closure or a keyword. The meter shows any work on one."""
+    """Its own code may yet make an exact number, as `frac` does. The meter shows work on one."""
 
     def checked(*args: object, **options: object) -> object:
         before = meter.spent

@@ -122,6 +122,10 @@ class SympyMatrix:
     __array_ufunc__ = None
 
     def __init__(self, entries: Any) -> None:
+        rows = entries if isinstance(entries, list | tuple) else ()
+        parts = [part for row in rows for part in (row if isinstance(row, list | tuple) else [row])]
+        if any(isinstance(part, SympyMatrix | list | tuple) for part in parts):
+            outside("a sympy Matrix of matrices (write np.block)")
         self._entries = frozen_array(array(entries))
         if self._entries.ndim == 1:
             self._entries = self._entries[:, None]
@@ -190,10 +194,19 @@ def _on_whole_numbers(name: str) -> Callable[..., object]:
     return applied
 
 
+def _on_exact_numbers(meaning: Callable[..., Real]) -> Callable[..., Real]:
+    """On ints and Fractions, Python's own operators may give a float."""
+    return lambda *given: meaning(*(real(each) if isinstance(each, RATIONALS) else each for each in given))
+
+
 _NUMBER_THEORY = "binomial divisors factorint fibonacci harmonic isprime nextprime prime primerange totient"
 _OF_SYMPY: dict[str, object] = {
     **{name: _on_whole_numbers(name) for name in _NUMBER_THEORY.split()},
-    **{name: meaning for name, meaning in from_sympy.MEANINGS.items() if name not in ("Pi", "Exp1", "GoldenRatio")},
+    **{
+        name: _on_exact_numbers(meaning)
+        for name, meaning in from_sympy.MEANINGS.items()
+        if name not in ("Pi", "Exp1", "GoldenRatio")
+    },
     "ImmutableMatrix": SympyMatrix,
     "Integer": PYTHON["builtins"]["int"],
     "Matrix": SympyMatrix,

@@ -187,6 +187,7 @@ def _of_masks(first: Mask, rest: Callable[[], object], is_and: bool) -> object:
     if second is None or any(event.kind == "assume" for event in events[count:]):
         outside("`assume` after `and` or `or` on arrays (write `if`)")
     if not isinstance(second, Relation | bool):
+        dropping()
         return (first and second) if is_and else (first or second)
     joined, other = first & second if is_and else first | second, relation(second)
     whole = All((first, _guarded(first, other))) if is_and else Either((first, _guarded(~first.whole, other)))

@@ -24,7 +24,7 @@ import numpy as np
 from exactlp.base.errors import InputError
 from exactlp.fields import Field
 from exactlp.language.reading import history, twins, values
-from exactlp.language.reading.as_written import as_written, in_the_field_alone, marked
+from exactlp.language.reading.as_written import as_written, in_the_field_alone, marked, require_no_exact_input
 from exactlp.language.reading.attributes import attribute, is_listed
 from exactlp.language.reading.builtin_names import PYTHON
 from exactlp.language.reading.constants import Constants
@@ -330,7 +330,10 @@ class Reader:
         if self.is_strict and (tracer := active_tracer()) and (tracer.changed is not None or tracer.pinned):
             spoil("a step in a field that rounds could change a list unseen, in or after a loop of any length")
         step = cast(Callable[..., object], as_written(function))
-        return compute(field, in_the_field_alone(step) if self.is_strict else step, *args, **options)
+        if self.is_strict and field is not under_test.get():
+            require_no_exact_input(function, args, options)
+            step = in_the_field_alone(step)
+        return compute(field, step, *args, **options)
 
 
 def _refuse(what: str) -> NoReturn:

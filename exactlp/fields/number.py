@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Self, cast
 
 import gmpy2
-import mpmath
 from gmpy2 import mpq
 
 from exactlp.base.errors import Breakdown
@@ -110,8 +109,10 @@ class PythonNumber:
                 return format(double, specification)
             return format(long, specification)
 
-    def _mpmath_(self, bits: int, rounding: str) -> mpmath.mpf:
+    def _mpmath_(self, bits: int, rounding: str) -> object:
         """For mpmath's functions, whose results the watch on leaks then judges."""
+        import mpmath
+
         note_exit()
         value = self.field.exact(cast(Scalar, self))
         return mpmath.mp.make_mpf(mpmath.libmp.from_rational(value.numerator, value.denominator, bits, rounding))

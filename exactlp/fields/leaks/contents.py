@@ -10,7 +10,6 @@ from itertools import islice
 from types import BuiltinFunctionType, FrameType, FunctionType, MethodType, ModuleType
 from typing import SupportsFloat
 
-import mpmath
 import numpy as np
 from flint import fmpq
 from gmpy2 import mpfr, mpq
@@ -34,6 +33,11 @@ def is_library_function(value: object) -> bool:
     if isinstance(value, ModuleType):
         return is_library(value.__name__)
     return isinstance(value, np.ufunc) or (callable(value) and is_library(getattr(value, "__module__", None)))
+
+
+def is_global_mpf(value: object) -> bool:
+    """A number of mpmath's own context, or sympy's Float. mpmath is slow to load, and is not asked."""
+    return hasattr(value, "_mpf_") and type(value).__name__ in ("mpf", "Float") and not hasattr(value, "field")
 
 
 def is_long(value: SupportsFloat) -> bool:
@@ -72,7 +76,7 @@ class Contents:
             elif isinstance(value, mpq):
                 self.rationals.append(value)
             elif (
-                (isinstance(value, Fraction | fmpq | mpmath.mpf) and not hasattr(value, "field"))
+                ((isinstance(value, Fraction | fmpq) or is_global_mpf(value)) and not hasattr(value, "field"))
                 or not depth
                 or self._is_foreign(value)
             ):

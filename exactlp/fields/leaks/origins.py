@@ -1,14 +1,16 @@
 """Which numbers are a run's own: those of its fields, and the exact values that were read from them."""
 
 from collections.abc import Callable, Collection, Iterable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
-import mpmath
 import numpy as np
 from gmpy2 import mpfr, mpq
 
 from exactlp.base.rationals import to_rational
-from exactlp.fields.leaks.contents import is_long
+from exactlp.fields.leaks.contents import is_global_mpf, is_long
+
+if TYPE_CHECKING:
+    import mpmath
 
 _MOST_READ = 200_000
 """Values that were read before twice so many others are forgotten."""
@@ -31,9 +33,10 @@ def is_rational(value: object) -> bool:
     return hasattr(value, "denominator")
 
 
-def is_global_mpf(value: object) -> bool:
-    """sympy's Floats are mpmath's too."""
-    return isinstance(value, mpmath.mpf) or type(value).__name__ == "Float"
+def _global_precision() -> int:
+    import mpmath
+
+    return int(mpmath.mp.prec)
 
 
 class Origins:
@@ -79,7 +82,7 @@ class Origins:
             return not value or self.has_rationals or self.was_read(value)
         if isinstance(value, float) or (isinstance(value, mpfr) and value.precision == 53):
             return not value or self.has_doubles
-        return is_global_mpf(value) and self._is_our_precision(mpmath.mp.prec)
+        return is_global_mpf(value) and self._is_our_precision(_global_precision())
 
     def are_own(self, values: Collection[object]) -> bool:
         """Among the field's own, a bound that `min` or `max` chose may stand, if the field holds it as it is."""
@@ -98,11 +101,11 @@ class Origins:
         """An exact field holds every double, however it came about."""
         return self.field.bits is None and is_long(to_rational(value))
 
-    def has_mpmath_strayed(self, results: list[mpmath.mpf]) -> bool:
+    def has_mpmath_strayed(self, results: list["mpmath.mpf"]) -> bool:
         """Its functions work at a global precision, which may have been raised only for a while."""
         if results:
             self._longest_mpf = max(self._longest_mpf, *(value._mpf_[3] for value in results))
-        length, now = self._longest_mpf, mpmath.mp.prec
+        length, now = self._longest_mpf, _global_precision()
         precisions = [field.bits for field in self.fields.values() if field.bits]
         return not any(
             length <= bits and (bits == now or length > max(now, bits - _TRAILING_ZEROS)) for bits in precisions

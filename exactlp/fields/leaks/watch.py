@@ -20,13 +20,14 @@ from exactlp.fields.leaks.contents import (
     DOUBLES,
     Constants,
     Contents,
+    is_global_mpf,
     is_library,
     is_library_function,
     is_long,
     value_of,
 )
 from exactlp.fields.leaks.flow import Kind, Node, flow_of
-from exactlp.fields.leaks.origins import Home, Origins, is_global_mpf, is_rational
+from exactlp.fields.leaks.origins import Home, Origins, is_rational
 
 T = TypeVar("T")
 _ROUNDING = ("number", "array", "full")

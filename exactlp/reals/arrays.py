@@ -261,7 +261,7 @@ with_entrywise_operators(Mask, comparisons=False)
 
 
 class Counts(Array):
-    """The sum or the product of two masks. It holds numbers, where numpy's would hold bools, so it is no index."""
+    """Made of truths, as the sum of two masks is. It holds numbers where numpy's would hold bools, so is no index."""
 
 
 def _counting(operation: _Binary) -> _Binary:
@@ -336,14 +336,15 @@ def array(values: object, copy: bool = True) -> object:
     if isinstance(values, Listed):
         return entrywise(real, values)
     if isinstance(values, Mask):
-        return values.astype()
+        return np.asarray(numbers).view(Counts) if isinstance(numbers := values.astype(), Array) else numbers
     if isinstance(values, SparseMatrix):
         given, shape = np.asarray(values.to_dense(), object), values.shape  # with no rows, lists do not tell the width
     else:
         given, shape = np.asarray(list(values) if isinstance(values, Iterator) else values, object), None
     spend(given.size)
     entries = np.fromiter(map(real, given.flat), object, given.size)
-    return entries.reshape(shape or given.shape).view(Array)
+    are_truths = given.size and all(isinstance(each, Relation | bool) for each in given.flat)
+    return entries.reshape(shape or given.shape).view(Counts if are_truths else Array)
 
 
 @overload

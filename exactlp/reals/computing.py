@@ -166,12 +166,14 @@ def exactly(field: Field, value: Any) -> Any:
         return bool(value)
     if isinstance(value, SparseMatrix):
         return SparseArray.of(value)
+    if isinstance(value, np.ndarray) and value.dtype == bool:
+        return array(np.asarray(value).astype(int)) == 1
     if isinstance(value, np.ndarray | list):
         kinds = set(map(type, value))
         if kinds == {mpq} or (field.bits and kinds == {type(field.number(0))} and Ball not in kinds):
             return wrap(list(map(to_fmpq, value if mpq in kinds else field.exact_vector(np.asarray(value)))))
         return array([exactly(field, entry) for entry in value])
-    if isinstance(value, dict):
+    if type(value) is dict:
         return {exactly(field, key): exactly(field, each) for key, each in value.items()}
     if isinstance(value, tuple):
         parts = [exactly(field, part) for part in value]

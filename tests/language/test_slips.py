@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -340,3 +341,48 @@ def test_sympys_constructors_are_exact_or_outside():
     assert examined(lambda k: 1 + sympy.Pow(10, -20) == k, k=integers(1, 1)).verdict == "refuted"
     stacked = examined(lambda k: sympy.Matrix([sympy.Matrix([1, 2])] * 2).shape[0] == 2, k=integers(1, 1))
     assert stacked.verdict == "refuted"
+
+
+def filled():
+    A = np.zeros((3, 3), dtype=bool)
+    np.fill_diagonal(A, True)
+    np.transpose(A)[0, 1] = True
+    return A.sum()
+
+
+class Halves(NamedTuple):
+    a: int
+    b: int
+
+    def __truediv__(self, k):
+        return Halves(self.a / k, self.b / k)
+
+
+@functools.cache
+def third(x):
+    return x / 3
+
+
+def test_writes_to_bools_are_kept_and_a_steps_mask_selects():
+    assert examined(lambda k: filled() == 4 * k, k=integers(1, 1)).verdict == "proved"
+    chosen = examined(
+        lambda k: (x := k * np.array([5, -7, 3]))[in_single(lambda _, v: v > 0, x)].sum() == 8, k=integers(1, 1)
+    )
+    assert chosen.verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        lambda k: (x := np.array([5, -7, 3]))[array([t > 0 for t in x])].sum() == -9,
+        lambda k: np.reciprocal(math.inf) + 10**17 + 1 == 10**17,
+        lambda k: len(set(in_single(lambda _: Halves(10**17 + 1, 10**17)) / 3)) == 1,
+        lambda k: in_single(lambda _, x: third(x), k) == compute(get_field("float64"), lambda _, x: third(x), k),
+    ],
+)
+def test_no_machine_number_arises_at_the_edge_of_the_language(body):
+    try:
+        verdict = examined(body, k=integers(1, 1)).verdict
+    except InputError:
+        verdict = "refused"
+    assert verdict != "proved"

@@ -1,6 +1,7 @@
 """The way back from a function that was read to Python's own, for a step that is to run in a field that rounds."""
 
 import inspect
+from collections import namedtuple
 from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import lru_cache, partial, wraps
@@ -61,6 +62,8 @@ def _is_plain(value: object) -> bool:
 
 
 def _is_rounded(value: object) -> bool:
+    if type(value) is not tuple and isinstance(value, tuple):  # a record, whose methods would stay exact
+        return False
     if isinstance(value, dict):
         return all(map(_is_plain, value)) and all(map(_is_rounded, value.values()))
     if isinstance(value, list | tuple):
@@ -77,8 +80,18 @@ def _is_step(value: object, seen: set[int]) -> bool:
     if id(value) in seen or not isinstance(vars(value).get(_WRITTEN), tuple):
         return True
     own = inspect.unwrap(value)
-    taken = (*closure_of(own).values(), *(own.__defaults__ or ()), *(own.__kwdefaults__ or {}).values())
-    return all(_is_plain(each) or _is_step(each, seen | {id(value)}) for each in taken)
+    defaults = (*(own.__defaults__ or ()), *(own.__kwdefaults__ or {}).values())
+    taken = closure_of(own).values()
+    return _is_plain(defaults) and all(_is_plain(each) or _is_step(each, seen | {id(value)}) for each in taken)
+
+
+def _without_methods(value: object) -> object:
+    """Those of a named tuple that the step made would go on in Python's own arithmetic."""
+    if type(value) is dict:
+        return {_without_methods(key): _without_methods(each) for key, each in value.items()}
+    if isinstance(value, tuple) and (names := getattr(value, "_fields", None)):
+        return namedtuple(type(value).__name__, names)._make(map(_without_methods, value))  # type: ignore[attr-defined]
+    return type(value)(map(_without_methods, value)) if isinstance(value, list | tuple) else value
 
 
 def in_the_field_alone(step: Callable[..., object]) -> Callable[..., object]:
@@ -87,7 +100,7 @@ def in_the_field_alone(step: Callable[..., object]) -> Callable[..., object]:
     def checked(*args: object, **options: object) -> object:
         before = meter.spent
         try:
-            return step(*args, **options)
+            return _without_methods(step(*args, **options))
         finally:
             if meter.spent != before:
                 outside("a step in a field that rounds, which computes with exact numbers (pass them as arguments)")

@@ -11,7 +11,7 @@ import numpy as np
 
 from exactlp.language.reading.builtin_names import MEMBERS, PYTHON
 from exactlp.language.reading.containers import Bools, as_bools, as_mask
-from exactlp.language.reading.operators import INDEX, RATIONALS
+from exactlp.language.reading.operators import INDEX, RATIONALS, Infinity
 from exactlp.language.symbols.effects import changing, once, pin
 from exactlp.reals import dispatch, linear_algebra
 from exactlp.reals import functions as f
@@ -30,6 +30,9 @@ _SEVERAL = ("atleast_1d", "atleast_2d", "broadcast_arrays", "einsum", "polyval")
 """Any argument of these may be the one whose type numpy computes in."""
 _ARITHMETIC = "convolve cross cumprod cumsum einsum inner kron multi_dot outer polyval tensordot trace vdot"
 """These add and multiply, which numpy would do to masks as `or` and `and`."""
+_SHARING = """array_split atleast_1d atleast_2d broadcast_arrays broadcast_to diag diagonal expand_dims fill_diagonal
+    flip fliplr flipud hsplit moveaxis ravel reshape split squeeze swapaxes transpose vsplit"""
+"""These write to their argument, or may give a view of it, so a copy will not do."""
 _PLACES = "argmax argmin argsort flatnonzero searchsorted"
 """Only these may give numpy's own integers, which are then indices."""
 _int, _float = PYTHON["builtins"]["int"], PYTHON["builtins"]["float"]
@@ -110,6 +113,19 @@ def _known_options(name: str, options: dict[str, object]) -> dict[str, object]:
     return options
 
 
+def _sharing_truths(function: Callable[..., object], args: tuple[Any, ...], options: dict[str, object]) -> object:
+    """An array of bools goes to numpy as it is. A mask cannot change, and so nor can a view of it."""
+    first, *others = args
+    if function is np.fill_diagonal and not (isinstance(first, Bools) and all(type(each) is bool for each in others)):
+        outside("np.fill_diagonal of a mask, or of a number into bools (write `& ~np.eye(n, dtype=bool)`)")
+    if function in (np.atleast_1d, np.atleast_2d, np.broadcast_arrays) and others:
+        outside(f"np.{function.__name__} of a mask and more (give each its own call)")
+    truths = np.asarray(first, bool)
+    if isinstance(first, Mask):
+        truths.flags.writeable = False
+    return exact_result(function(truths, *(INDEX[each] for each in others), **options))
+
+
 def _function(function: Callable[..., object]) -> Callable[..., object]:
     name = function.__name__
 
@@ -118,6 +134,8 @@ def _function(function: Callable[..., object]) -> Callable[..., object]:
             outside(f"np.{name} with these arguments (give the array first, and no dtype or out)")
         if function is np.fill_diagonal:
             changing(args[0])
+        if isinstance(args[0], Mask | Bools) and not getattr(args[0], "symbolic", False) and name in _SHARING.split():
+            return _sharing_truths(function, args, _known_options(name, options))
         args = _arguments(name, args)
         if name in _ARITHMETIC.split():
             args = tuple(map(_as_numbers, args))
@@ -134,7 +152,10 @@ def _ufunc(ufunc: np.ufunc, method: str = "__call__") -> Callable[..., object]:
     def applied(*args: object, **options: object) -> object:
         if len(args) != (1 if method in ("reduce", "accumulate") else ufunc.nin):
             outside(f"np.{ufunc.__name__} with these arguments (give the others by name)")
-        return dispatch.apply_ufunc(ufunc, method, tuple(map(_operand, args)), _known_options(ufunc.__name__, options))
+        options = _known_options(ufunc.__name__, options)
+        result = dispatch.apply_ufunc(ufunc, method, tuple(map(_operand, args)), options)
+        is_machines = isinstance(result, float) and not isinstance(result, Infinity)
+        return outside(f"np.{ufunc.__name__} of infinity") if is_machines else result
 
     if method == "__call__":
         MEMBERS[applied] = {name: _ufunc(ufunc, name) for name in ("accumulate", "outer", "reduce")}

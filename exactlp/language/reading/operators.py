@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 from flint import fmpq, fmpz
-from gmpy2 import mpq, mpz
+from gmpy2 import mpfr, mpq, mpz
 
 from exactlp.base.errors import InputError
 from exactlp.fields import Field
@@ -69,7 +69,7 @@ def divide(a: Any, b: Any) -> object:
 
 def power(a: Any, b: Any) -> object:
     is_pythons = isinstance(b, int) and b >= 0
-    if isinstance(a, RATIONALS) and isinstance(b, RATIONALS) and not is_pythons:
+    if isinstance(a, RATIONALS) and isinstance(b, (*RATIONALS, Real)) and not is_pythons:
         return real(a) ** b
     return _finite(a) ** _finite(b)
 
@@ -90,7 +90,7 @@ def _is_by_zero(a: object, b: object) -> bool:
 
 
 def _finite(value: Any) -> Any:
-    return outside("infinity in a quotient or a power") if isinstance(value, float) else value
+    return outside("infinity in a quotient or a power") if isinstance(value, float | mpfr) else value
 
 
 _EXACT: dict[str, Callable[..., object]] = {"Div": divide, "FloorDiv": floor_divide, "Mod": modulo, "Pow": power}
@@ -222,7 +222,7 @@ class _Index:
 
     def __getitem__(self, index: object) -> object:
         if isinstance(index, Counts):
-            raise InputError("+ and * of masks count; for an index, write | and &")
+            raise InputError("these truths have become numbers; for an index, write | and &, or np.array([...])")
         if isinstance(index, Array):
             return np.fromiter(map(operator.index, index.flat), np.intp).reshape(index.shape)
         return tuple(map(self.__getitem__, index)) if type(index) is tuple else index

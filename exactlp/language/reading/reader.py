@@ -209,6 +209,7 @@ class Reader:
         return made
 
     def _cached(self, value: Any) -> object:
+        self._holds_state = True  # a step that runs as it was written would use Python's own cache
         made, bind = self._unbound(value.__wrapped__)
         self._known[id(value)] = value, (remembering := twins.cached(made))
         bind()

@@ -10,6 +10,7 @@ from functools import cached_property, partial, wraps
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias, overload
 from weakref import WeakKeyDictionary
 
+import gmpy2
 import numpy as np
 
 from exactlp.base.errors import InputError
@@ -206,7 +207,9 @@ class Claim:
     def _evaluated(self, instance: Instance, field: Field, enforce: bool) -> Transcript:
         transcript = Transcript(enforce)
         with blaming(self.id, self.function, self.reading.outside if self.reading else ""):
-            transcript.record(self.function, self.arguments(instance, field))
+            # One of gmpy2's rationals times infinity is gmpy2's to compute, and 0 * inf would be a NaN.
+            with gmpy2.context(gmpy2.get_context(), trap_invalid=field is EXACT):
+                transcript.record(self.function, self.arguments(instance, field))
             if any(isinstance(event.relation, Citation) for event in transcript.events):
                 raise InputError(f"`cite` belongs in the proof, a function under @{self.id}.proof")
         return transcript

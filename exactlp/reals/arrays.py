@@ -22,6 +22,7 @@ from exactlp.reals.numpy_hooks import KnownToNumpy
 from exactlp.reals.real import Number, Rational, Real, real
 from exactlp.reals.reductions import dot, largest, least, product, rationals, total
 from exactlp.reals.relations import Relation
+from exactlp.reals.transcript import note_counted_truth
 from exactlp.reals.unknowns import Listed, Symbolic
 from exactlp.reals.work import spend
 
@@ -261,7 +262,7 @@ with_entrywise_operators(Mask, comparisons=False)
 
 
 class Counts(Array):
-    """Made of truths, as the sum of two masks is. It holds numbers where numpy's would hold bools, so is no index."""
+    """The sum or the product of two masks. It holds numbers, where numpy's would hold bools, so it is no index."""
 
 
 def _counting(operation: _Binary) -> _Binary:
@@ -336,15 +337,15 @@ def array(values: object, copy: bool = True) -> object:
     if isinstance(values, Listed):
         return entrywise(real, values)
     if isinstance(values, Mask):
-        return np.asarray(numbers).view(Counts) if isinstance(numbers := values.astype(), Array) else numbers
+        note_counted_truth()
+        return values.astype()
     if isinstance(values, SparseMatrix):
         given, shape = np.asarray(values.to_dense(), object), values.shape  # with no rows, lists do not tell the width
     else:
         given, shape = np.asarray(list(values) if isinstance(values, Iterator) else values, object), None
     spend(given.size)
     entries = np.fromiter(map(real, given.flat), object, given.size)
-    are_truths = given.size and all(isinstance(each, Relation | bool) for each in given.flat)
-    return entries.reshape(shape or given.shape).view(Counts if are_truths else Array)
+    return entries.reshape(shape or given.shape).view(Array)
 
 
 @overload

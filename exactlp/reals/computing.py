@@ -167,7 +167,7 @@ def exactly(field: Field, value: Any) -> Any:
     if isinstance(value, SparseMatrix):
         return SparseArray.of(value)
     if isinstance(value, np.ndarray) and value.dtype == bool:
-        return array(np.asarray(value).astype(int)) == 1
+        return value
     if isinstance(value, np.ndarray | list):
         kinds = set(map(type, value))
         if kinds == {mpq} or (field.bits and kinds == {type(field.number(0))} and Ball not in kinds):

@@ -22,6 +22,7 @@ from exactlp.reals.numpy_hooks import KnownToNumpy
 from exactlp.reals.relations import Relation
 from exactlp.reals.signs import Undefined, sign
 from exactlp.reals.sympy_hooks import decline_sympify, is_sympy
+from exactlp.reals.transcript import note_counted_truth
 from exactlp.reals.unknowns import Symbolic, spoil
 from exactlp.reals.work import TooCostly, meter, spend
 
@@ -440,6 +441,8 @@ def coerce(value: object) -> Real | None:
     """None for what is not one number. A relation counts 1 or 0, as a bool does."""
     if isinstance(value, Real):
         return value
+    if isinstance(value, Relation | bool):
+        note_counted_truth()
     if isinstance(value, int | fmpq | fmpz):
         return Rational(fmpq(value))
     if isinstance(value, Relation):

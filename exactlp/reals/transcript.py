@@ -37,6 +37,8 @@ class Transcript:
     """If given, it gets the function's variables at each line that yields; and under None, at the last."""
     implications: dict[int, list[Implication]] = field(default_factory=dict)
     """By the line on which `implies` was called."""
+    has_counted_truths: bool = False
+    """Whether a truth has become 1 or 0 unasked. numpy might have kept a bool, which as an index means otherwise."""
 
     @property
     def statements(self) -> list[Relation]:
@@ -70,6 +72,11 @@ class Transcript:
 
 
 current: ContextVar[Transcript | None] = ContextVar("transcript", default=None)
+
+
+def note_counted_truth() -> None:
+    if transcript := current.get():
+        transcript.has_counted_truths = True
 
 
 def stated_by(result: object, line: int | None = None) -> Iterator[tuple[Any, int | None]]:

@@ -35,6 +35,7 @@ from exactlp.claims import (
     verify,
 )
 from exactlp.language.reading.library_names import on_rationals
+from exactlp.methods import short_step
 
 
 def examined(body, **domains):
@@ -350,6 +351,11 @@ def filled():
     return A.sum()
 
 
+class Plain(NamedTuple):
+    a: object
+    b: object
+
+
 class Halves(NamedTuple):
     a: int
     b: int
@@ -363,18 +369,25 @@ def third(x):
     return x / 3
 
 
-def test_writes_to_bools_are_kept_and_a_steps_mask_selects():
+def test_writes_to_bools_are_kept():
     assert examined(lambda k: filled() == 4 * k, k=integers(1, 1)).verdict == "proved"
-    chosen = examined(
-        lambda k: (x := k * np.array([5, -7, 3]))[in_single(lambda _, v: v > 0, x)].sum() == 8, k=integers(1, 1)
-    )
-    assert chosen.verdict == "proved"
+
+
+def test_a_step_of_ours_and_a_plain_named_tuple_stay_inside():
+    def body(k):
+        return in_single(lambda _, t: Plain(t, 2 * t), k).b == 2 * k and in_single(short_step.centring, 4, k / 4) < 1
+
+    assert examined(body, k=integers(1, 2)).verdict == "proved"
 
 
 @pytest.mark.parametrize(
     "body",
     [
         lambda k: (x := np.array([5, -7, 3]))[array([t > 0 for t in x])].sum() == -9,
+        lambda k: (x := k * np.array([5, -7, 3]))[(x > 0) * (x < 100) * (x > -100)].sum() < 0,
+        lambda k: (x := k * np.array([5, -7, 3]))[np.maximum(x > 0, x > 4)].sum() < 0,
+        lambda k: ~compute(EXACT, lambda _, v: np.array([t > 0 for t in v]), k * np.array([5, -7])),
+        lambda k: not (frac(0).rational * math.inf >= 0),
         lambda k: np.reciprocal(math.inf) + 10**17 + 1 == 10**17,
         lambda k: len(set(in_single(lambda _: Halves(10**17 + 1, 10**17)) / 3)) == 1,
         lambda k: in_single(lambda _, x: third(x), k) == compute(get_field("float64"), lambda _, x: third(x), k),

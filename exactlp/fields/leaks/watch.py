@@ -320,6 +320,9 @@ class _Trail:
         frame = self.frames[depth]
         code, value = frame.f_code, value_of(frame, name)
         writers = flow_of(code).writers.get((name,), [])
+        if name in code.co_varnames and name not in frame.f_locals:  # of a comprehension that is over, from Python 3.12
+            yield from ((depth, each) for each in writers)
+            return
         if not (contents := Contents(value, is_foreign=self.watch.origins.is_foreign)):
             if not isinstance(value, int):
                 self.former_exits += self._assigned(depth, writers)

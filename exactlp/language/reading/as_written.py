@@ -3,9 +3,10 @@
 import inspect
 from collections import namedtuple
 from collections.abc import Callable, Mapping
+from dataclasses import is_dataclass
 from enum import Enum
 from functools import lru_cache, partial, wraps
-from types import FunctionType, ModuleType, NoneType
+from types import FunctionType, ModuleType, NoneType, SimpleNamespace
 from typing import cast
 
 import numpy as np
@@ -21,6 +22,8 @@ from exactlp.reals.work import meter
 
 _plain_code = lru_cache(maxsize=256)(code_of)
 _WRITTEN = "@written"
+_Named = namedtuple("_Named", ["only"])
+_OF_NAMED_TUPLES = vars(_Named).keys()
 
 
 def marked(
@@ -77,7 +80,9 @@ def _is_step(value: object, seen: set[int]) -> bool:
         return _is_step(value.func, seen) and all(map(_is_plain, (*value.args, *value.keywords.values())))
     if not isinstance(value, FunctionType):
         return False
-    if id(value) in seen or not isinstance(vars(value).get(_WRITTEN), tuple):
+    if (origin := vars(value).get(_WRITTEN)) is None:  # ours, or a cache that the claim has made
+        return value.__module__.startswith("exactlp.methods.")
+    if id(value) in seen or not isinstance(origin, tuple):
         return True
     own = inspect.unwrap(value)
     defaults = (*(own.__defaults__ or ()), *(own.__kwdefaults__ or {}).values())
@@ -85,13 +90,20 @@ def _is_step(value: object, seen: set[int]) -> bool:
     return _is_plain(defaults) and all(_is_plain(each) or _is_step(each, seen | {id(value)}) for each in taken)
 
 
-def _without_methods(value: object) -> object:
-    """Those of a named tuple that the step made would go on in Python's own arithmetic."""
-    if type(value) is dict:
-        return {_without_methods(key): _without_methods(each) for key, each in value.items()}
-    if isinstance(value, tuple) and (names := getattr(value, "_fields", None)):
-        return namedtuple(type(value).__name__, names)._make(map(_without_methods, value))  # type: ignore[attr-defined]
-    return type(value)(map(_without_methods, value)) if isinstance(value, list | tuple) else value
+def _is_data(value: object) -> bool:
+    """A named tuple's methods would go on in Python's own arithmetic, and bools do not tell whether they are a mask."""
+    kind = type(value)
+    if isinstance(value, np.ndarray):
+        return bool(value.dtype != bool)
+    if isinstance(value, tuple) and kind is not tuple and not kind.__module__.startswith("exactlp."):
+        own = (each for base in kind.__mro__[:-2] for name, each in vars(base).items() if name not in _OF_NAMED_TUPLES)
+        if any(hasattr(type(each), "__get__") and type(each) is not type(_Named.only) for each in own):
+            return False
+    if is_dataclass(value) or isinstance(value, SimpleNamespace):
+        return all(_is_data(getattr(value, name)) for name in getattr(value, "__dict__", None) or kind.__slots__)  # type: ignore[attr-defined]
+    if isinstance(value, dict):
+        return all(map(_is_data, value.items()))
+    return all(map(_is_data, value)) if isinstance(value, list | tuple) else True
 
 
 def in_the_field_alone(step: Callable[..., object]) -> Callable[..., object]:
@@ -100,9 +112,12 @@ def in_the_field_alone(step: Callable[..., object]) -> Callable[..., object]:
     def checked(*args: object, **options: object) -> object:
         before = meter.spent
         try:
-            return _without_methods(step(*args, **options))
+            result = step(*args, **options)
         finally:
             if meter.spent != before:
                 outside("a step in a field that rounds, which computes with exact numbers (pass them as arguments)")
+        if not _is_data(result):
+            outside("a step in a field that rounds, which gives an array of bools or a named tuple with methods")
+        return result
 
     return checked

@@ -133,6 +133,8 @@ def attribute(owner: object, name: str) -> object:
         return getter(owner)
     if _is_authors(owner, name) or (kind in (Record, Answer) and not name.startswith("_")):
         return getattr(owner, name)
+    if isinstance(owner, tuple) and name in getattr(kind, "_fields", ()) and not is_our_record(owner):
+        return getattr(owner, name)  # a step that ran as it was written made it, and `compute` has read its parts
     if is_our_record(owner):
         if hasattr(kind, "_fields") and name in _OF_NAMED_TUPLES:
             return getattr(owner, name)

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpfr
 
 from exactlp.language.reading.builtin_names import MEMBERS, PYTHON
 from exactlp.language.reading.containers import Bools, as_bools, as_mask
@@ -30,9 +31,9 @@ _SEVERAL = ("atleast_1d", "atleast_2d", "broadcast_arrays", "einsum", "polyval")
 """Any argument of these may be the one whose type numpy computes in."""
 _ARITHMETIC = "convolve cross cumprod cumsum einsum inner kron multi_dot outer polyval tensordot trace vdot"
 """These add and multiply, which numpy would do to masks as `or` and `and`."""
-_SHARING = """array_split atleast_1d atleast_2d broadcast_arrays broadcast_to diag diagonal expand_dims fill_diagonal
+_SHARING = """array_split atleast_1d atleast_2d broadcast_arrays broadcast_to copy diag diagonal expand_dims fill_diagonal
     flip fliplr flipud hsplit moveaxis ravel reshape split squeeze swapaxes transpose vsplit"""
-"""These write to their argument, or may give a view of it, so a copy will not do."""
+"""These write to their argument, or may give a view of it, so a converted copy will not do."""
 _PLACES = "argmax argmin argsort flatnonzero searchsorted"
 """Only these may give numpy's own integers, which are then indices."""
 _int, _float = PYTHON["builtins"]["int"], PYTHON["builtins"]["float"]
@@ -77,7 +78,7 @@ def _blocks(value: object) -> object:
 def _as_numbers(value: object) -> object:
     if isinstance(value, list):
         return list(map(_as_numbers, value))
-    return as_type(value, _float) if isinstance(value, Mask | Bools) else value
+    return array(as_mask(value)) if isinstance(value, Mask | Bools) else value
 
 
 def _arguments(name: str, args: tuple[object, ...]) -> tuple[object, ...]:
@@ -113,6 +114,11 @@ def _known_options(name: str, options: dict[str, object]) -> dict[str, object]:
     return options
 
 
+def _is_view(result: object, args: tuple[object, ...]) -> bool:
+    arrays = (np.asarray(each) for each in args if isinstance(each, np.ndarray))
+    return any(np.may_share_memory(np.asarray(result), each) for each in arrays)
+
+
 def _sharing_truths(function: Callable[..., object], args: tuple[Any, ...], options: dict[str, object]) -> object:
     """An array of bools goes to numpy as it is. A mask cannot change, and so nor can a view of it."""
     first, *others = args
@@ -136,10 +142,13 @@ def _function(function: Callable[..., object]) -> Callable[..., object]:
             changing(args[0])
         if isinstance(args[0], Mask | Bools) and not getattr(args[0], "symbolic", False) and name in _SHARING.split():
             return _sharing_truths(function, args, _known_options(name, options))
+        has_truths = any(isinstance(each, Mask | Bools) for each in args)
         args = _arguments(name, args)
         if name in _ARITHMETIC.split():
             args = tuple(map(_as_numbers, args))
         result = dispatch.apply_function(function, args, _known_options(name, options))
+        if has_truths and isinstance(result, np.ndarray) and _is_view(result, args):
+            result.flags.writeable = False  # of a copy, so that a write would be lost
         is_machines = isinstance(result, np.ndarray | np.generic) and result.dtype.kind not in "bO"
         if is_machines and name not in _PLACES.split():
             outside(f"np.{name} of a mask (write np.where(mask, 1, 0))")
@@ -154,7 +163,7 @@ def _ufunc(ufunc: np.ufunc, method: str = "__call__") -> Callable[..., object]:
             outside(f"np.{ufunc.__name__} with these arguments (give the others by name)")
         options = _known_options(ufunc.__name__, options)
         result = dispatch.apply_ufunc(ufunc, method, tuple(map(_operand, args)), options)
-        is_machines = isinstance(result, float) and not isinstance(result, Infinity)
+        is_machines = isinstance(result, float | mpfr) and not isinstance(result, Infinity)
         return outside(f"np.{ufunc.__name__} of infinity") if is_machines else result
 
     if method == "__call__":

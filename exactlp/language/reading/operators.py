@@ -217,11 +217,20 @@ def text(value: object = "", spec: str = "") -> str:
     return format(value, spec) if spec else str(value)
 
 
+def _may_be_truths(index: object) -> bool:
+    """Ones and zeros that repeat, in a run that has counted truths. A permutation of two has no repeat."""
+    if not ((transcript := current.get()) and transcript.has_counted_truths and isinstance(index, Array | list)):
+        return False
+    entries = list(index.flat if isinstance(index, Array) else index)
+    values = [each.q if isinstance(each, Real) else None for each in entries]
+    return all(each is not None and each in (0, 1) for each in values) and len(set(values)) < len(values)
+
+
 class _Index:
     """numpy takes only its own integers for an array of indices."""
 
     def __getitem__(self, index: object) -> object:
-        if isinstance(index, Counts):
+        if isinstance(index, Counts) or _may_be_truths(index):
             raise InputError("these truths have become numbers; for an index, write | and &, or np.array([...])")
         if isinstance(index, Array):
             return np.fromiter(map(operator.index, index.flat), np.intp).reshape(index.shape)
@@ -230,7 +239,7 @@ class _Index:
 
 class _ListedIndex(_Index):
     def __getitem__(self, index: object) -> object:
-        if type(index) is list and any(isinstance(each, Real) for each in index):
+        if type(index) is list and any(isinstance(each, Real) for each in index) and not _may_be_truths(index):
             return list(map(operator.index, index))
         return super().__getitem__(index)
 

@@ -262,19 +262,24 @@ with_entrywise_operators(Mask, comparisons=False)
 
 
 class Counts(Array):
-    """The sum or the product of two masks. It holds numbers, where numpy's would hold bools, so it is no index."""
+    """Made of truths, as the sum of two masks is. It holds numbers where numpy's would hold bools, so is no index."""
+
+
+class Places(Array):
+    """What numpy itself gave as indices, so that its ones and zeros are no truths."""
 
 
 def _counting(operation: _Binary) -> _Binary:
     def method(self: Mask, other: object) -> object:
-        result = operation(self, other)
-        return np.asarray(result).view(Counts) if isinstance(other, Mask) and isinstance(result, Array) else result
+        result, are_truths = operation(self, other), isinstance(other, Mask | Counts)
+        return np.asarray(result).view(Counts) if are_truths and isinstance(result, Array) else result
 
     return method
 
 
 for _name in ("__add__", "__mul__", "__matmul__"):
-    setattr(Mask, _name, _counting(getattr(Mask, _name)))
+    for _kind in (Mask, Counts):
+        setattr(_kind, _name, _counting(getattr(_kind, _name)))
 
 if TYPE_CHECKING:
 
@@ -338,14 +343,15 @@ def array(values: object, copy: bool = True) -> object:
         return entrywise(real, values)
     if isinstance(values, Mask):
         note_counted_truth()
-        return values.astype()
+        return np.asarray(numbers).view(Counts) if isinstance(numbers := values.astype(), Array) else numbers
     if isinstance(values, SparseMatrix):
         given, shape = np.asarray(values.to_dense(), object), values.shape  # with no rows, lists do not tell the width
     else:
         given, shape = np.asarray(list(values) if isinstance(values, Iterator) else values, object), None
     spend(given.size)
     entries = np.fromiter(map(real, given.flat), object, given.size)
-    return entries.reshape(shape or given.shape).view(Array)
+    are_truths = given.size and all(isinstance(each, Relation | bool) for each in given.flat)
+    return entries.reshape(shape or given.shape).view(Counts if are_truths else Array)
 
 
 @overload

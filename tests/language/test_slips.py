@@ -356,6 +356,15 @@ class Plain(NamedTuple):
     b: object
 
 
+@dataclass
+class Active:
+    x: object
+
+    @property
+    def active(self):
+        return self.x > 0
+
+
 class Halves(NamedTuple):
     a: int
     b: int
@@ -387,6 +396,9 @@ def test_a_step_of_ours_and_a_plain_named_tuple_stay_inside():
         lambda k: (x := k * np.array([5, -7, 3]))[(x > 0) * (x < 100) * (x > -100)].sum() < 0,
         lambda k: (x := k * np.array([5, -7, 3]))[np.maximum(x > 0, x > 4)].sum() < 0,
         lambda k: ~compute(EXACT, lambda _, v: np.array([t > 0 for t in v]), k * np.array([5, -7])),
+        lambda k: (x := k * np.array([5, -7]))[array([t > 0 for t in x])].sum() < 0,
+        lambda k: (x := k * np.array([5, -7]))[(x > 0) * (x < 100) * (x > -100)].sum() < 0,
+        lambda k: sum(in_single(lambda _, v: Active(v), k * np.array([5, 3])).active) / 2 + 10**17 == 10**17,
         lambda k: not (frac(0).rational * math.inf >= 0),
         lambda k: np.reciprocal(math.inf) + 10**17 + 1 == 10**17,
         lambda k: len(set(in_single(lambda _: Halves(10**17 + 1, 10**17)) / 3)) == 1,

@@ -5,7 +5,7 @@ from collections import namedtuple
 from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
 from enum import Enum
-from functools import lru_cache, partial, wraps
+from functools import cached_property, lru_cache, partial, wraps
 from types import FunctionType, ModuleType, NoneType, SimpleNamespace
 from typing import cast
 
@@ -100,6 +100,12 @@ def _is_data(value: object) -> bool:
         if any(hasattr(type(each), "__get__") and type(each) is not type(_Named.only) for each in own):
             return False
     if is_dataclass(value) or isinstance(value, SimpleNamespace):
+        members = [each for base in kind.__mro__ for each in vars(base).values()]
+        is_computed = hasattr(kind, "__getattr__") or any(
+            isinstance(each, property | cached_property) for each in members
+        )
+        if is_computed and not kind.__module__.startswith("exactlp."):  # it would run later, and unseen
+            return False
         return all(_is_data(getattr(value, name)) for name in getattr(value, "__dict__", None) or kind.__slots__)  # type: ignore[attr-defined]
     if isinstance(value, dict):
         return all(map(_is_data, value.items()))
@@ -117,7 +123,7 @@ def in_the_field_alone(step: Callable[..., object]) -> Callable[..., object]:
             if meter.spent != before:
                 outside("a step in a field that rounds, which computes with exact numbers (pass them as arguments)")
         if not _is_data(result):
-            outside("a step in a field that rounds, which gives an array of bools or a named tuple with methods")
+            outside("a step in a field that rounds, which gives an array of bools or a record with code of its own")
         return result
 
     return checked

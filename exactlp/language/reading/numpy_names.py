@@ -16,7 +16,7 @@ from exactlp.language.reading.operators import INDEX, RATIONALS, Infinity
 from exactlp.language.symbols.effects import changing, once, pin
 from exactlp.reals import dispatch, linear_algebra
 from exactlp.reals import functions as f
-from exactlp.reals.arrays import Array, array, entrywise
+from exactlp.reals.arrays import Array, Places, array, entrywise
 from exactlp.reals.masks import Mask
 from exactlp.reals.real import Real, real
 from exactlp.reals.relations import Relation, relation
@@ -31,8 +31,8 @@ _SEVERAL = ("atleast_1d", "atleast_2d", "broadcast_arrays", "einsum", "polyval")
 """Any argument of these may be the one whose type numpy computes in."""
 _ARITHMETIC = "convolve cross cumprod cumsum einsum inner kron multi_dot outer polyval tensordot trace vdot"
 """These add and multiply, which numpy would do to masks as `or` and `and`."""
-_SHARING = """array_split atleast_1d atleast_2d broadcast_arrays broadcast_to copy diag diagonal expand_dims fill_diagonal
-    flip fliplr flipud hsplit moveaxis ravel reshape split squeeze swapaxes transpose vsplit"""
+_SHARING = """array_split atleast_1d atleast_2d broadcast_arrays broadcast_to copy diag diagonal expand_dims
+    fill_diagonal flip fliplr flipud hsplit moveaxis ravel reshape split squeeze swapaxes transpose vsplit"""
 """These write to their argument, or may give a view of it, so a converted copy will not do."""
 _PLACES = "argmax argmin argsort flatnonzero searchsorted"
 """Only these may give numpy's own integers, which are then indices."""
@@ -52,7 +52,7 @@ def exact_result(value: object) -> object:
             isinstance(each, (*RATIONALS, Real, np.integer)) for each in value.flat
         ):
             outside("an array of floats")
-        return array(value)
+        return array(value) if value.dtype.hasobject else np.asarray(array(value)).view(Places)
     return value
 
 
@@ -122,6 +122,8 @@ def _is_view(result: object, args: tuple[object, ...]) -> bool:
 def _sharing_truths(function: Callable[..., object], args: tuple[Any, ...], options: dict[str, object]) -> object:
     """An array of bools goes to numpy as it is. A mask cannot change, and so nor can a view of it."""
     first, *others = args
+    if function is np.copy and isinstance(first, Mask):
+        return first
     if function is np.fill_diagonal and not (isinstance(first, Bools) and all(type(each) is bool for each in others)):
         outside("np.fill_diagonal of a mask, or of a number into bools (write `& ~np.eye(n, dtype=bool)`)")
     if function in (np.atleast_1d, np.atleast_2d, np.broadcast_arrays) and others:
@@ -296,7 +298,9 @@ MEANINGS: dict[object, Callable[..., object]] = {
     np.eye: _eye,
     np.full: _full,
     np.identity: lambda n, dtype=None: _eye(n, dtype=dtype),
-    np.ix_: lambda *places: exact_result(np.ix_(*(list(map(_place, each)) for each in places))),
+    np.ix_: lambda *places: exact_result(
+        np.ix_(*(list(map(_place, each if isinstance(each, Mask) else INDEX[each])) for each in places))
+    ),
     np.linspace: _linspace,
     np.ndindex: lambda *sizes: once(np.ndindex(*map(_place, _leaves(sizes)))),
     np.ones: _ones,

@@ -23,7 +23,7 @@ from exactlp.language.symbols.sizes import need
 from exactlp.language.symbols.tracer import active_tracer
 from exactlp.logic.definedness import conditions
 from exactlp.logic.terms import implies
-from exactlp.reals.arrays import Array, Counts
+from exactlp.reals.arrays import Array, Counts, Places
 from exactlp.reals.masks import Mask
 from exactlp.reals.real import Real, is_infinite, real
 from exactlp.reals.relations import All, Either, Implication, Relation, is_tightening, relation
@@ -220,6 +220,8 @@ def text(value: object = "", spec: str = "") -> str:
 def _may_be_truths(index: object) -> bool:
     """Ones and zeros that repeat, in a run that has counted truths. A permutation of two has no repeat."""
     if not ((transcript := current.get()) and transcript.has_counted_truths and isinstance(index, Array | list)):
+        return False
+    if isinstance(index, Places):
         return False
     entries = list(index.flat if isinstance(index, Array) else index)
     values = [each.q if isinstance(each, Real) else None for each in entries]

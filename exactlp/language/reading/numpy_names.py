@@ -271,6 +271,11 @@ def _place(index: Any) -> int:
     return outside("a mask in np.ix_ or np.ndindex") if isinstance(index, bool | Relation) else operator.index(index)
 
 
+def _places(given: Any) -> list[int]:
+    indices: Any = given if isinstance(given, Mask) else INDEX[given]
+    return list(map(_place, indices))
+
+
 def flat(values: Any) -> object:
     """To be read only."""
     if isinstance(values, Symbolic):
@@ -298,9 +303,7 @@ MEANINGS: dict[object, Callable[..., object]] = {
     np.eye: _eye,
     np.full: _full,
     np.identity: lambda n, dtype=None: _eye(n, dtype=dtype),
-    np.ix_: lambda *places: exact_result(
-        np.ix_(*(list(map(_place, each if isinstance(each, Mask) else INDEX[each])) for each in places))
-    ),
+    np.ix_: lambda *places: exact_result(np.ix_(*(_places(each) for each in places))),
     np.linspace: _linspace,
     np.ndindex: lambda *sizes: once(np.ndindex(*map(_place, _leaves(sizes)))),
     np.ones: _ones,

@@ -125,19 +125,17 @@ def adopted(field: Arithmetic, values: object, *, missing: float | None = None, 
         return given
     if enters:
         note_entries(given.flat if entries is None else entries)
-    if given.dtype.kind == "c" or (given.dtype.kind in "biuf" and field.dtype is np.float64):
-        return given if given.dtype.kind == "c" and field.dtype is np.float64 else _as_doubles(field, given)
+    if given.dtype.kind == "c":
+        if field.dtype is not np.float64:
+            raise InputError(f"{field.name} has no complex numbers; keep the real and the imaginary part in two arrays")
+        return given
+    if given.dtype.kind in "biuf" and field.dtype is np.float64:
+        return given.astype(np.float64, copy=False)
     if given.dtype == field.dtype and not is_of_objects:
         return given
     entries = given.ravel().tolist() if entries is None else entries
     numbers = [entry if field.owns(entry) else _rounded(field, entry, missing) for entry in entries]
     return np.fromiter(numbers, field.dtype, len(numbers)).reshape(given.shape)
-
-
-def _as_doubles(field: Arithmetic, given: Array) -> Array:
-    if given.dtype.kind == "c":
-        raise InputError(f"{field.name} has no complex numbers; keep the real and the imaginary part in two arrays")
-    return given.astype(np.float64, copy=False)
 
 
 def _rounded(field: Arithmetic, value: object, missing: float | None) -> Scalar:

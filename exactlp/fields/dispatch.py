@@ -137,9 +137,7 @@ class FieldArray(np.ndarray[Any, np.dtype[Any]]):
             return _without_infinities(*args, **kwargs)
         if function is np.dot and len(args) == 2 and not kwargs and all(np.ndim(each) in (1, 2) for each in args):
             return np.matmul(*args)
-        if (
-            field and field.dtype is not object and function not in _WRITING
-        ):  # such as the rationals of `field.epsilon * np.eye(n)`
+        if field and field.dtype is not object and function not in _WRITING:
             args = tuple(_met(field, each) for each in args)
         try:
             result = super().__array_function__(function, types, args, kwargs)
@@ -241,10 +239,13 @@ def _widest(values: Iterable[object]) -> Arithmetic | None:
     return max(filter(None, fields), key=lambda field: field.bits or math.inf, default=None)
 
 
+def _is_known_in(field: Arithmetic, value: object) -> bool:
+    """An array that is known to be the field's need not be looked through."""
+    return isinstance(value, FieldArray) and value.field is not None and value.field.name == field.name
+
+
 def _in(field: Arithmetic, value: object) -> Array:
-    """An array that is known to be the field's is not looked through."""
-    is_known = isinstance(value, FieldArray) and value.field and value.field.name == field.name
-    return cast(Array, bare(value)) if is_known else adopted(field, value)
+    return cast(Array, bare(value)) if _is_known_in(field, value) else adopted(field, value)
 
 
 def _without_infinities(x: Array, copy: bool = True, nan: float = 0, **limits: float | None) -> Array:
@@ -334,7 +335,7 @@ def _is_of_another(field: Arithmetic, target: object) -> bool:
 
 
 def _operands(field: Arithmetic, ufunc: np.ufunc, given: list[object]) -> list[object]:
-    is_known = [isinstance(each, FieldArray) and each.field and each.field.name == field.name for each in given]
+    is_known = [_is_known_in(field, each) for each in given]
     rounded = ufuncs.operands_of(
         field, ufunc, [() if known else each for each, known in zip(given, is_known, strict=True)]
     )

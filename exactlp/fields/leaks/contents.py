@@ -75,11 +75,7 @@ class Contents:
                 self.doubles.append(value)
             elif isinstance(value, mpq):
                 self.rationals.append(value)
-            elif (
-                ((isinstance(value, Fraction | fmpq) or is_global_mpf(value)) and not hasattr(value, "field"))
-                or not depth
-                or self._is_foreign(value)
-            ):
+            elif _is_other_number(value) or not depth or self._is_foreign(value):
                 self.has_others = True
             elif id(value) not in self._seen:
                 self._seen[id(value)] = value
@@ -128,6 +124,11 @@ class Constants:
 
     def __contains__(self, value: SupportsFloat) -> bool:
         return id(value) in self._scalars or float(value) in self._entries
+
+
+def _is_other_number(value: object) -> bool:
+    """A watched rational is an fmpq too, but knows its field."""
+    return (isinstance(value, Fraction | fmpq) and not hasattr(value, "field")) or is_global_mpf(value)
 
 
 def _is_ours(value: object) -> bool:

@@ -103,8 +103,7 @@ class Origins:
 
     def has_mpmath_strayed(self, results: list["mpmath.mpf"]) -> bool:
         """Its functions work at a global precision, which may have been raised only for a while."""
-        if results:
-            self._longest_mpf = max(self._longest_mpf, *(value._mpf_[3] for value in results))
+        self._longest_mpf = max(self._longest_mpf, *(value._mpf_[3] for value in results))
         length, now = self._longest_mpf, _global_precision()
         precisions = [field.bits for field in self.fields.values() if field.bits]
         return not any(

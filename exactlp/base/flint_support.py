@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Iterable
 from functools import lru_cache
 
 import flint
@@ -50,3 +51,8 @@ def to_fmpq(value: mpq) -> flint.fmpq:
 def midpoint(ball: flint.arb) -> mpq:
     mantissa, exponent = ball.mid().man_exp()
     return int(mantissa) * power_of_two(int(exponent))
+
+
+def leading_columns(echelon: Iterable[Iterable[object]]) -> list[int]:
+    """Of the rows of an echelon form that are not zero."""
+    return [next(j for j, value in enumerate(row) if value) for row in echelon]

@@ -3,6 +3,7 @@
 from flint import fmpz_mat, nmod_mat
 from gmpy2 import mpq
 
+from exactlp.base.flint_support import leading_columns
 from exactlp.base.rationals import over_common_denominator
 from exactlp.base.sparse import SparseVector
 from exactlp.problems.program import Contradiction
@@ -37,9 +38,4 @@ def independent_dense_rows(rows: list[SparseVector], b: list[mpq], width: int) -
 
 def _pivot_columns(matrix: nmod_mat) -> list[int]:
     echelon, rank = matrix.rref()
-    columns, j = [], 0
-    for i in range(rank):
-        while not int(echelon[i, j]):
-            j += 1
-        columns.append(j)
-    return columns
+    return leading_columns(echelon.tolist()[:rank])

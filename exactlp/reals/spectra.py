@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpq_poly
 
 from exactlp.base.errors import InputError
-from exactlp.base.flint_support import midpoint, precision, to_fmpq
+from exactlp.base.flint_support import leading_columns, midpoint, precision, to_fmpq
 from exactlp.reals.algebraic import Family, families, real_roots
 from exactlp.reals.arrays import Array, Matrix, Vector, array, recent_roots, square_of, wrap
 from exactlp.reals.expression import Node, enclose
@@ -184,7 +184,7 @@ def _essential(A: Matrix) -> list[int]:
         return []
     stacked = fmpq_mat(list(rows.values()))
     reduced, rank = (stacked.transpose() * stacked).rref()
-    return [next(j for j, value in enumerate(row) if value) for row in reduced.tolist()[:rank]]
+    return leading_columns(reduced.tolist()[:rank])
 
 
 def _linear_form(node: Node, known: dict[int, dict[Hashable, fmpq]]) -> dict[Hashable, fmpq]:

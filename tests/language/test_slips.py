@@ -321,6 +321,7 @@ def cancel(field, pair):
         (lambda x: compute(get_field("float32"), lambda _, a, b: a < b, a=x, b=x + frac("1e-20")), integers(1, 1)),
         (lambda x: [1 + h for h in in_single(lambda _, h: {h: 0}, 1e-20)] == [1], integers(1, 1)),
         (lambda x: sum(in_single(lambda _, v: (v[0] > 0, v[1] > 0), np.ones(2))) == 1, integers(1, 1)),
+        (lambda x: in_single(lambda _: frac(1, 10) + frac(2, 10)) == frac(3, 10), integers(1, 1)),
         (lambda x: not isinstance(compute(EXACT, lambda _, t: Pair(t, t), x), Pair), reals(1, 2)),
     ],
 )

@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_mat
 from gmpy2 import mpq
 
 from exactlp.base.errors import InputError
+from exactlp.base.flint_support import leading_columns
 from exactlp.fields.rational import root_from_above
 from exactlp.language.domains.strategies import (
     DIMENSION,
@@ -132,7 +133,7 @@ def simplex_points(n: Size = DIMENSION, *, boundary: bool = True) -> Strategy[Ve
 def _pivots(matrix: fmpq_mat) -> tuple[list[list[fmpq]], list[int]]:
     reduced, rank = matrix.rref()
     rows = reduced.tolist()[:rank]
-    return rows, [next(j for j, value in enumerate(row) if value) for row in rows]
+    return rows, leading_columns(rows)
 
 
 def _full_rank_rows(draw: Draw, m: int, n: int) -> fmpq_mat:
